@@ -1,0 +1,26 @@
+/* Linear light at every mirror: 0 is off, 1 is on for all of that LED's lit time. */
+#ifndef DLPC_BASE_LIGHT_H
+#define DLPC_BASE_LIGHT_H
+
+#include "dlpc/types.h"
+
+typedef struct dlpc_light {
+    dlpc_array array;
+    uint32_t channels;
+    uint32_t positions;
+    float *values; /* by position, then channel, row and column */
+} dlpc_light;
+
+static inline size_t dlpc_mirror_count(const dlpc_array *array)
+{
+    return (size_t)array->columns * array->rows;
+}
+
+static inline float *dlpc_light_channel(const dlpc_light *light, uint32_t position,
+                                        uint32_t channel)
+{
+    return light->values +
+           (size_t)(position * light->channels + channel) * dlpc_mirror_count(&light->array);
+}
+
+#endif

@@ -1,0 +1,17 @@
+/* The settings that an image records, as lines of "key=value", so that previews and updates need no
+ * preset. Paths and the settings that steer one run are left out. */
+#ifndef DLPC_CONFIG_RECIPE_H
+#define DLPC_CONFIG_RECIPE_H
+
+#include "base/buffer.h"
+#include "dlpc/settings.h"
+
+/* Appends the text. It is the same in every locale, and reads back exactly. */
+void dlpc_recipe_write(const dlpc_settings *settings, dlpc_buffer *text);
+
+/* `text` is untrusted. Keys that it lacks take their defaults; keys of later releases are skipped.
+ */
+dlpc_status dlpc_recipe_read(dlpc_settings *settings, const char *text, size_t bytes,
+                             dlpc_error *error);
+
+#endif

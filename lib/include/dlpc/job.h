@@ -1,0 +1,28 @@
+/* One image to build: checked settings, and the files that go into it. */
+#ifndef DLPC_JOB_H
+#define DLPC_JOB_H
+
+#include "dlpc/settings.h"
+
+typedef struct dlpc_job_clip {
+    char *name;
+    char *source;
+    dlpc_settings settings;
+} dlpc_job_clip;
+
+/* The job owns every string and array; dlpc_job_free() in config.h releases them. */
+typedef struct dlpc_job {
+    dlpc_settings settings; /* what holds for the whole image, and the clips' defaults */
+    dlpc_job_clip *clips;
+    uint32_t clip_count;
+    int32_t autoplay; /* the clip that plays at power-up, or -1 */
+    dlpc_metadata *metadata;
+    uint32_t metadata_count;
+    char *output;
+    char *fpga;   /* this path and the next three are NULL when not used */
+    char *base;   /* the user's stock image */
+    char *preset; /* the files that the settings came from */
+    char *project;
+} dlpc_job;
+
+#endif

@@ -1,0 +1,29 @@
+/* Building a flash image. */
+#ifndef DLPC_PACK_H
+#define DLPC_PACK_H
+
+#include "dlpc/error.h"
+#include "dlpc/job.h"
+
+typedef struct dlpc_clip_result {
+    double quality; /* as packed: below the settings' only after `shrink` or `min_score_db` */
+    bool scored;    /* the next three were measured */
+    double score_db;
+    double baseline_db;    /* of plain rounding, the yardstick of docs/performance.md */
+    uint64_t stock_bytes;  /* the stock codec on those plainly rounded frames */
+    double asked_score_db; /* after shrinking: the score at the quality that was asked for */
+} dlpc_clip_result;
+
+typedef struct dlpc_pack_result {
+    dlpc_clip_result *clips; /* one for each of the job's */
+    uint64_t unshrunk_bytes; /* what the image needed before shrinking; 0 if it was not shrunk */
+    char **files;            /* every source file read, each file of an image sequence among them */
+    uint32_t file_count;
+} dlpc_pack_result;
+
+/* Writes job->output, for either target. Free `result` after success or failure. */
+dlpc_status dlpc_pack(const dlpc_job *job, dlpc_observer *observer, dlpc_pack_result *result,
+                      dlpc_error *error);
+void dlpc_pack_result_free(dlpc_pack_result *result);
+
+#endif

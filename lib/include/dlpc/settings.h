@@ -1,0 +1,183 @@
+/* Everything that can be set by a flag, a preset or a project file. */
+#ifndef DLPC_SETTINGS_H
+#define DLPC_SETTINGS_H
+
+#include "dlpc/types.h"
+
+typedef enum dlpc_fit {
+    DLPC_FIT_CONTAIN,
+    DLPC_FIT_COVER,
+    DLPC_FIT_STRETCH,
+} dlpc_fit;
+
+/* A bit mask. */
+typedef enum dlpc_flip {
+    DLPC_FLIP_NONE,
+    DLPC_FLIP_H,
+    DLPC_FLIP_V,
+    DLPC_FLIP_HV,
+} dlpc_flip;
+
+typedef enum dlpc_dither {
+    DLPC_DITHER_ORDERED,
+    DLPC_DITHER_BLUE_NOISE,
+    DLPC_DITHER_DIFFUSION,
+    DLPC_DITHER_NONE,
+} dlpc_dither;
+
+typedef enum dlpc_effort {
+    DLPC_EFFORT_FAST,
+    DLPC_EFFORT_DEFAULT,
+    DLPC_EFFORT_MAX,
+} dlpc_effort;
+
+typedef enum dlpc_matrix {
+    DLPC_MATRIX_AUTO,
+    DLPC_MATRIX_BT601,
+    DLPC_MATRIX_BT709,
+    DLPC_MATRIX_BT2020,
+} dlpc_matrix;
+
+typedef enum dlpc_range {
+    DLPC_RANGE_AUTO,
+    DLPC_RANGE_LIMITED,
+    DLPC_RANGE_FULL,
+} dlpc_range;
+
+typedef enum dlpc_file_format {
+    DLPC_FORMAT_BIN,
+    DLPC_FORMAT_HEX,
+} dlpc_file_format;
+
+enum {
+    DLPC_DEFAULT_QUALITY = 80,
+    DLPC_MAX_DERATING_POINTS = 16,
+    DLPC_STOCK_PLANES = 20,
+};
+
+/* The DMD and its controller's clock. */
+typedef struct dlpc_part {
+    char name[32];
+    char description[96];
+    dlpc_array array;
+    uint32_t picture_width; /* of a preview, in square pixels */
+    uint32_t picture_height;
+    uint32_t tick_hz;
+    uint32_t load_ns;
+    uint32_t settle_ns;
+    double shift[2];  /* the actuator's move right and down, in mirrors; 0, 0: there is none */
+    uint32_t move_ns; /* dark time for each move */
+} dlpc_part;
+
+typedef struct dlpc_flash_settings {
+    uint64_t bytes;
+    uint32_t sector_bytes; /* a power of two, 4 KiB or more */
+    uint32_t read_bytes_per_s;
+} dlpc_flash_settings;
+
+typedef struct dlpc_led_settings {
+    double duty[3];     /* percent of lit time; they sum to 100 */
+    bool duty_given;    /* by the user, so it is not solved from the white point */
+    double xy[3][2];    /* CIE 1931 chromaticities; all 0: unmeasured, taken as sRGB's */
+    double flux[3];     /* lumens when always on; all 0: unmeasured */
+    double white_xy[2]; /* the white point to solve for */
+} dlpc_led_settings;
+
+typedef struct dlpc_thermal_settings {
+    double resistance_c_per_w;
+    double electrical_w;
+    double w_per_lumen; /* heat for each lumen on the screen; 0: not known for this part */
+    double absorption;  /* share of incident watts that becomes heat; 0: not known */
+    double limit_c;
+    /* The user's derating curve: the greater side of landed duty (50 to 100), and degrees C. */
+    double derating[DLPC_MAX_DERATING_POINTS][2];
+    uint32_t derating_points;
+    double lumens; /* the operating point; NAN where not given */
+    double watts;
+    double ceramic_c;
+} dlpc_thermal_settings;
+
+/* How a source file is read. */
+typedef struct dlpc_source_settings {
+    double start_s;
+    double duration_s; /* 0: to the end */
+    dlpc_matrix matrix;
+    dlpc_range range;
+    uint8_t background[3]; /* sRGB codes, behind transparency and around the picture */
+} dlpc_source_settings;
+
+/* How a picture becomes light at the mirrors. Crop comes first, then rotate, flip, fit, corners. */
+typedef struct dlpc_picture_settings {
+    double gamma;
+    double brightness;  /* percent of the source's light */
+    double black_level; /* 8-bit code at and below which a pixel is black */
+    uint32_t crop[4];   /* x, y, width, height in the upright source's pixels; width 0: none */
+    uint32_t rotate;    /* degrees clockwise: 0, 90, 180 or 270 */
+    dlpc_flip flip;
+    dlpc_fit fit;
+    /* Where the corners of the fitted picture's frame land, as x, y in fractions of the array:
+     * top left, top right, bottom right, bottom left. All 0: no correction. */
+    double corners[8];
+    bool even_brightness;
+} dlpc_picture_settings;
+
+/* What `learn` found out about a module with the stock FPGA. */
+typedef struct dlpc_stock_settings {
+    bool learned;
+    dlpc_led led[DLPC_STOCK_PLANES];
+    double weight[DLPC_STOCK_PLANES]; /* share of its colour's light */
+    bool lit_is_one;
+    dlpc_flip flip;
+} dlpc_stock_settings;
+
+/* Plain data: copy it by assignment. */
+typedef struct dlpc_settings {
+    dlpc_part part;
+    dlpc_flash_settings flash;
+    dlpc_led_settings leds;
+    dlpc_thermal_settings thermal;
+    dlpc_stock_settings stock;
+    dlpc_target target;
+    dlpc_profile profile;
+
+    /* These may differ from clip to clip. */
+    dlpc_source_settings source;
+    dlpc_picture_settings picture;
+    double fps;
+    uint32_t bits[3]; /* with `mono`, bits[0] alone counts */
+    bool mono;
+    bool pixel_shift; /* true only when the part has an actuator */
+    dlpc_dither dither;
+    double quality;      /* 0 to 100 */
+    double min_score_db; /* 0: not asked for */
+    double balance;      /* 0 to 50 */
+    bool rest;
+    bool loop;
+    dlpc_effort effort;
+
+    /* These steer one run, and are not recorded in the image. */
+    bool shrink;
+    bool score;
+    dlpc_file_format format;
+    bool pad;
+    uint32_t threads; /* 0: by the number of processors */
+    bool simd;
+} dlpc_settings;
+
+static inline uint32_t dlpc_channels(const dlpc_settings *settings)
+{
+    return settings->mono ? 1 : 3;
+}
+
+static inline uint32_t dlpc_positions(const dlpc_settings *settings)
+{
+    return settings->pixel_shift ? 2 : 1;
+}
+
+static inline uint32_t dlpc_planes(const dlpc_settings *settings)
+{
+    const uint32_t *bits = settings->bits;
+    return dlpc_positions(settings) * (settings->mono ? bits[0] : bits[0] + bits[1] + bits[2]);
+}
+
+#endif
