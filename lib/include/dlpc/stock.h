@@ -1,0 +1,53 @@
+/* Images for TI's stock DLP3021-Q1 FPGA. Experimental: docs/stock-fpga.md says what is known. */
+#ifndef DLPC_STOCK_H
+#define DLPC_STOCK_H
+
+#include "dlpc/image.h"
+
+enum {
+    DLPC_STOCK_PACKET_BYTES = 8,
+    DLPC_STOCK_MAX_PACKETS = 6,
+    DLPC_STOCK_STOP_WAIT_MS = 50, /* after the first packet, which stops the clip that is playing */
+};
+
+typedef enum dlpc_stock_state {
+    DLPC_STOCK_PRESENT,
+    DLPC_STOCK_ERASED,
+    DLPC_STOCK_ABSENT, /* beyond the end of the file */
+    DLPC_STOCK_DAMAGED,
+} dlpc_stock_state;
+
+/* An entry of the image's own sequence list. */
+typedef struct dlpc_stock_sequence {
+    uint32_t address;
+    uint16_t led_percent[3];
+    uint16_t fps;
+} dlpc_stock_sequence;
+
+typedef struct dlpc_stock_write {
+    uint32_t address; /* of the register */
+    uint32_t value;
+} dlpc_stock_write;
+
+typedef struct dlpc_stock_info {
+    const dlpc_stock_sequence *sequences;
+    uint32_t sequence_count;
+    const dlpc_stock_write *writes; /* the default configuration, made at power-up */
+    uint32_t write_count;
+    const dlpc_stock_state *clip_states; /* one for each of the image's clips */
+} dlpc_stock_info;
+
+typedef struct dlpc_stock_packet {
+    uint8_t bytes[DLPC_STOCK_PACKET_BYTES];
+} dlpc_stock_packet;
+
+/* The image owns the result. NULL for an image of another target. */
+const dlpc_stock_info *dlpc_stock_describe(const dlpc_image *image);
+const char *dlpc_stock_state_name(dlpc_stock_state state);
+
+/* Fills the SPI packets that a host sends to play a clip, once or endlessly, and returns their
+ * number: 0 for another target, or for a clip with more frames than the register holds. */
+uint32_t dlpc_stock_play_packets(const dlpc_image *image, uint32_t clip, bool loop,
+                                 dlpc_stock_packet packets[DLPC_STOCK_MAX_PACKETS]);
+
+#endif
