@@ -1,5 +1,6 @@
 /* The settings that an image records, as lines of "key=value", so that previews and updates need no
- * preset. Paths and the settings that steer one run are left out. */
+ * preset. Left out are paths, what concerns one source file or one run, and every setting that has
+ * its initial value in table.c, which makes those values part of the format. */
 #ifndef DLPC_CONFIG_RECIPE_H
 #define DLPC_CONFIG_RECIPE_H
 
@@ -9,8 +10,8 @@
 /* Appends the text. It is the same in every locale, and reads back exactly. */
 void dlpc_recipe_write(const dlpc_settings *settings, dlpc_buffer *text);
 
-/* `text` is untrusted. Keys that it lacks take their defaults; keys of later releases are skipped.
- */
+/* `text` is untrusted. Keys that it lacks take their initial values, which for the sizes of the
+ * array and picture are 0; keys of later releases are skipped. */
 dlpc_status dlpc_recipe_read(dlpc_settings *settings, const char *text, size_t bytes,
                              dlpc_error *error);
 

@@ -1,0 +1,188 @@
+#include "config/builder.h"
+
+#include "base/error.h"
+#include "config/path.h"
+#include "config/text.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The options' value of a key, or else the one from `below`, which may be NULL. */
+static const dlpc_given *topmost(const dlpc_builder *builder, const dlpc_layer *below,
+                                 const char *name)
+{
+    const dlpc_given *given = dlpc_layer_get(&builder->options, name);
+    return given->value || !below ? given : dlpc_layer_get(below, name);
+}
+
+static dlpc_status take_path(char **path, const dlpc_given *given, dlpc_error *error)
+{
+    if (!given->value)
+        return DLPC_OK;
+    *path = dlpc_path_within(given->path, given->value);
+    return *path ? DLPC_OK : dlpc_out_of_memory(error);
+}
+
+static dlpc_status settle(const dlpc_builder *builder, const dlpc_layer *section,
+                          dlpc_settings *settings, dlpc_error *error)
+{
+    dlpc_draft draft = builder->shared;
+    if (section)
+        DLPC_TRY(dlpc_draft_apply(&draft, section, error));
+    DLPC_TRY(dlpc_draft_apply(&draft, &builder->options, error));
+    DLPC_TRY(dlpc_draft_finish(&draft, settings, error));
+    const char *empty = !settings->part.array.columns ? "columns" : "rows";
+    if (settings->part.array.columns && settings->part.array.rows)
+        return DLPC_OK;
+    dlpc_error_set(error, DLPC_BAD_USAGE, "the array needs a size; give a number");
+    return dlpc_blamed(dlpc_layer_get(&draft.origins, empty), empty, error);
+}
+
+dlpc_status dlpc_builder_start(dlpc_builder *builder, const dlpc_layer *project,
+                               const dlpc_option *options, size_t clips, dlpc_error *error)
+{
+    dlpc_job *job = builder->job;
+    const dlpc_status fault = project ? DLPC_BAD_INPUT : DLPC_BAD_USAGE;
+    if (clips < 1 || clips > DLPC_MAX_CLIPS)
+        return dlpc_fail(error, fault,
+                         "%s%sthere are %zu clips, and an image holds 1 to %d; frames of one clip "
+                         "go in a folder",
+                         project ? job->project : "", project ? ": " : "", clips, DLPC_MAX_CLIPS);
+    DLPC_TRY(dlpc_layer_of_options(&builder->options, options, error));
+    DLPC_TRY(take_path(&job->preset, topmost(builder, project, "preset"), error));
+    DLPC_TRY(dlpc_draft_start(&builder->shared, &builder->presets, job->preset, &builder->options,
+                              project, job->project, error));
+    if (project)
+        DLPC_TRY(dlpc_draft_apply(&builder->shared, project, error));
+    DLPC_TRY(settle(builder, NULL, &job->settings, error));
+    job->clips = calloc(clips, sizeof *job->clips);
+    return job->clips ? DLPC_OK : dlpc_out_of_memory(error);
+}
+
+dlpc_status dlpc_builder_add_clip(dlpc_builder *builder, const char *name,
+                                  const dlpc_layer *section, dlpc_error *error)
+{
+    dlpc_job_clip *clip = &builder->job->clips[builder->job->clip_count++];
+    clip->name = strdup(name);
+    if (!clip->name)
+        return dlpc_out_of_memory(error);
+    DLPC_TRY(take_path(&clip->source, dlpc_layer_get(section, "source"), error));
+    return settle(builder, section, &clip->settings, error);
+}
+
+int32_t dlpc_job_find_clip(const dlpc_job *job, const char *name)
+{
+    for (uint32_t i = 0; i < job->clip_count; i++)
+        if (strcmp(job->clips[i].name, name) == 0)
+            return (int32_t)i;
+    return -1;
+}
+
+static dlpc_status choose_autoplay(dlpc_job *job, const dlpc_given *given, dlpc_error *error)
+{
+    job->autoplay = given->value ? dlpc_job_find_clip(job, given->value) : 0;
+    if (job->autoplay >= 0 || dlpc_same_word(given->value, "none"))
+        return DLPC_OK;
+    dlpc_guess guess = {.typed = given->value};
+    for (uint32_t i = 0; i < job->clip_count; i++)
+        dlpc_guess_consider(&guess, job->clips[i].name);
+    if (guess.best && guess.distance == 0) { /* only the letter case differs */
+        job->autoplay = dlpc_job_find_clip(job, guess.best);
+        return DLPC_OK;
+    }
+    dlpc_error_set(error, DLPC_BAD_USAGE, "there is no clip '%.300s'; did you mean '%s', or none?",
+                   given->value, guess.best ? guess.best : job->clips[0].name);
+    return dlpc_blamed(given, "autoplay", error);
+}
+
+static dlpc_status check_metadata(const dlpc_job *job, const dlpc_metadata *pair, dlpc_error *error)
+{
+    if (!pair->key || !pair->value)
+        return dlpc_out_of_memory(error);
+    if (!*pair->key || strlen(pair->key) > DLPC_MAX_NAME_BYTES)
+        return dlpc_fail(error, DLPC_BAD_USAGE, "a metadata key has %zu bytes; use 1 to %d",
+                         strlen(pair->key), DLPC_MAX_NAME_BYTES);
+    if (!dlpc_is_utf8(pair->key) || !dlpc_is_utf8(pair->value))
+        return dlpc_fail(error, DLPC_BAD_USAGE, "metadata is not UTF-8; convert it");
+    size_t bytes = strlen(pair->key) + strlen(pair->value) + 2;
+    for (uint32_t i = 0; i < job->metadata_count; i++)
+        if (strcmp(job->metadata[i].key, pair->key) != 0)
+            bytes += strlen(job->metadata[i].key) + strlen(job->metadata[i].value) + 2;
+    if (bytes > DLPC_MAX_METADATA_BYTES)
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "the metadata reaches %zu bytes and the limit is %d; shorten it", bytes,
+                         DLPC_MAX_METADATA_BYTES);
+    return DLPC_OK;
+}
+
+/* Leaves in `pair` whatever the job has no use for. */
+static dlpc_status insert_metadata(dlpc_job *job, dlpc_metadata *pair, dlpc_error *error)
+{
+    DLPC_TRY(check_metadata(job, pair, error));
+    uint32_t at = 0;
+    while (at < job->metadata_count && strcmp(job->metadata[at].key, pair->key) < 0)
+        at++;
+    dlpc_metadata replaced = {0};
+    if (at < job->metadata_count && strcmp(job->metadata[at].key, pair->key) == 0) {
+        replaced = job->metadata[at];
+    } else {
+        dlpc_metadata *pairs = realloc(job->metadata, (job->metadata_count + 1) * sizeof *pairs);
+        if (!pairs)
+            return dlpc_out_of_memory(error);
+        job->metadata = pairs;
+        memmove(pairs + at + 1, pairs + at, (job->metadata_count++ - at) * sizeof *pairs);
+    }
+    job->metadata[at] = *pair;
+    *pair = replaced;
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_job_set_metadata(dlpc_job *job, const char *key, size_t key_bytes,
+                                  const char *value, dlpc_error *error)
+{
+    dlpc_metadata pair = {strndup(key, key_bytes), strdup(value)};
+    const dlpc_status status = insert_metadata(job, &pair, error);
+    free(pair.key);
+    free(pair.value);
+    return status;
+}
+
+static dlpc_status take_metadata(dlpc_job *job, const dlpc_option *options, dlpc_error *error)
+{
+    for (; options && options->key; options++) {
+        if (!dlpc_same_word(options->key, "set"))
+            continue;
+        const char *text = options->value;
+        const size_t key_bytes = strcspn(text, "=");
+        if (!text[key_bytes])
+            return dlpc_fail(error, DLPC_BAD_USAGE, "--set: '%.200s' has no '='; write KEY=VALUE",
+                             text);
+        DLPC_TRY(dlpc_job_set_metadata(job, text, key_bytes, text + key_bytes + 1, error));
+    }
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_builder_finish(dlpc_builder *builder, const dlpc_option *options, const char *stem,
+                                dlpc_error *error)
+{
+    dlpc_job *job = builder->job;
+    const dlpc_layer *files = &builder->shared.origins;
+    DLPC_TRY(take_metadata(job, options, error));
+    DLPC_TRY(choose_autoplay(job, topmost(builder, files, "autoplay"), error));
+    DLPC_TRY(take_path(&job->fpga, topmost(builder, files, "fpga"), error));
+    DLPC_TRY(take_path(&job->base, topmost(builder, files, "base"), error));
+    DLPC_TRY(take_path(&job->output, topmost(builder, files, "output"), error));
+    if (job->base && job->settings.target != DLPC_TARGET_STOCK) {
+        dlpc_error_set(error, DLPC_BAD_USAGE,
+                       "only the stock target has a base image; add --target stock, or use "
+                       "'dlpc-pack update' to change an image");
+        return dlpc_blamed(topmost(builder, files, "base"), "base", error);
+    }
+    const char *extension = job->settings.format == DLPC_FORMAT_HEX ? "hex" : "bin";
+    if (!job->output && asprintf(&job->output, "%s.%s", stem, extension) < 0) {
+        job->output = NULL;
+        return dlpc_out_of_memory(error);
+    }
+    return DLPC_OK;
+}

@@ -1,0 +1,51 @@
+/* Settings on their way: layers of keys from files and options, and where each value came from. */
+#ifndef DLPC_CONFIG_LAYER_H
+#define DLPC_CONFIG_LAYER_H
+
+#include "config/ini_file.h"
+#include "config/table.h"
+
+/* All strings are borrowed. */
+typedef struct dlpc_given {
+    const char *value; /* NULL: not given */
+    const char *path;  /* NULL: an option */
+    uint32_t line;
+} dlpc_given;
+
+typedef struct dlpc_layer {
+    dlpc_given keys[DLPC_MAX_KEYS];
+} dlpc_layer;
+
+typedef enum dlpc_place {
+    DLPC_IN_PRESET,
+    DLPC_IN_PROJECT,
+    DLPC_IN_CLIP,
+} dlpc_place;
+
+/* Refuses a key that is unknown, repeated or out of place. */
+dlpc_status dlpc_layer_add_entry(dlpc_layer *layer, const char *path, const dlpc_ini_entry *entry,
+                                 dlpc_place place, dlpc_error *error);
+dlpc_status dlpc_layer_of_options(dlpc_layer *layer, const dlpc_option *options, dlpc_error *error);
+
+const dlpc_given *dlpc_layer_get(const dlpc_layer *layer, const char *name);
+
+/* Puts the option, or the file, line and key, before the error's message, and sets its status. */
+void dlpc_blame(const dlpc_given *given, const char *name, dlpc_error *error);
+
+static inline dlpc_status dlpc_blamed(const dlpc_given *given, const char *name, dlpc_error *error)
+{
+    dlpc_blame(given, name, error);
+    return given->path ? DLPC_BAD_INPUT : DLPC_BAD_USAGE;
+}
+
+typedef struct dlpc_draft {
+    dlpc_settings settings;
+    dlpc_layer origins;
+} dlpc_draft;
+
+dlpc_status dlpc_draft_apply(dlpc_draft *draft, const dlpc_layer *layer, dlpc_error *error);
+
+/* Checks the settings against each other, and fills in those that follow from others. */
+dlpc_status dlpc_draft_finish(const dlpc_draft *draft, dlpc_settings *settings, dlpc_error *error);
+
+#endif

@@ -1,0 +1,226 @@
+/* An image's recipe leaves out the settings that have their initial values. So the names and
+ * initial values of recorded keys are part of the image format, and must not change. */
+#include "config/table.h"
+
+#include "config/text.h"
+
+#include <string.h>
+
+#define KEY(name, scope, value, initial, help) \
+    .key = {name, DLPC_SCOPE_##scope, value, initial, help}
+#define FIELD(type, member)                                               \
+    .kind = &dlpc_kind_##type, .offset = offsetof(dlpc_settings, member), \
+    .bytes = sizeof(((dlpc_settings *)NULL)->member)
+#define RANGE(low, high) .least = (low), .most = (double)(high)
+
+_Static_assert(DLPC_DEFAULT_QUALITY == 80, "the table holds the same number as text");
+
+static const dlpc_row rows[] = {
+    {KEY("part", JOB, "PART", NULL, "The DMD; 'dlpc-pack parts' lists them")},
+    {KEY("preset", JOB, "FILE", NULL, "Your own preset, alone or on top of the part's")},
+    {KEY("output", JOB, "FILE", NULL,
+         "The image; by default the first input's or the project's name, in the current folder")},
+    {KEY("fpga", JOB, "FILE", NULL, "FPGA bitstream, .bit or .bin, placed at address 0")},
+    {KEY("base", JOB, "FILE", NULL, "The module's own image, for the stock target")},
+    {KEY("autoplay", JOB, "CLIP", NULL,
+         "The clip that plays at power-up, or none; else the first")},
+    {KEY("set", JOB, "KEY=VALUE", NULL, "Metadata, such as a serial number; may be repeated")},
+
+    {KEY("start", SOURCE, "TIME", "0", "Where the clip starts, in seconds or as M:SS"),
+     FIELD(time, source.start_s), RANGE(0, 1e7), .unit = "s"},
+    {KEY("duration", SOURCE, "TIME", "all", "How much of the source to take"),
+     FIELD(time, source.duration_s), RANGE(0.001, 1e7), .unit = "s"},
+    {KEY("crop", SOURCE, "X,Y,W,H", "none", "The part of the upright source to keep, in pixels"),
+     FIELD(integers, picture.crop), RANGE(0, DLPC_MAX_PICTURE_SIDE)},
+    {KEY("matrix", SOURCE, "auto|bt601|bt709|bt2020", "auto", "Overrides a video's colour matrix"),
+     FIELD(choice, source.matrix)},
+    {KEY("range", SOURCE, "auto|limited|full", "auto", "Overrides a video's range of codes"),
+     FIELD(choice, source.range)},
+
+    {KEY("fit", CLIP, "contain|cover|stretch", "contain", "How the picture fills the array"),
+     FIELD(choice, picture.fit)},
+    {KEY("rotate", CLIP, "0|90|180|270", "0", "Degrees clockwise"),
+     FIELD(rotation, picture.rotate)},
+    {KEY("flip", CLIP, "none|h|v|hv", "none", "Mirrors the picture, after rotating"),
+     FIELD(choice, picture.flip)},
+    {KEY("corners", CLIP, "X,Y,X,Y,X,Y,X,Y", "none",
+         "Perspective: where the corners land, clockwise from top left, in fractions of the array"),
+     FIELD(reals, picture.corners), RANGE(-2, 3)},
+    {KEY("even-brightness", CLIP, "on|off", "off", "Evens out the light that corners make uneven"),
+     FIELD(switch, picture.even_brightness)},
+    {KEY("background", CLIP, "COLOUR", "#000000",
+         "Behind transparency and around the picture: #RRGGBB, R,G,B or a name"),
+     FIELD(colour, source.background), RANGE(0, 255)},
+    {KEY("gamma", CLIP, "G", "2.2", "Light is the source's code to this power"),
+     FIELD(reals, picture.gamma), RANGE(0.1, 10)},
+    {KEY("brightness", CLIP, "PERCENT", "100", "Scales the light"),
+     FIELD(reals, picture.brightness), RANGE(0, 1000), .unit = "%"},
+    {KEY("black-level", CLIP, "CODE", "0", "8-bit code at and below which a pixel is black"),
+     FIELD(reals, picture.black_level), RANGE(0, 254)},
+    {KEY("fps", CLIP, "N", "25", "Frames a second, such as 25, 29.97 or 30000/1001"),
+     FIELD(fps, fps), RANGE(0.01, 1e6), .unit = "fps"},
+    {KEY("bits", CLIP, "R,G,B", "7,7,6", "Planes for each colour; one number sets all three"),
+     FIELD(bits, bits), RANGE(1, DLPC_MAX_BITS)},
+    {KEY("mono", CLIP, "on|off", "off", "One LED, with the first number of bits"),
+     FIELD(switch, mono)},
+    {KEY("dither", CLIP, "ordered|blue-noise|diffusion|none", "ordered",
+         "How light between two levels is shown"),
+     FIELD(choice, dither)},
+    {KEY("pixel-shift", CLIP, "on|off", "off",
+         "Two shifted sub-frames, on a part with an actuator"),
+     FIELD(switch, pixel_shift)},
+    {KEY("quality", CLIP, "N", "80", "0 to 100; lower takes less flash"), FIELD(reals, quality),
+     RANGE(0, 100), .unit = "%"},
+    {KEY("min-score", CLIP, "DB", "none", "The smallest clip that has this picture score"),
+     FIELD(reals, min_score_db), RANGE(1, 200), .unit = "dB"},
+    {KEY("effort", CLIP, "fast|default|max", "default", "Packing time against size"),
+     FIELD(choice, effort)},
+    {KEY("loop", CLIP, "on|off", "off", "Repeats the clip until another is asked for"),
+     FIELD(switch, loop)},
+    {KEY("balance", CLIP, "N", "0",
+         "Keeps every mirror's landed duty within N to 100-N percent, at a cost in brightness"),
+     FIELD(reals, balance), RANGE(0, 50), .unit = "%"},
+    {KEY("rest", CLIP, "on|off", "on", "Stores a pattern that rests the mirrors while idle"),
+     FIELD(switch, rest)},
+
+    {KEY("flash-size", IMAGE, "SIZE", "256MiB", "Capacity, such as 64MiB or 512Mbit"),
+     FIELD(size, flash.bytes), RANGE(1, DLPC_MAX_FLASH_BYTES)},
+    {KEY("profile", IMAGE, "stream|store", "stream",
+         "Whether the controller has no frame memory, or room for two frames"),
+     FIELD(choice, profile)},
+    {KEY("target", IMAGE, "open|stock", "open",
+         "The open format, or TI's stock FPGA (experimental)"),
+     FIELD(choice, target)},
+    {KEY("color-duty", IMAGE, "R,G,B", "auto",
+         "Each LED's percentage of lit time; auto is solved from measured LEDs, or else 34,40,26"),
+     FIELD(duty, leds.duty), RANGE(0.1, 100), .unit = "%"},
+    {KEY("white-point", IMAGE, "X,Y", "D65",
+         "The white that measured LEDs are mixed to: CIE x,y, or D50, D55, D65, D75 or E"),
+     FIELD(white, leds.white_xy), RANGE(0.01, 0.9)},
+    {KEY("lumens", IMAGE, "LM", "none", "Light on the screen, for the array's temperature"),
+     FIELD(optional, thermal.lumens), RANGE(0, 1e5), .unit = "lm"},
+    {KEY("watts", IMAGE, "W", "none", "Light falling on the DMD, in place of lumens"),
+     FIELD(optional, thermal.watts), RANGE(0, 1e4), .unit = "W"},
+    {KEY("ceramic-temp", IMAGE, "C", "none", "Measured temperature of the DMD's ceramic"),
+     FIELD(optional, thermal.ceramic_c), RANGE(-100, 300), .unit = "C"},
+
+    {KEY("shrink", RUN, "on|off", "off", "Lowers the quality just enough to fit the flash"),
+     FIELD(switch, shrink)},
+    {KEY("score", RUN, "on|off", "off", "Reports the picture score and the stock codec's size"),
+     FIELD(switch, score)},
+    {KEY("format", RUN, "bin|hex", "bin", "Raw bytes, or Intel HEX"), FIELD(choice, format)},
+    {KEY("pad", RUN, "on|off", "off", "Fills the file to the flash's size with erased bytes"),
+     FIELD(switch, pad)},
+    {KEY("threads", RUN, "N", "auto", "Worker threads; the image is the same for any number"),
+     FIELD(integers, threads), RANGE(0, DLPC_MAX_THREADS)},
+    {KEY("simd", RUN, "on|off", "on", "Vector code; the image is the same without it"),
+     FIELD(switch, simd)},
+
+    {KEY("part-name", PART, "TEXT", "custom", "The part's name in the image"),
+     FIELD(text, part.name)},
+    {KEY("description", PART, "TEXT", "", "What the part is for"), FIELD(text, part.description)},
+    {KEY("columns", PART, "N", "none", "Mirrors in a row"), FIELD(integers, part.array.columns),
+     RANGE(1, DLPC_MAX_COLUMNS)},
+    {KEY("rows", PART, "N", "none", "Rows of mirrors"), FIELD(integers, part.array.rows),
+     RANGE(1, DLPC_MAX_ROWS)},
+    {KEY("grid", PART, "orthogonal|diamond", "orthogonal", "How the mirrors are laid out"),
+     FIELD(choice, part.array.grid)},
+    {KEY("odd-rows", PART, "right|left", "right", "Which way a diamond grid's odd rows are offset"),
+     FIELD(choice, part.array.odd_rows_left)},
+    {KEY("picture-width", PART, "N", "auto", "Width of a preview, in square pixels"),
+     FIELD(integers, part.picture_width), RANGE(1, 4 * DLPC_MAX_COLUMNS)},
+    {KEY("picture-height", PART, "N", "auto", "Height of a preview"),
+     FIELD(integers, part.picture_height), RANGE(1, 4 * DLPC_MAX_ROWS)},
+    {KEY("tick-hz", PART, "HZ", "40000000", "The sequencer's clock"), FIELD(integers, part.tick_hz),
+     RANGE(1e5, 1e9), .unit = "Hz"},
+    {KEY("load-ns", PART, "NS", "210000", "Time to load one plane"), FIELD(integers, part.load_ns),
+     RANGE(1000, 1e9), .unit = "ns"},
+    {KEY("settle-ns", PART, "NS", "10000", "Dark time while the mirrors settle"),
+     FIELD(integers, part.settle_ns), RANGE(0, 1e9), .unit = "ns"},
+    {KEY("shift", PART, "X,Y", "none", "The actuator's move right and down, in mirrors"),
+     FIELD(reals, part.shift), RANGE(-2, 2)},
+    {KEY("move-ns", PART, "NS", "0", "Dark time for each move of the actuator"),
+     FIELD(integers, part.move_ns), RANGE(0, 1e9), .unit = "ns"},
+    {KEY("sector-size", PART, "SIZE", "4KiB", "The flash's erase sector, a power of two"),
+     FIELD(size, flash.sector_bytes), RANGE(4096, 1 << 20)},
+    {KEY("flash-bytes-per-s", PART, "N", "200000000", "How fast the controller reads the flash"),
+     FIELD(integers, flash.read_bytes_per_s), RANGE(1000, 4e9)},
+    {KEY("red-xy", PART, "X,Y", "none", "Measured CIE 1931 chromaticity of the red LED"),
+     FIELD(reals, leds.xy[0]), RANGE(0.001, 0.9)},
+    {KEY("green-xy", PART, "X,Y", "none", "The same for green"), FIELD(reals, leds.xy[1]),
+     RANGE(0.001, 0.9)},
+    {KEY("blue-xy", PART, "X,Y", "none", "The same for blue"), FIELD(reals, leds.xy[2]),
+     RANGE(0.001, 0.9)},
+    {KEY("led-flux", PART, "R,G,B", "none", "Measured lumens of each LED when always on"),
+     FIELD(reals, leds.flux), RANGE(0.001, 1e6), .unit = "lm"},
+    {KEY("thermal-c-per-w", PART, "N", "none", "Thermal resistance from the array to the ceramic"),
+     FIELD(reals, thermal.resistance_c_per_w), RANGE(0, 1000)},
+    {KEY("electrical-w", PART, "W", "0", "The DMD's own dissipation"),
+     FIELD(reals, thermal.electrical_w), RANGE(0, 100), .unit = "W"},
+    {KEY("w-per-lumen", PART, "W", "none", "Heat for each lumen on the screen"),
+     FIELD(reals, thermal.w_per_lumen), RANGE(0, 1)},
+    {KEY("absorption", PART, "N", "none", "Share of the incident watts that becomes heat"),
+     FIELD(reals, thermal.absorption), RANGE(0, 1)},
+    {KEY("limit-c", PART, "C", "none", "The hottest array that may play"),
+     FIELD(reals, thermal.limit_c), RANGE(0, 300), .unit = "C"},
+    {KEY("derating", PART, "DUTY,C ...", "none",
+         "The limit by landed duty: pairs of the duty's greater side, 50 to 100, and degrees"),
+     FIELD(derating, thermal.derating), RANGE(-100, 300)},
+    {KEY("plane-leds", PART, "LED,...", "none",
+         "Stock FPGA: red, green, blue, white or none for each of the 20 planes"),
+     FIELD(plane_leds, stock.led)},
+    {KEY("plane-weights", PART, "N,...", "none",
+         "Stock FPGA: each plane's share of its colour's light"),
+     FIELD(reals, stock.weight), RANGE(0, 1)},
+    {KEY("lit-bit", PART, "0|1", "0", "Stock FPGA: the stored bit that lights a mirror"),
+     FIELD(choice, stock.lit_is_one)},
+    {KEY("stored-flip", PART, "none|h|v|hv", "none", "Stock FPGA: how stored planes are mirrored"),
+     FIELD(choice, stock.flip)},
+
+    {KEY("source", FILE, "FILE", NULL, "In a clip's section: its video, picture or folder")},
+    {KEY("aliases", FILE, "NAME,...", NULL, "In a built-in preset: other names for the part")},
+};
+
+enum {
+    ROW_COUNT = sizeof rows / sizeof *rows
+};
+_Static_assert((size_t)ROW_COUNT <= (size_t)DLPC_MAX_KEYS, "raise DLPC_MAX_KEYS");
+
+const dlpc_key *dlpc_key_at(size_t index)
+{
+    return index < ROW_COUNT ? &rows[index].key : NULL;
+}
+
+size_t dlpc_key_index(const dlpc_key *key)
+{
+    return (size_t)(dlpc_row_of(key) - rows);
+}
+
+const dlpc_key *dlpc_key_find(const char *name)
+{
+    if (dlpc_same_word(name, "colour-duty"))
+        name = "color-duty";
+    for (size_t i = 0; i < ROW_COUNT; i++)
+        if (dlpc_same_word(name, rows[i].key.name))
+            return &rows[i].key;
+    return NULL;
+}
+
+void dlpc_settings_reset(dlpc_settings *settings)
+{
+    memset(settings, 0, sizeof *settings);
+    dlpc_error unused;
+    for (size_t i = 0; i < ROW_COUNT; i++)
+        if (rows[i].kind)
+            rows[i].kind->parse(&rows[i], rows[i].key.initial, settings, &unused);
+}
+
+bool dlpc_settings_text(const dlpc_settings *settings, const dlpc_key *key,
+                        char text[DLPC_VALUE_TEXT_BYTES])
+{
+    const dlpc_row *row = dlpc_row_of(key);
+    text[0] = '\0';
+    if (row->kind)
+        row->kind->print(row, settings, text);
+    return row->kind != NULL;
+}

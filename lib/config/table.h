@@ -1,0 +1,54 @@
+/* The one table of settings, and the kinds of value in it. */
+#ifndef DLPC_CONFIG_TABLE_H
+#define DLPC_CONFIG_TABLE_H
+
+#include "dlpc/config.h"
+
+enum {
+    DLPC_MAX_KEYS = 96,
+    DLPC_SCOPES_RECORDED = DLPC_SCOPE_CLIP | DLPC_SCOPE_IMAGE | DLPC_SCOPE_PART,
+};
+
+typedef struct dlpc_row dlpc_row;
+
+/* `parse` says in its error what is wrong with the value; the caller adds where it stood. */
+typedef struct dlpc_kind {
+    dlpc_status (*parse)(const dlpc_row *row, const char *text, dlpc_settings *settings,
+                         dlpc_error *error);
+    void (*print)(const dlpc_row *row, const dlpc_settings *settings,
+                  char text[DLPC_VALUE_TEXT_BYTES]);
+} dlpc_kind;
+
+struct dlpc_row {
+    dlpc_key key;
+    const dlpc_kind *kind; /* NULL: text that dlpc_settings does not hold */
+    size_t offset;         /* of the field in dlpc_settings */
+    size_t bytes;
+    double least;
+    double most;
+    const char *unit; /* may follow a number */
+};
+
+/* A key is its row's first member. */
+static inline const dlpc_row *dlpc_row_of(const dlpc_key *key)
+{
+    return (const dlpc_row *)key;
+}
+
+size_t dlpc_key_index(const dlpc_key *key);
+
+/* Every key at its initial value. */
+void dlpc_settings_reset(dlpc_settings *settings);
+
+/* Numbers, one or an array. Where the initial value is a word, that word stands for all zeros. */
+extern const dlpc_kind dlpc_kind_reals, dlpc_kind_integers;
+/* A number that is NAN until given. */
+extern const dlpc_kind dlpc_kind_optional;
+extern const dlpc_kind dlpc_kind_size, dlpc_kind_time, dlpc_kind_fps, dlpc_kind_bits;
+extern const dlpc_kind dlpc_kind_rotation, dlpc_kind_duty, dlpc_kind_derating;
+/* An enum or bool whose values are, in order, the words of the key's form. */
+extern const dlpc_kind dlpc_kind_choice;
+extern const dlpc_kind dlpc_kind_switch, dlpc_kind_text, dlpc_kind_colour, dlpc_kind_white;
+extern const dlpc_kind dlpc_kind_plane_leds;
+
+#endif
