@@ -116,39 +116,49 @@ static dlpc_status check_metadata(const dlpc_job *job, const dlpc_metadata *pair
     return DLPC_OK;
 }
 
-/* Leaves in `pair` whatever the job has no use for. */
-static dlpc_status insert_metadata(dlpc_job *job, dlpc_metadata *pair, dlpc_error *error)
+/* On success the job owns the pair's strings. */
+static dlpc_status insert_metadata(dlpc_job *job, dlpc_metadata pair, dlpc_error *error)
 {
-    DLPC_TRY(check_metadata(job, pair, error));
+    DLPC_TRY(check_metadata(job, &pair, error));
+    dlpc_metadata *pairs = realloc(job->metadata, (job->metadata_count + 1) * sizeof *pairs);
+    if (!pairs)
+        return dlpc_out_of_memory(error);
+    job->metadata = pairs;
     uint32_t at = 0;
-    while (at < job->metadata_count && strcmp(job->metadata[at].key, pair->key) < 0)
+    while (at < job->metadata_count && strcmp(pairs[at].key, pair.key) < 0)
         at++;
-    dlpc_metadata replaced = {0};
-    if (at < job->metadata_count && strcmp(job->metadata[at].key, pair->key) == 0) {
-        replaced = job->metadata[at];
+    if (at < job->metadata_count && strcmp(pairs[at].key, pair.key) == 0) {
+        free(pairs[at].key);
+        free(pairs[at].value);
     } else {
-        dlpc_metadata *pairs = realloc(job->metadata, (job->metadata_count + 1) * sizeof *pairs);
-        if (!pairs)
-            return dlpc_out_of_memory(error);
-        job->metadata = pairs;
         memmove(pairs + at + 1, pairs + at, (job->metadata_count++ - at) * sizeof *pairs);
     }
-    job->metadata[at] = *pair;
-    *pair = replaced;
+    pairs[at] = pair;
     return DLPC_OK;
 }
 
 dlpc_status dlpc_job_set_metadata(dlpc_job *job, const char *key, size_t key_bytes,
                                   const char *value, dlpc_error *error)
 {
-    dlpc_metadata pair = {strndup(key, key_bytes), strdup(value)};
-    const dlpc_status status = insert_metadata(job, &pair, error);
-    free(pair.key);
-    free(pair.value);
+    const dlpc_metadata pair = {strndup(key, key_bytes), strdup(value)};
+    const dlpc_status status = insert_metadata(job, pair, error);
+    if (status != DLPC_OK) {
+        free(pair.key);
+        free(pair.value);
+    }
     return status;
 }
 
-static dlpc_status take_metadata(dlpc_job *job, const dlpc_option *options, dlpc_error *error)
+dlpc_status dlpc_clip_name_check(const char *name, dlpc_error *error)
+{
+    if (!*name || strlen(name) > DLPC_MAX_NAME_BYTES || !dlpc_is_utf8(name))
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "a clip needs a name of 1 to %d bytes of UTF-8, as in 'clip welcome'",
+                         DLPC_MAX_NAME_BYTES);
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_job_take_metadata(dlpc_job *job, const dlpc_option *options, dlpc_error *error)
 {
     for (; options && options->key; options++) {
         if (!dlpc_same_word(options->key, "set"))
@@ -168,7 +178,7 @@ dlpc_status dlpc_builder_finish(dlpc_builder *builder, const dlpc_option *option
 {
     dlpc_job *job = builder->job;
     const dlpc_layer *files = &builder->shared.origins;
-    DLPC_TRY(take_metadata(job, options, error));
+    DLPC_TRY(dlpc_job_take_metadata(job, options, error));
     DLPC_TRY(choose_autoplay(job, topmost(builder, files, "autoplay"), error));
     DLPC_TRY(take_path(&job->fpga, topmost(builder, files, "fpga"), error));
     DLPC_TRY(take_path(&job->base, topmost(builder, files, "base"), error));

@@ -164,12 +164,11 @@ static const struct {
 
 static dlpc_status unknown_size_unit(const char *text, const char *unit, dlpc_error *error)
 {
-    const char prefix = dlpc_lower(unit ? *unit : '?');
-    if (!unit || !strchr("kmg", prefix))
+    if (!unit || !strchr("kmgKMG", *unit))
         return dlpc_fail(error, DLPC_BAD_USAGE,
                          "'%.200s' is not a size; write it like 64MiB, 512Mbit or 4096", text);
     const int digits = (int)(unit - text);
-    const int capital = prefix - 'a' + 'A';
+    const int capital = dlpc_lower(*unit) - 'a' + 'A';
     return dlpc_fail(error, DLPC_BAD_USAGE,
                      "'%.200s' is ambiguous; write %.*s%ciB for bytes or %.*s%cbit for bits", text,
                      digits, text, capital, digits, text, capital);

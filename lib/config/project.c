@@ -73,10 +73,8 @@ static dlpc_status read_clip(dlpc_builder *builder, const dlpc_ini *ini, size_t 
 {
     const uint32_t line = ini->entries[first].line;
     const char *name = dlpc_ini_unwrap(after_clip(ini->entries[first].name));
-    if (!*name || strlen(name) > DLPC_MAX_NAME_BYTES)
-        return dlpc_fail_at(error, ini->path, line,
-                            "a clip needs a name of 1 to %d bytes; write it like [clip welcome]",
-                            DLPC_MAX_NAME_BYTES);
+    if (dlpc_clip_name_check(name, error) != DLPC_OK)
+        return dlpc_blame_line(ini->path, line, error);
     if (dlpc_job_find_clip(builder->job, name) >= 0)
         return dlpc_fail_at(error, ini->path, line,
                             "the clip '%s' is repeated; rename or remove one of the two", name);

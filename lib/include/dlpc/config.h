@@ -80,6 +80,10 @@ dlpc_status dlpc_job_from_project(dlpc_job *job, const char *path, const dlpc_op
                                   dlpc_error *error);
 void dlpc_job_free(dlpc_job *job);
 
+/* Checks each "set" option and adds it to the metadata of a job, which may be empty: {0}. */
+dlpc_status dlpc_job_take_metadata(dlpc_job *job, const dlpc_option *options, dlpc_error *error);
+dlpc_status dlpc_clip_name_check(const char *name, dlpc_error *error);
+
 /* How many edits turn one word into the other, whatever their case, or SIZE_MAX if they are too far
  * apart for `known` to be worth suggesting. */
 size_t dlpc_typo_distance(const char *typed, const char *known);

@@ -128,6 +128,9 @@ typedef struct dlpc_stock_settings {
     double weight[DLPC_STOCK_PLANES]; /* share of its colour's light */
     bool lit_is_one;
     dlpc_flip flip;
+    bool pad_is_one;        /* the bits that follow a column's last mirror */
+    bool tables_first;      /* a clip has all its plane tables before its first plane */
+    uint32_t sequences_crc; /* of the sequence blocks that the weights belong to; 0: not checked */
 } dlpc_stock_settings;
 
 /* Plain data: copy it by assignment. */
