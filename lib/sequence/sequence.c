@@ -1,0 +1,240 @@
+#include "sequence/sequence.h"
+
+#include "base/error.h"
+#include "dlpc/sequence.h"
+#include "sequence/leds.h"
+#include "sequence/schedule.h"
+
+#include <math.h>
+#include <stdio.h>
+
+enum {
+    FLICKER_HZ = 200,
+    FASTEST_ADVICE_FPS = 1000,
+};
+
+/* What stays the same while other frame rates and depths are tried. */
+typedef struct compiler {
+    dlpc_settings settings;
+    double share[3];
+    uint32_t least_slot_ticks;
+    dlpc_sequence *sequence;
+} compiler;
+
+static dlpc_schedule_request request_of(const compiler *c, uint32_t frame_ticks)
+{
+    const dlpc_settings *settings = &c->settings;
+    const dlpc_part *part = &settings->part;
+    const uint32_t positions = dlpc_positions(settings);
+    dlpc_schedule_request request = {
+        .period = frame_ticks / positions,
+        .move = settings->pixel_shift ? dlpc_ticks_of_ns(part->tick_hz, part->move_ns) : 0,
+        .balanced = settings->balance > 0,
+        .least_slot = c->least_slot_ticks,
+        .settle = dlpc_ticks_of_ns(part->tick_hz, part->settle_ns),
+        /* Less the odd tick that the second position may get. */
+        .longest_gap = part->tick_hz / FLICKER_HZ - frame_ticks % positions,
+        .least_rounds =
+            (uint32_t)ceil((double)frame_ticks * FLICKER_HZ / part->tick_hz / positions),
+        .most_slots = DLPC_MAX_SLOTS / positions,
+        .channels = dlpc_channels(settings),
+    };
+    for (uint32_t channel = 0; channel < request.channels; channel++) {
+        request.bits[channel] = settings->bits[channel];
+        request.share[channel] = c->share[channel];
+    }
+    request.dark =
+        (uint32_t)fmax(request.move, ceil(frame_ticks * settings->balance / 100 / positions));
+    if (request.dark > 0 && request.dark < request.least_slot)
+        request.dark = request.least_slot;
+    return request;
+}
+
+/* The second position repeats the first with its own planes, and takes the frame's odd tick. */
+static void add_second_position(dlpc_sequence *sequence)
+{
+    const uint32_t count = sequence->slot_count;
+    for (uint32_t i = 0; i < count; i++) {
+        dlpc_slot slot = sequence->slots[i];
+        slot.position = 1;
+        if (slot.plane != DLPC_NO_PLANE)
+            slot.plane = (uint8_t)(slot.plane + sequence->planes / 2);
+        slot.duration_ticks += i == count - 1 ? sequence->frame_ticks % 2 : 0;
+        sequence->slots[sequence->slot_count++] = slot;
+    }
+}
+
+static dlpc_schedule_result compile_at(const compiler *c, double fps)
+{
+    const dlpc_settings *settings = &c->settings;
+    const double nearest = floor(settings->part.tick_hz / fps + 0.5);
+    if (!(nearest <= INT32_MAX))
+        return DLPC_SCHEDULE_NO_SLOTS;
+    uint32_t frame_ticks = (uint32_t)nearest;
+    const uint32_t positions = dlpc_positions(settings);
+    dlpc_schedule_request request = request_of(c, frame_ticks);
+    if (request.balanced && request.dark > request.period / 2) {
+        /* Exactly 50/50 needs periods that can be halved. */
+        frame_ticks -= frame_ticks % (2 * positions);
+        request = request_of(c, frame_ticks);
+    }
+    if (request.period == 0 || request.dark > request.period / (request.balanced ? 2 : 1))
+        return DLPC_SCHEDULE_NO_TIME;
+
+    dlpc_sequence *sequence = c->sequence;
+    *sequence = (dlpc_sequence){.tick_hz = settings->part.tick_hz,
+                                .frame_ticks = frame_ticks,
+                                .planes = dlpc_planes(settings),
+                                .positions = positions};
+    const dlpc_schedule_result result = dlpc_schedule(&request, sequence);
+    if (result == DLPC_SCHEDULED && positions == 2)
+        add_second_position(sequence);
+    return result;
+}
+
+/* The nearest whole frame rate that works, or 0. */
+static uint32_t working_fps(const compiler *c)
+{
+    const uint32_t from = (uint32_t)fmin(c->settings.fps, FASTEST_ADVICE_FPS);
+    for (uint32_t step = 0; step <= FASTEST_ADVICE_FPS; step++) {
+        if (step < from && compile_at(c, from - step) == DLPC_SCHEDULED)
+            return from - step;
+        if (from + step < FASTEST_ADVICE_FPS && compile_at(c, from + step + 1) == DLPC_SCHEDULED)
+            return from + step + 1;
+    }
+    return 0;
+}
+
+/* Takes a bit from the deepest colour, blue first, as the eye misses it least. */
+static bool drop_bit(dlpc_settings *settings)
+{
+    uint32_t *bits = settings->bits;
+    uint32_t *deepest = &bits[0];
+    if (!settings->mono) {
+        deepest = bits[2] >= bits[0] ? &bits[2] : deepest;
+        deepest = bits[1] > *deepest ? &bits[1] : deepest;
+    }
+    if (*deepest == 1)
+        return false;
+    --*deepest;
+    return true;
+}
+
+typedef struct bits_text {
+    char text[48];
+} bits_text;
+
+static bits_text bits_option(const dlpc_settings *settings)
+{
+    bits_text option;
+    const uint32_t *bits = settings->bits;
+    if (settings->mono)
+        snprintf(option.text, sizeof option.text, "--bits %u", bits[0]);
+    else
+        snprintf(option.text, sizeof option.text, "--bits %u,%u,%u", bits[0], bits[1], bits[2]);
+    return option;
+}
+
+/* Everything that is named has been compiled. */
+static void advise(const compiler *c, char *advice, size_t bytes)
+{
+    const uint32_t fps = working_fps(c);
+    compiler fewer = *c;
+    bool depth_works = false;
+    while (!depth_works && drop_bit(&fewer.settings))
+        depth_works = compile_at(&fewer, fewer.settings.fps) == DLPC_SCHEDULED;
+    if (fps && depth_works) {
+        snprintf(advice, bytes, "--fps %u would work, and so would %s", fps,
+                 bits_option(&fewer.settings).text);
+    } else if (fps) {
+        snprintf(advice, bytes, "--fps %u would work", fps);
+    } else if (depth_works) {
+        snprintf(advice, bytes, "%s would work", bits_option(&fewer.settings).text);
+    } else {
+        uint32_t both = 0;
+        for (fewer = *c; !both && drop_bit(&fewer.settings);)
+            both = working_fps(&fewer);
+        if (both)
+            snprintf(advice, bytes, "--fps %u %s would work", both,
+                     bits_option(&fewer.settings).text);
+        else
+            snprintf(advice, bytes,
+                     "no frame rate or depth would work: check the load, settle and "
+                     "move times, the tick rate and the flash's speed");
+    }
+}
+
+static dlpc_status refuse(const compiler *c, dlpc_schedule_result result, dlpc_error *error)
+{
+    static const char *const causes[] = {
+        [DLPC_SCHEDULE_NO_TIME] = "the planes cannot all be loaded within a frame",
+        [DLPC_SCHEDULE_NO_SLOTS] = "a frame this long needs too many slots to be free of flicker",
+        [DLPC_SCHEDULE_TOO_FINE] = "the least plane would be too short for the controller's clock",
+        [DLPC_SCHEDULE_FLICKERS] = "an LED would stay dark for over 5 ms, and flicker",
+    };
+    char advice[192];
+    advise(c, advice, sizeof advice);
+    /* Whole numbers, because %f follows the locale. */
+    const uint64_t frame_us = (uint64_t)fmin(1e6 / c->settings.fps + 0.5, 1e15);
+    const uint64_t slot_us = (uint64_t)(c->least_slot_ticks * 1e6 / c->settings.part.tick_hz + 0.5);
+    return dlpc_fail(error, DLPC_NO_FIT,
+                     "the timing cannot work: %s (%u planes, at least %llu us a slot, %llu us a "
+                     "frame%s); %s",
+                     causes[result], dlpc_planes(&c->settings), (unsigned long long)slot_us,
+                     (unsigned long long)frame_us,
+                     c->settings.balance > 0 ? ", part of it for --balance" : "", advice);
+}
+
+static bool is_in_range(const dlpc_settings *settings)
+{
+    for (uint32_t channel = 0; channel < dlpc_channels(settings); channel++)
+        if (settings->bits[channel] < 1 || settings->bits[channel] > DLPC_MAX_BITS)
+            return false;
+    return settings->fps > 0 && settings->balance >= 0 && settings->balance <= 50 &&
+           settings->part.tick_hz >= FLICKER_HZ;
+}
+
+dlpc_status dlpc_sequence_compile(const dlpc_settings *settings, uint32_t least_slot_ticks,
+                                  dlpc_sequence *sequence, dlpc_error *error)
+{
+    if (!is_in_range(settings))
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "a sequence needs a frame rate, a tick rate, 1 to %d bits a colour and a "
+                         "balance of 0 to 50",
+                         DLPC_MAX_BITS);
+    dlpc_led_plan plan = {.share = {1}};
+    if (!settings->mono)
+        DLPC_TRY(dlpc_led_plan_solve(&settings->leds, &plan, error));
+
+    const dlpc_part *part = &settings->part;
+    const double load = dlpc_ticks_of_ns(part->tick_hz, part->load_ns);
+    const double settle = dlpc_ticks_of_ns(part->tick_hz, part->settle_ns);
+    const compiler c = {
+        .settings = *settings,
+        .share = {plan.share[0], plan.share[1], plan.share[2]},
+        .least_slot_ticks = (uint32_t)fmax(least_slot_ticks, fmax(load, settle + 1)),
+        .sequence = sequence,
+    };
+    const dlpc_schedule_result result = compile_at(&c, settings->fps);
+    return result == DLPC_SCHEDULED ? DLPC_OK : refuse(&c, result, error);
+}
+
+double dlpc_sequence_lit_percent(const dlpc_sequence *sequence)
+{
+    double lit_ticks = 0;
+    for (uint32_t i = 0; i < sequence->slot_count; i++)
+        lit_ticks += sequence->slots[i].led == DLPC_LED_NONE ? 0 : sequence->slots[i].lit_ticks;
+    return 100 * lit_ticks / sequence->frame_ticks;
+}
+
+dlpc_status dlpc_balance_cost(const dlpc_settings *settings, double *percent, dlpc_error *error)
+{
+    dlpc_sequence sequence;
+    DLPC_TRY(dlpc_sequence_compile(settings, 0, &sequence, error));
+    const double balanced = dlpc_sequence_lit_percent(&sequence);
+    dlpc_settings plain = *settings;
+    plain.balance = 0;
+    DLPC_TRY(dlpc_sequence_compile(&plain, 0, &sequence, error));
+    *percent = fmax(0, 100 * (1 - balanced / dlpc_sequence_lit_percent(&sequence)));
+    return DLPC_OK;
+}
