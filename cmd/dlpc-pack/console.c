@@ -1,0 +1,109 @@
+#include "console.h"
+
+#include "print.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
+
+enum {
+    BAR_COLUMNS = 24,
+    FIGURES_COLUMNS = 26, /* beside the bar */
+    REDRAW_MS = 100,
+};
+
+static bool bar_shown;
+
+void console_clear(void)
+{
+    if (bar_shown)
+        fputs("\r\033[K", stderr);
+    bar_shown = false;
+}
+
+static void print_message(const char *kind, const char *message)
+{
+    console_clear();
+    fprintf(stderr, "dlpc-pack: %s", kind);
+    for (const char *line = message; line;) {
+        const char *end = strchr(line, '\n');
+        print_text_cut(stderr, line, end ? (size_t)(end - line) : SIZE_MAX);
+        fputc('\n', stderr);
+        line = end ? end + 1 : NULL;
+    }
+}
+
+static void warn(dlpc_observer *self, const char *message)
+{
+    (void)self;
+    print_message("warning: ", message);
+}
+
+static bool is_time_to_draw(void)
+{
+    static int64_t drawn_ms;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    const int64_t now_ms = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    if (bar_shown && now_ms - drawn_ms < REDRAW_MS)
+        return false;
+    drawn_ms = now_ms;
+    return true;
+}
+
+static void progress(dlpc_observer *self, const char *task, uint64_t done, uint64_t total)
+{
+    (void)self;
+    const bool complete = total && done >= total;
+    if (complete)
+        console_clear();
+    if (complete || !is_time_to_draw())
+        return;
+    /* A line that wraps could not be drawn over. */
+    struct winsize window = {0};
+    const int columns =
+        ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col ? window.ws_col : 80;
+    const int bar = columns >= 70 ? BAR_COLUMNS : 0;
+    fputc('\r', stderr);
+    print_text_cut(stderr, task,
+                   (size_t)(columns > FIGURES_COLUMNS ? columns - bar - FIGURES_COLUMNS : 0));
+    if (total && bar) {
+        const int filled = (int)(bar * (double)done / (double)total);
+        fprintf(stderr, " [%.*s%*s]", filled, "########################", bar - filled, "");
+    }
+    if (total)
+        fprintf(stderr, " %3d%%\033[K", (int)(100 * (double)done / (double)total));
+    else
+        fprintf(stderr, " %llu\033[K", (unsigned long long)done);
+    bar_shown = true;
+}
+
+dlpc_observer *console_observer(bool quiet)
+{
+    static dlpc_observer observer;
+    const char *terminal = getenv("TERM");
+    const bool draws = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
+    observer.warn = quiet ? NULL : warn;
+    observer.progress = quiet || !draws ? NULL : progress;
+    return &observer;
+}
+
+void console_warn(dlpc_observer *observer, const char *format, ...)
+{
+    if (!observer->warn)
+        return;
+    char message[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    observer->warn(observer, message);
+}
+
+void console_error(const char *message)
+{
+    print_message("", message);
+}

@@ -1,0 +1,15 @@
+# Each cmd/dlpc-pack/NAME_command.c is a subcommand. Help lists those named here first, in this
+# order; the very first runs when no command is given.
+
+COMMANDS := $(patsubst cmd/dlpc-pack/%_command.c,%,$(filter %_command.c,$(CMD_SOURCES)))
+LEADING_COMMANDS := $(filter $(COMMANDS),pack build inspect verify dump report play update parts)
+COMMAND_LIST := $(BUILD)/embedded/commands.inc
+EMBEDDED += $(COMMAND_LIST)
+
+$(COMMAND_LIST): FORCE
+	@mkdir -p $(@D)
+	@printf 'COMMAND(%s)\n' $(LEADING_COMMANDS) $(filter-out $(LEADING_COMMANDS),$(COMMANDS)) > $@.new
+	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+
+$(BUILD)/obj/cmd/dlpc-pack/command.o: $(COMMAND_LIST)
+$(BUILD)/obj/cmd/dlpc-pack/command.o: INCLUDES += -I$(BUILD)/embedded
