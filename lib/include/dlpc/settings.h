@@ -177,10 +177,12 @@ static inline uint32_t dlpc_positions(const dlpc_settings *settings)
     return settings->pixel_shift ? 2 : 1;
 }
 
-static inline uint32_t dlpc_planes(const dlpc_settings *settings)
+static inline uint32_t dlpc_plane_count(const dlpc_settings *settings)
 {
     const uint32_t *bits = settings->bits;
     return dlpc_positions(settings) * (settings->mono ? bits[0] : bits[0] + bits[1] + bits[2]);
 }
+
+#define dlpc_planes(settings) dlpc_plane_count(settings)
 
 #endif
