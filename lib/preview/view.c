@@ -1,0 +1,86 @@
+#include "preview/view.h"
+
+#include "base/error.h"
+#include "preview/zoom.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+static uint8_t srgb_of_light[UINT16_MAX + 1];
+
+/* The curve of IEC 61966-2-1. */
+static void fill_srgb_table(void)
+{
+    for (uint32_t i = 0; i <= UINT16_MAX; i++) {
+        const double light = i / 65535.0;
+        const double code =
+            light <= 0.0031308 ? 12.92 * light : 1.055 * pow(light, 1 / 2.4) - 0.055;
+        srgb_of_light[i] = (uint8_t)lrint(255 * code);
+    }
+}
+
+static void map_colours(const dlpc_view *view)
+{
+    for (size_t x = 0; x < view->screen.width; x++) {
+        float *pixel = view->light + x * 3;
+        const double led[3] = {dlpc_whole_light(pixel[0]), dlpc_whole_light(pixel[1]),
+                               dlpc_whole_light(pixel[2])};
+        for (size_t colour = 0; colour < 3; colour++) {
+            const double *mix = view->leds.to_srgb[colour];
+            pixel[colour] = (float)(mix[0] * led[0] + mix[1] * led[1] + mix[2] * led[2]);
+        }
+    }
+}
+
+static const uint8_t *view_row(dlpc_raster *raster, uint32_t y)
+{
+    const dlpc_view *view = (const dlpc_view *)raster;
+    const size_t count = (size_t)raster->width * 3;
+    float *light = memset(view->light, 0, count * sizeof *light);
+    uint8_t *codes = view->codes;
+    const bool lit = view->filter ? dlpc_screen_filter_row(view->filter, y, light)
+                                  : dlpc_zoom_row(view->mirrors, &view->screen, y, light);
+    if (!lit)
+        return memset(codes, 0, count);
+    if (view->leds.mapped && !view->mirrors->white)
+        map_colours(view);
+    for (size_t i = 0; i < count; i++)
+        codes[i] = srgb_of_light[dlpc_whole_light(light[i])];
+    return codes;
+}
+
+dlpc_screen dlpc_screen_of(const dlpc_part *part, uint32_t zoom, uint32_t reduction)
+{
+    const uint32_t times = zoom ? zoom : 1;
+    return (dlpc_screen){(part->picture_width * times + reduction - 1) / reduction,
+                         (part->picture_height * times + reduction - 1) / reduction,
+                         {part->shift[0], part->shift[1]}};
+}
+
+dlpc_status dlpc_view_open(dlpc_view *view, const dlpc_mirrors *mirrors,
+                           const dlpc_settings *settings, uint32_t zoom, uint32_t reduction,
+                           dlpc_error *error)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, fill_srgb_table);
+    const dlpc_screen screen = dlpc_screen_of(&settings->part, zoom, reduction);
+    *view = (dlpc_view){.raster = {DLPC_RASTER_SRGB8, screen.width, screen.height, view_row},
+                        .mirrors = mirrors,
+                        .screen = screen,
+                        .light = calloc(screen.width, 3 * sizeof *view->light),
+                        .codes = calloc(screen.width, 3)};
+    if (!view->light || !view->codes)
+        return dlpc_out_of_memory(error);
+    DLPC_TRY(dlpc_led_plan_solve(&settings->leds, &view->leds, error));
+    return zoom > 1 ? DLPC_OK : dlpc_screen_filter_create(&view->filter, mirrors, &screen, error);
+}
+
+void dlpc_view_close(dlpc_view *view)
+{
+    dlpc_screen_filter_destroy(&view->filter);
+    free(view->light);
+    free(view->codes);
+    *view = (dlpc_view){0};
+}
