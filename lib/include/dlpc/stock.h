@@ -4,6 +4,9 @@
 
 #include "dlpc/image.h"
 
+/* The one DMD for which this format is known. */
+#define DLPC_STOCK_PART "DLP3021"
+
 enum {
     DLPC_STOCK_PACKET_BYTES = 8,
     DLPC_STOCK_MAX_PACKETS = 6,
@@ -49,5 +52,27 @@ const char *dlpc_stock_state_name(dlpc_stock_state state);
  * number: 0 for another target, or for a clip with more frames than the register holds. */
 uint32_t dlpc_stock_play_packets(const dlpc_image *image, uint32_t clip, bool loop,
                                  dlpc_stock_packet packets[DLPC_STOCK_MAX_PACKETS]);
+
+#define DLPC_STOCK_PATTERN_STILL "calibration-still.png"
+#define DLPC_STOCK_PATTERN_CLIP "calibration-clip.mp4"
+
+/* Writes those two inputs for the vendor's tool, and makes the folder if need be. */
+dlpc_status dlpc_stock_write_pattern(const char *folder, double fps, dlpc_error *error);
+
+typedef struct dlpc_stock_lesson {
+    dlpc_settings settings; /* the module's preset */
+    uint32_t still;         /* which clips are the calibration inputs */
+    uint32_t clip;
+    double gamma; /* of the vendor's tool; 0: sRGB's curve */
+    /* How far the fit misses the still's patches in the worst colour, as shares of full light. */
+    double rms_error;
+    double worst_error;
+    bool stagger_seen;        /* false: the side to which odd rows lean is assumed */
+    uint32_t confirmed_bytes; /* that encoding the two again gave back */
+} dlpc_stock_lesson;
+
+/* Learns a module from an image that holds both calibration inputs. Anything that does not fit is
+ * DLPC_BAD_INPUT. */
+dlpc_status dlpc_stock_learn(const dlpc_image *image, dlpc_stock_lesson *lesson, dlpc_error *error);
 
 #endif
