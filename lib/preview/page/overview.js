@@ -1,0 +1,71 @@
+// What holds for the whole image: the summary, the notices, the flash map and the metadata.
+
+const CLIP_COLOURS = ['#4cc2ff', '#7f8cff', '#3ddbb4', '#d08bff'];
+
+function showSummary() {
+  const readable = facts.clips.filter(clip => !clip.erased);
+  const erased = facts.clips.length - readable.length;
+  const seconds = readable.reduce((sum, clip) => sum + clip.frames / clip.fps, 0);
+  const frames = readable.reduce((sum, clip) => sum + clip.frames, 0);
+  const tiles = [
+    ['Part', part.name, `${part.columns} × ${part.rows} mirrors, ${part.diamond ? 'diamond' : 'orthogonal'}`],
+    ['Content', duration(seconds),
+     `${counted(readable.length, 'clip')}, ${counted(frames, 'frame')}${erased ? `; ${erased} erased` : ''}`],
+    ['Flash', size(facts.imageBytes), `${percent(facts.imageBytes / facts.flashBytes)} of ${size(facts.flashBytes)}`],
+    ['Format', facts.stock ? 'Stock FPGA' : `Open ${facts.format}, ${facts.profile}`,
+     facts.fpgaBytes ? `With a bitstream of ${size(facts.fpgaBytes)}` : 'No FPGA bitstream'],
+  ];
+  byId('summary').append(...tiles.map(([name, value, detail]) =>
+    element('div', {}, element('dt', {}, name), element('dd', {}, value, element('small', {}, detail)))));
+  setText('file', facts.file);
+  document.title = `${facts.file} · flash image report`;
+  setText('footer', `Made by dlpc-pack ${facts.tool} from the image’s own planes and sequences. It is a simulation, without the optics.`);
+}
+
+function showNotices() {
+  const {frames, pictures, planes} = readData('coverage');
+  const pictured = facts.clips.some(clip => clip.sequence >= 0);
+  if (planes < frames || (pictured && pictures < frames)) {
+    setNotice('left-out', `Some frames were left out to keep this file under 25 MB. Of ${counted(frames, 'frame')}, ` +
+              `${pictured ? `${number(pictures)} have a picture and ` : ''}${number(planes)} have bit planes and ` +
+              'single mirrors. The flash image holds them all, and the charts count them all.');
+  }
+  if (facts.stock && !pictured) {
+    setNotice('stock-note', 'A stock image does not say which colour and weight each plane has, so only planes are ' +
+              'shown. For pictures, make the report with --preset and a file from “dlpc-pack learn”.');
+  }
+}
+
+function regionColour(region, index) {
+  if (region.name.startsWith('clip')) return CLIP_COLOURS[index % CLIP_COLOURS.length];
+  return region.name.startsWith('bitstream') ? '#ffc861' : '#8794a6';
+}
+
+function drawFlash(id, bytes, caption) {
+  byId(id).append(...facts.regions.map((region, index) => element('div', {
+    title: `${region.name}: ${size(region.bytes)} at ${hex(region.address)}`,
+    style: {...stretch(region.address / bytes, region.bytes / bytes), background: regionColour(region, index)},
+  })));
+  setLabels(`${id}-axis`, ['0', caption, size(bytes)]);
+}
+
+function showFlash() {
+  const free = Math.max(facts.flashBytes - facts.imageBytes, 0);
+  setText('flash-note', `${number(facts.imageBytes)} bytes used · ${size(free)} free`);
+  drawFlash('flash-whole', facts.imageBytes + free, 'The whole flash');
+  drawFlash('flash-used', facts.imageBytes, 'The image alone');
+  byId('regions').append(...facts.regions.map((region, index) => {
+    const swatch = element('span', {className: 'swatch', style: {background: regionColour(region, index)}});
+    const figures = [hex(region.address), number(region.bytes), percent(region.bytes / facts.flashBytes)];
+    return element('tr', {}, element('td', {}, swatch, region.name), ...figures.map(text => element('td', {}, text)));
+  }));
+}
+
+function showOverview() {
+  showSummary();
+  showNotices();
+  showFlash();
+  byId('metadata-card').hidden = !facts.metadata.length;
+  for (const [key, value] of facts.metadata)
+    byId('metadata').append(element('dt', {}, key), element('dd', {}, value));
+}
