@@ -109,4 +109,19 @@ enum {
     DLPC_SLOT_LAST_LED = 4,
 };
 
+/* A plane record's first two bytes after its length, and the sizes that its coding works in. */
+enum {
+    DLPC_PLANE_REFERENCES = 0x03, /* first byte: how many reference bytes follow the second */
+    DLPC_PLANE_SPARSE = 0x04,
+    DLPC_PLANE_LZ4 = 0x08,
+    DLPC_PLANE_LEFT = 0x10,
+    DLPC_PLANE_FLAGS = 0x1F,
+    DLPC_PLANE_MAX_LAG = 16,        /* second byte: rows */
+    DLPC_REFERENCE_PREVIOUS = 0x80, /* added to a plane's number: it is the last frame's */
+    DLPC_PLANE_BAND_ROWS = 8,
+    DLPC_PLANE_MASK_LEVELS = 4,
+    DLPC_PLANE_LZ4_BYTES = 12288,
+    DLPC_RECORD_CRC_BYTES = 4,
+};
+
 #endif

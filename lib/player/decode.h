@@ -2,7 +2,7 @@
 #ifndef DLPC_PLAYER_DECODE_H
 #define DLPC_PLAYER_DECODE_H
 
-#include "rom.h"
+#include "unpack.h"
 
 /* A plane that is all off has no record, and this in place of an offset. */
 #define DLPC_BLANK_PLANE UINT32_C(0xFFFFFFFF)
@@ -30,7 +30,8 @@ typedef struct dlpc_row_sink {
 
 /* Working memory. It needs no setting up and keeps nothing between planes. */
 typedef struct dlpc_decoder {
-    uint8_t memory[18 * 1024];
+    dlpc_unpacker unpacker;
+    uint8_t history[DLPC_PLANE_MAX_LAG][DLPC_OPEN_MAX_COLUMNS / 8]; /* the last rows */
 } dlpc_decoder;
 
 /* Decodes a plane that refers to no other: any plane of a `stream` image, or a rest plane. The

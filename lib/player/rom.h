@@ -117,7 +117,8 @@ dlpc_result dlpc_rom_check_span(const dlpc_rom *rom, dlpc_span span, uint32_t cr
 /* The bitstream and every clip. Playing does not need this: frames and planes check themselves. */
 dlpc_result dlpc_rom_check_all(const dlpc_rom *rom);
 
-/* zlib's CRC-32. Start from 0. */
+/* zlib's CRC-32. Start from 0. Both are in crc.c, which a port may replace with its hardware's. */
 uint32_t dlpc_crc32(uint32_t crc, const uint8_t *data, uint32_t bytes);
+dlpc_result dlpc_crc32_compare(uint32_t computed, uint32_t stored);
 
 #endif

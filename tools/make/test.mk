@@ -5,7 +5,7 @@
 # make test-threads     the pipeline's tests under ThreadSanitizer
 
 TEST_PACKAGES := check ffmpeg python3 python3-numpy python3-scipy python3-pil imagemagick webp \
-	libtiff-tools srecord flashrom gtkwave chromium fonts-dejavu-core ninja-build git dpkg-dev
+	libtiff-tools srecord flashrom gtkwave chromium fonts-dejavu-core ninja-build git dpkg-dev locales
 
 UNIT_SOURCES := $(sort $(wildcard tests/unit/*.c))
 UNIT_OBJECTS := $(UNIT_SOURCES:%.c=$(BUILD)/obj/%.o)

@@ -1,0 +1,34 @@
+/* Writes a clip's body to the end of an output: plane records, each stored once, frame records, and
+ * the frame table. */
+#ifndef DLPC_FORMATS_OPEN_BODY_H
+#define DLPC_FORMATS_OPEN_BODY_H
+
+#include "dlpc/output.h"
+#include "formats/open/catalog.h"
+
+/* In place of an offset, for a plane that is all off. */
+#define DLPC_BODY_BLANK UINT32_MAX
+
+typedef struct dlpc_body dlpc_body;
+
+dlpc_status dlpc_body_create(dlpc_body **body, dlpc_output *output, dlpc_error *error);
+void dlpc_body_destroy(dlpc_body **body);
+
+/* Where a plane's record is, and its whole length. */
+typedef struct dlpc_body_plane {
+    uint32_t offset;
+    uint32_t bytes;
+} dlpc_body_plane;
+
+dlpc_status dlpc_body_add_plane(dlpc_body *body, const dlpc_buffer *payload, dlpc_body_plane *plane,
+                                dlpc_error *error);
+
+/* Writes a frame record and gives its offset. It is not shown until dlpc_body_show(). */
+dlpc_status dlpc_body_add_frame(dlpc_body *body, const dlpc_body_plane *planes, uint32_t count,
+                                uint32_t *record, dlpc_error *error);
+void dlpc_body_show(dlpc_body *body, uint32_t record, uint32_t repeats);
+
+/* Writes the frame table, and sets the entry's bytes, crc, frames and frame_table. */
+dlpc_status dlpc_body_finish(dlpc_body *body, dlpc_open_clip *entry, dlpc_error *error);
+
+#endif

@@ -1,0 +1,177 @@
+#include "formats/open/catalog.h"
+
+#include "base/bytes.h"
+
+#include <math.h>
+#include <string.h>
+#include <zlib.h>
+
+_Static_assert((int)DLPC_MAX_COLUMNS <= DLPC_OPEN_MAX_COLUMNS &&
+                   (int)DLPC_MAX_ROWS <= DLPC_OPEN_MAX_ROWS &&
+                   (int)DLPC_MAX_PLANES == DLPC_OPEN_MAX_PLANES &&
+                   (int)DLPC_MAX_SLOTS == DLPC_OPEN_MAX_SLOTS,
+               "the tool's limits must be the format's");
+
+static bool same_slot(const dlpc_slot *a, const dlpc_slot *b)
+{
+    return a->duration_ticks == b->duration_ticks && a->lit_ticks == b->lit_ticks &&
+           a->plane == b->plane && a->position == b->position && a->invert == b->invert &&
+           a->led == b->led;
+}
+
+static bool same_sequence(const dlpc_sequence *a, const dlpc_sequence *b)
+{
+    bool same = a->planes == b->planes && a->slot_count == b->slot_count;
+    for (uint32_t i = 0; same && i < a->slot_count; i++)
+        same = same_slot(&a->slots[i], &b->slots[i]);
+    return same;
+}
+
+/* Appends a text, and points the field at `field` to it. */
+static void put_text(dlpc_buffer *out, size_t field, const uint8_t *text, size_t bytes)
+{
+    const size_t offset = out->bytes;
+    dlpc_buffer_append(out, text, bytes);
+    if (out->failed)
+        return;
+    dlpc_put32(out->data + field, (uint32_t)offset);
+    dlpc_put32(out->data + field + 4, (uint32_t)bytes);
+}
+
+static void put_sequence(dlpc_buffer *out, size_t entry, const dlpc_sequence *sequence)
+{
+    const size_t offset = out->bytes;
+    uint8_t *at = dlpc_buffer_extend(out, (size_t)sequence->slot_count * DLPC_SLOT_BYTES);
+    if (!at)
+        return;
+    for (uint32_t i = 0; i < sequence->slot_count; i++, at += DLPC_SLOT_BYTES) {
+        const dlpc_slot *slot = &sequence->slots[i];
+        dlpc_put32(at + DLPC_SLOT_AT_DURATION_TICKS, slot->duration_ticks);
+        dlpc_put32(at + DLPC_SLOT_AT_LIT_TICKS, slot->lit_ticks);
+        at[DLPC_SLOT_AT_PLANE] = slot->plane;
+        at[DLPC_SLOT_AT_LED] = (uint8_t)slot->led;
+        at[DLPC_SLOT_AT_INVERT] = slot->invert;
+        at[DLPC_SLOT_AT_POSITION] = slot->position;
+    }
+    at = out->data + entry;
+    dlpc_put32(at + DLPC_SEQUENCE_AT_SLOTS, (uint32_t)offset);
+    dlpc_put32(at + DLPC_SEQUENCE_AT_FRAME_TICKS, sequence->frame_ticks);
+    dlpc_put16(at + DLPC_SEQUENCE_AT_SLOT_COUNT, sequence->slot_count);
+    at[DLPC_SEQUENCE_AT_PLANES] = (uint8_t)sequence->planes;
+    at[DLPC_SEQUENCE_AT_POSITIONS] = (uint8_t)sequence->positions;
+}
+
+static uint32_t scaled(double value, double by)
+{
+    return (uint32_t)llround(value * by);
+}
+
+static void put_clip(uint8_t *at, const dlpc_open_clip *clip, uint32_t sequence)
+{
+    dlpc_put32(at + DLPC_CLIP_AT_ADDRESS, clip->address);
+    dlpc_put32(at + DLPC_CLIP_AT_BYTES, clip->bytes);
+    dlpc_put32(at + DLPC_CLIP_AT_CRC, clip->crc);
+    dlpc_put32(at + DLPC_CLIP_AT_FRAMES, clip->frames);
+    dlpc_put32(at + DLPC_CLIP_AT_FRAME_TABLE, clip->frame_table);
+    dlpc_put32(at + DLPC_CLIP_AT_REST_RECORD, clip->rest_record);
+    dlpc_put32(at + DLPC_CLIP_AT_REST_MS, clip->rest_ms);
+    dlpc_put16(at + DLPC_CLIP_AT_SEQUENCE, sequence);
+    at[DLPC_CLIP_AT_FLAGS] = clip->loop ? DLPC_CLIP_LOOPS : 0;
+    at[DLPC_CLIP_AT_REST_PLANES] = (uint8_t)clip->rest_planes;
+    dlpc_put32(at + DLPC_CLIP_AT_MILLI_FPS, scaled(clip->fps, 1000));
+    dlpc_put16(at + DLPC_CLIP_AT_DUTY, scaled(clip->duty.min, 100));
+    dlpc_put16(at + DLPC_CLIP_AT_DUTY + 2, scaled(clip->duty.max, 100));
+    dlpc_put16(at + DLPC_CLIP_AT_DUTY + 4, scaled(clip->rest_duty.min, 100));
+    dlpc_put16(at + DLPC_CLIP_AT_DUTY + 6, scaled(clip->rest_duty.max, 100));
+    dlpc_put16(at + DLPC_CLIP_AT_QUALITY, scaled(clip->quality, 100));
+}
+
+static uint8_t grid_code(const dlpc_array *array)
+{
+    if (array->grid == DLPC_GRID_ORTHOGONAL)
+        return DLPC_OPEN_ORTHOGONAL;
+    return array->odd_rows_left ? DLPC_OPEN_DIAMOND_ODD_LEFT : DLPC_OPEN_DIAMOND_ODD_RIGHT;
+}
+
+static void put_summary(uint8_t *at, const dlpc_open_catalog *catalog)
+{
+    const dlpc_settings *settings = catalog->settings;
+    at[DLPC_CATALOG_AT_PROFILE] =
+        settings->profile == DLPC_PROFILE_STORE ? DLPC_OPEN_STORE : DLPC_OPEN_STREAM;
+    at[DLPC_CATALOG_AT_GRID] = grid_code(&settings->part.array);
+    dlpc_put16(at + DLPC_CATALOG_AT_COLUMNS, settings->part.array.columns);
+    dlpc_put16(at + DLPC_CATALOG_AT_ROWS, settings->part.array.rows);
+    dlpc_put16(at + DLPC_CATALOG_AT_LIMIT_C,
+               (uint32_t)fmin(fmax(settings->thermal.limit_c, 0), UINT16_MAX));
+    dlpc_put32(at + DLPC_CATALOG_AT_TICK_HZ, settings->part.tick_hz);
+    dlpc_put32(at + DLPC_CATALOG_AT_LOAD_TICKS, catalog->load_ticks);
+    dlpc_put32(at + DLPC_CATALOG_AT_SETTLE_TICKS, catalog->settle_ticks);
+    dlpc_put32(at + DLPC_CATALOG_AT_READ_BYTES_PER_S, settings->flash.read_bytes_per_s);
+    dlpc_put32(at + DLPC_CATALOG_AT_SECTOR_BYTES, settings->flash.sector_bytes);
+    dlpc_put32(at + DLPC_CATALOG_AT_FIRST_HEADER, catalog->first_header);
+    dlpc_put32(at + DLPC_CATALOG_AT_FPGA_BYTES, catalog->fpga_bytes);
+    dlpc_put32(at + DLPC_CATALOG_AT_FPGA_CRC, catalog->fpga_crc);
+    dlpc_put16(at + DLPC_CATALOG_AT_CLIP_COUNT, catalog->clip_count);
+    dlpc_put16(at + DLPC_CATALOG_AT_CLIP_STRIDE, DLPC_CLIP_BYTES);
+    dlpc_put32(at + DLPC_CATALOG_AT_CLIPS, DLPC_CATALOG_BYTES);
+    dlpc_put16(at + DLPC_CATALOG_AT_AUTOPLAY,
+               catalog->autoplay < 0 ? DLPC_OPEN_NO_AUTOPLAY : (uint32_t)catalog->autoplay);
+}
+
+static void put_texts(dlpc_buffer *out, const dlpc_open_catalog *catalog)
+{
+    for (uint32_t i = 0; i < catalog->clip_count; i++)
+        put_text(out, DLPC_CATALOG_BYTES + (size_t)i * DLPC_CLIP_BYTES + DLPC_CLIP_AT_NAME,
+                 (const uint8_t *)catalog->clips[i].name, strlen(catalog->clips[i].name));
+    const char *part = catalog->settings->part.name;
+    put_text(out, DLPC_CATALOG_AT_PART, (const uint8_t *)part, strlen(part));
+    dlpc_buffer pairs = {0};
+    for (uint32_t i = 0; i < catalog->metadata_count; i++)
+        dlpc_buffer_printf(&pairs, "%s%c%s%c", catalog->metadata[i].key, 0,
+                           catalog->metadata[i].value, 0);
+    out->failed |= pairs.failed;
+    put_text(out, DLPC_CATALOG_AT_METADATA, pairs.data, pairs.bytes);
+    dlpc_buffer_free(&pairs);
+    put_text(out, DLPC_CATALOG_AT_RECIPE, catalog->recipe, catalog->recipe_bytes);
+}
+
+void dlpc_open_catalog_write(const dlpc_open_catalog *catalog, dlpc_buffer *bytes)
+{
+    const dlpc_sequence *sequences[DLPC_MAX_CLIPS];
+    uint32_t count = 0;
+    const size_t table = DLPC_CATALOG_BYTES + (size_t)catalog->clip_count * DLPC_CLIP_BYTES;
+    bytes->failed |= catalog->clip_count > DLPC_MAX_CLIPS;
+    uint8_t *at = dlpc_buffer_extend(bytes, table);
+    if (!at)
+        return;
+    put_summary(at, catalog);
+    for (uint32_t i = 0; i < catalog->clip_count; i++) {
+        uint32_t index = 0;
+        while (index < count && !same_sequence(sequences[index], catalog->clips[i].sequence))
+            index++;
+        if (index == count)
+            sequences[count++] = catalog->clips[i].sequence;
+        put_clip(at + DLPC_CATALOG_BYTES + (size_t)i * DLPC_CLIP_BYTES, &catalog->clips[i], index);
+    }
+    dlpc_put16(at + DLPC_CATALOG_AT_SEQUENCE_COUNT, count);
+    dlpc_put32(at + DLPC_CATALOG_AT_SEQUENCES, (uint32_t)table);
+    dlpc_buffer_extend(bytes, (size_t)count * DLPC_SEQUENCE_BYTES);
+    for (uint32_t i = 0; i < count; i++)
+        put_sequence(bytes, table + (size_t)i * DLPC_SEQUENCE_BYTES, sequences[i]);
+    put_texts(bytes, catalog);
+}
+
+void dlpc_open_header_write(uint8_t header[DLPC_HEADER_BYTES], uint32_t own_address,
+                            uint32_t catalog_address, const dlpc_buffer *catalog)
+{
+    for (size_t i = 0; i < DLPC_HEADER_AT_MAJOR; i++)
+        header[i] = (uint8_t)DLPC_OPEN_MAGIC[i];
+    dlpc_put16(header + DLPC_HEADER_AT_MAJOR, DLPC_OPEN_MAJOR);
+    dlpc_put16(header + DLPC_HEADER_AT_MINOR, DLPC_OPEN_MINOR);
+    dlpc_put32(header + DLPC_HEADER_AT_OWN_ADDRESS, own_address);
+    dlpc_put32(header + DLPC_HEADER_AT_CATALOG_ADDRESS, catalog_address);
+    dlpc_put32(header + DLPC_HEADER_AT_CATALOG_BYTES, (uint32_t)catalog->bytes);
+    dlpc_put32(header + DLPC_HEADER_AT_CATALOG_CRC,
+               (uint32_t)crc32_z(0, catalog->data, catalog->bytes));
+    dlpc_put32(header + DLPC_HEADER_AT_CRC, (uint32_t)crc32_z(0, header, DLPC_HEADER_AT_CRC));
+}

@@ -1,0 +1,58 @@
+/* Writes the open format's catalog and header. */
+#ifndef DLPC_FORMATS_OPEN_CATALOG_H
+#define DLPC_FORMATS_OPEN_CATALOG_H
+
+#include "base/buffer.h"
+#include "dlpc/settings.h"
+#include "formats/open/layout.h"
+
+/* A clip's entry. It borrows the name and the sequence. */
+typedef struct dlpc_open_clip {
+    const char *name;
+    const dlpc_sequence *sequence;
+    uint32_t address;
+    uint32_t bytes;
+    uint32_t crc;
+    uint32_t frames;
+    uint32_t frame_table;
+    uint32_t rest_record;
+    uint32_t rest_ms;
+    uint32_t rest_planes;
+    bool loop;
+    double fps;
+    double quality;
+    dlpc_duty_range duty;
+    dlpc_duty_range rest_duty;
+} dlpc_open_clip;
+
+/* Everything is borrowed. */
+typedef struct dlpc_open_catalog {
+    const dlpc_settings *settings;
+    const uint8_t *recipe;
+    uint32_t recipe_bytes;
+    uint32_t load_ticks;
+    uint32_t settle_ticks;
+    uint32_t first_header;
+    uint32_t fpga_bytes;
+    uint32_t fpga_crc;
+    const dlpc_open_clip *clips;
+    uint32_t clip_count;
+    int32_t autoplay;
+    const dlpc_metadata *metadata;
+    uint32_t metadata_count;
+} dlpc_open_catalog;
+
+/* Fills an empty buffer; check its `failed`. Equal sequences are stored once. The bytes do not
+ * depend on where the catalog lies, nor their number on where the clips do. */
+void dlpc_open_catalog_write(const dlpc_open_catalog *catalog, dlpc_buffer *bytes);
+
+/* Whether the catalog follows each header in its sector, or needs sectors of its own. */
+static inline bool dlpc_open_catalog_is_inline(const dlpc_buffer *catalog, uint32_t sector_bytes)
+{
+    return DLPC_HEADER_BYTES + catalog->bytes <= sector_bytes;
+}
+
+void dlpc_open_header_write(uint8_t header[DLPC_HEADER_BYTES], uint32_t own_address,
+                            uint32_t catalog_address, const dlpc_buffer *catalog);
+
+#endif
