@@ -1,0 +1,55 @@
+#include "picture/diffuse.h"
+
+#include "base/geometry.h"
+#include "picture/steps.h"
+
+/* Sets one mirror's level, and returns the error to pass on. A mirror whose light has not changed
+ * keeps its level, or any movement would set the whole picture below it crawling. */
+static float settle(const dlpc_dither_row *job, size_t i, float owed)
+{
+    const float light = job->light[i];
+    const bool unchanged = light == job->before[i];
+    job->before[i] = light;
+    if (unchanged)
+        return 0;
+    const float value = light * job->top;
+    if (light == 0 || light == 1) {
+        job->levels[i] = (uint16_t)value;
+        return 0;
+    }
+    const float wanted = value + owed;
+    const float bounded = fminf(fmaxf(wanted, 0), job->top);
+    const float step = sqrtf(job->surround[i]) * job->coarseness;
+    const float level = dlpc_bracket_pick(dlpc_bracket_of(bounded, step, job->top), bounded, 0.5F);
+    job->levels[i] = (uint16_t)level;
+    return wanted - level;
+}
+
+void dlpc_diffuse_row(dlpc_diffusion *diffusion, const dlpc_array *array, uint32_t row,
+                      const dlpc_dither_row *job)
+{
+    if (row == 0)
+        memset(diffusion, 0, sizeof *diffusion);
+    float *own = diffusion->owed[row % 3] + 1;
+    float *next = diffusion->owed[(row + 1) % 3] + 1;
+    float *after = diffusion->owed[(row + 2) % 3] + 1;
+    const ptrdiff_t ahead = row % 2 ? -1 : 1;
+    const ptrdiff_t below_left = dlpc_row_is_indented(array, row) ? 0 : -1;
+    ptrdiff_t i = row % 2 ? (ptrdiff_t)array->columns - 1 : 0;
+    for (uint32_t done = 0; done < array->columns; done++, i += ahead) {
+        const float sixteenth = settle(job, (size_t)i, own[i]) / 16;
+        if (dlpc_is_diamond(
+                array)) { /* most to the two nearest mirrors, which are in the next row */
+            own[i + ahead] += 4 * sixteenth;
+            next[i + below_left] += 5 * sixteenth;
+            next[i + below_left + 1] += 5 * sixteenth;
+            after[i] += 2 * sixteenth;
+        } else { /* Floyd and Steinberg's weights */
+            own[i + ahead] += 7 * sixteenth;
+            next[i - ahead] += 3 * sixteenth;
+            next[i] += 5 * sixteenth;
+            next[i + ahead] += sixteenth;
+        }
+    }
+    memset(own - 1, 0, sizeof diffusion->owed[0]);
+}

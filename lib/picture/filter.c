@@ -1,0 +1,95 @@
+#include "picture/filter.h"
+
+#include "base/bytes.h"
+#include "base/geometry.h"
+#include "picture/kernels.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static double radius_of(dlpc_filter filter)
+{
+    if (filter == DLPC_FILTER_EYE)
+        return 4.5 * DLPC_EYE_SIGMA;
+    return filter == DLPC_FILTER_TENT ? 1 : 2 * 1;
+}
+
+/* Keys's cubic with a = -SHARPNESS, integrated from 0 to x. */
+static double cubic_area(double x)
+{
+    const double a = -0.5;
+    if (x <= 1)
+        return x + x * x * x * ((a + 2) * x / 4 - (a + 3) / 3);
+    const double t = 2 - fmin(x, 2);
+    return 0.5 - a * t * t * t * (1.0 / 3 - t / 4);
+}
+
+/* The filter's integral from 0 to x. */
+static double area(dlpc_filter filter, double x)
+{
+    const double reach = fmin(fabs(x), radius_of(filter));
+    if (filter == DLPC_FILTER_EYE)
+        return copysign(erf(reach / (DLPC_EYE_SIGMA * DLPC_SQRT2)) / 2, x);
+    return copysign(filter == DLPC_FILTER_TENT ? reach - reach * reach / 2 : cubic_area(reach / 1),
+                    x);
+}
+
+static double clamp(double value, double low, double high)
+{
+    return fmin(fmax(value, low), high);
+}
+
+static void weigh(dlpc_taps *taps, uint32_t index, dlpc_filter filter, const dlpc_axis *axis,
+                  const dlpc_line *line)
+{
+    const double centre = line->start + index * line->spacing;
+    /* The packed picture ends at the array's edge without fading there. The score's filters count
+     * what is beyond the edge as black. */
+    const double low = -centre;
+    const double high = line->extent - centre;
+    const double whole = filter == DLPC_FILTER_SHARP ? area(filter, high) - area(filter, low) : 1;
+
+    const double pixel = (centre - axis->origin) / axis->step;
+    const double reach = radius_of(filter) / fabs(axis->step);
+    const uint32_t first = (uint32_t)clamp(floor(pixel - reach), 0, axis->count - 1);
+    const uint32_t end = (uint32_t)clamp(ceil(pixel + reach), first, axis->count);
+    float *weights = taps->weights + (size_t)index * taps->taps;
+    double sum = 0;
+    for (uint32_t i = first; i < end; i++) {
+        const double edge = axis->origin + i * axis->step - centre;
+        const double weight = (area(filter, clamp(edge + axis->step, low, high)) -
+                               area(filter, clamp(edge, low, high))) /
+                              copysign(whole, axis->step);
+        weights[i - first] = (float)weight;
+        sum += weight;
+    }
+    taps->first[index] = first;
+    taps->used[index] = end - first;
+    taps->coverage[index] = (float)sum;
+}
+
+bool dlpc_taps_build(dlpc_taps *taps, dlpc_filter filter, const dlpc_axis *axis,
+                     const dlpc_line *line)
+{
+    const double span = ceil(2 * radius_of(filter) / fabs(axis->step) + 1e-6) + 1;
+    const size_t count = dlpc_round_up(line->count, DLPC_LANES);
+    taps->taps = (uint32_t)dlpc_round_up((uint64_t)fmin(span, axis->count), DLPC_LANES);
+    taps->first = calloc(count, sizeof *taps->first);
+    taps->used = calloc(count, sizeof *taps->used);
+    taps->weights = calloc(count * taps->taps, sizeof *taps->weights);
+    taps->coverage = calloc(count, sizeof *taps->coverage);
+    if (!taps->first || !taps->used || !taps->weights || !taps->coverage)
+        return false;
+    for (uint32_t i = 0; i < line->count; i++)
+        weigh(taps, i, filter, axis, line);
+    return true;
+}
+
+void dlpc_taps_free(dlpc_taps *taps)
+{
+    free(taps->first);
+    free(taps->used);
+    free(taps->weights);
+    free(taps->coverage);
+    *taps = (dlpc_taps){0};
+}

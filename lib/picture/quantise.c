@@ -1,0 +1,139 @@
+#include "picture/quantise.h"
+
+#include "base/error.h"
+#include "base/geometry.h"
+#include "picture/diffuse.h"
+#include "picture/kernels.h"
+#include "picture/thresholds.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+struct dlpc_quantiser {
+    const dlpc_settings *settings;
+    const dlpc_kernels *kernels;
+    double coarseness; /* these two as shares of full light */
+    double patience;
+    dlpc_thresholds thresholds;
+    dlpc_diffusion diffusion;
+    float surround[DLPC_MAX_COLUMNS];
+    float *before;
+    uint16_t *levels;
+};
+
+/* The one quality control. The step at full light doubles for each 16 points given up. */
+static void set_quality(dlpc_quantiser *self)
+{
+    const dlpc_settings *settings = self->settings;
+    /* Without dither a step shows as a band, so by default there is only plain rounding. */
+    const double best = settings->dither == DLPC_DITHER_NONE ? DLPC_DEFAULT_QUALITY : 100;
+    const double given_up = fmax(best - settings->quality, 0);
+    self->coarseness = (exp2(given_up / 16) - 1) / 48;
+    self->patience = self->coarseness * 0.1;
+}
+
+dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_settings *settings,
+                                  dlpc_error *error)
+{
+    dlpc_quantiser *self = *quantiser = calloc(1, sizeof *self);
+    if (!self)
+        return dlpc_out_of_memory(error);
+    const size_t count = dlpc_mirror_count(&settings->part.array) * dlpc_channels(settings) *
+                         dlpc_positions(settings);
+    self->before = malloc(count * sizeof *self->before);
+    self->levels = calloc(count, sizeof *self->levels);
+    if (!self->before || !self->levels) {
+        dlpc_quantiser_destroy(quantiser);
+        return dlpc_out_of_memory(error);
+    }
+    for (size_t i = 0; i < count; i++)
+        self->before[i] = -1;
+    self->settings = settings;
+    self->kernels = dlpc_kernels_get(settings->simd);
+    set_quality(self);
+    dlpc_thresholds_init(&self->thresholds, &settings->part.array, settings->dither);
+    return DLPC_OK;
+}
+
+void dlpc_quantiser_destroy(dlpc_quantiser **quantiser)
+{
+    if (!*quantiser)
+        return;
+    free((*quantiser)->before);
+    free((*quantiser)->levels);
+    free(*quantiser);
+    *quantiser = NULL;
+}
+
+static void find_surround(dlpc_quantiser *self, const float *channel, uint32_t row)
+{
+    const dlpc_array *array = &self->settings->part.array;
+    const uint32_t columns = array->columns;
+    const float *own = channel + (size_t)row * columns;
+    const float *above = row > 0 ? own - columns : own;
+    const float *below = row + 1 < array->rows ? own + columns : own;
+    self->surround[0] = own[0];
+    self->surround[columns - 1] = own[columns - 1];
+    if (columns < 3)
+        return;
+    /* Each of these is for column 1. */
+    const size_t left = dlpc_row_is_indented(array, row);
+    const float *const diagonal[4] = {above + left, above + left + 1, below + left,
+                                      below + left + 1};
+    const float *const square[4] = {own, own + 2, above + 1, below + 1};
+    self->kernels->surround(self->surround + 1, own + 1, dlpc_is_diamond(array) ? diagonal : square,
+                            columns - 2);
+}
+
+static float top_level(uint32_t bits)
+{
+    return (float)((1U << bits) - 1);
+}
+
+static void quantise_channel(dlpc_quantiser *self, const float *light, size_t start, uint32_t bits,
+                             uint8_t *planes)
+{
+    const dlpc_array *array = &self->settings->part.array;
+    const double top = top_level(bits);
+    for (uint32_t row = 0; row < array->rows; row++) {
+        const size_t at = start + (size_t)row * array->columns;
+        /* Steps are powers of two, so flat artwork would change all at once as quality falls. A
+         * slight tilt down the array keeps the size continuous. */
+        const double tilt = 0.95 + 0.1 * row / array->rows;
+        find_surround(self, light + start, row);
+        const dlpc_dither_row job = {.light = light + at,
+                                     .surround = self->surround,
+                                     .thresholds = self->thresholds.at[row % DLPC_TILE],
+                                     .before = self->before + at,
+                                     .levels = self->levels + at,
+                                     .top = (float)top,
+                                     .coarseness = (float)(self->coarseness * top * tilt),
+                                     .patience = (float)(self->patience * top)};
+        if (self->settings->dither == DLPC_DITHER_DIFFUSION)
+            dlpc_diffuse_row(&self->diffusion, array, row, &job);
+        else
+            self->kernels->dither(&job, array->columns);
+        self->kernels->slice(planes + row * dlpc_row_bytes(array), dlpc_plane_bytes(array),
+                             job.levels, bits, array->columns);
+    }
+}
+
+void dlpc_quantise(dlpc_quantiser *quantiser, const dlpc_light *light, uint8_t *planes)
+{
+    for (uint32_t i = 0; i < light->positions * light->channels; i++) {
+        const uint32_t bits = quantiser->settings->bits[i % light->channels];
+        quantise_channel(quantiser, light->values, i * dlpc_mirror_count(&light->array), bits,
+                         planes);
+        planes += bits * dlpc_plane_bytes(&light->array);
+    }
+}
+
+void dlpc_quantiser_shown(const dlpc_quantiser *quantiser, dlpc_light *shown)
+{
+    const size_t count = dlpc_mirror_count(&shown->array);
+    for (uint32_t i = 0; i < shown->positions * shown->channels; i++) {
+        const float top = top_level(quantiser->settings->bits[i % shown->channels]);
+        for (size_t at = i * count; at < (i + 1) * count; at++)
+            shown->values[at] = (float)quantiser->levels[at] / top;
+    }
+}
