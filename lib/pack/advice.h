@@ -1,0 +1,28 @@
+/* Notices what will surprise a designer while a clip goes by, and warns of it once. */
+#ifndef DLPC_PACK_ADVICE_H
+#define DLPC_PACK_ADVICE_H
+
+#include "base/frame.h"
+#include "base/light.h"
+#include "dlpc/error.h"
+#include "dlpc/job.h"
+
+enum {
+    DLPC_NEAR_BLACK_CODE = 24
+};
+
+/* Start from {0}. */
+typedef struct dlpc_advice {
+    double least_enlargement; /* mirrors across one source pixel */
+    uint32_t width;           /* of that picture */
+    uint32_t height;
+    uint64_t mirrors_seen;
+    uint64_t dark[DLPC_NEAR_BLACK_CODE + 1]; /* mirrors, by their brightest colour's code */
+} dlpc_advice;
+
+void dlpc_advice_observe(dlpc_advice *advice, const dlpc_frame *frame, const dlpc_light *light,
+                         const dlpc_settings *settings);
+void dlpc_advice_give(const dlpc_advice *advice, const dlpc_job_clip *clip,
+                      dlpc_observer *observer);
+
+#endif

@@ -1,0 +1,219 @@
+#include "pack/clip.h"
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "pack/measure.h"
+#include "pack/search.h"
+#include "sequence/sequence.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define LOG_SIZE_PER_QUALITY 0.018
+
+/* Slots of at least `least_slot_ticks`. The clip's earlier body, if any, stays behind unused. */
+static dlpc_status encode_one(dlpc_clip_set *set, uint32_t index, uint64_t least_slot_ticks,
+                              bool warn, dlpc_error *error)
+{
+    dlpc_packed_clip *packed = &set->packed[index];
+    dlpc_job_clip clip = set->clips[index];
+    clip.settings.quality = packed->result.quality;
+    const uint32_t ticks = least_slot_ticks < UINT32_MAX ? (uint32_t)least_slot_ticks : UINT32_MAX;
+    const dlpc_status status =
+        dlpc_sequence_compile(&clip.settings, ticks, &packed->sequence, error);
+    if (status != DLPC_OK) {
+        dlpc_error_prefix(error, "%s: a plane takes %.0f us to read from flash", clip.source,
+                          (double)least_slot_ticks * 1e6 / clip.settings.part.tick_hz);
+        return status;
+    }
+    packed->offset = (uint64_t)ftello(dlpc_output_stream(set->bodies));
+    return dlpc_encode_clip(&clip, &packed->sequence, warn, set->bodies, &packed->encoded,
+                            set->observer, error);
+}
+
+/* In `store` a frame cannot be given more time. Another frame rate changes what each frame holds,
+ * so the one named is safe for planes that do not compress at all. */
+static dlpc_status refuse_late(const dlpc_job_clip *clip, uint32_t frame, uint64_t ticks,
+                               uint64_t allowed_ticks, dlpc_error *error)
+{
+    const dlpc_settings *settings = &clip->settings;
+    const double ms_per_tick = 1e3 / settings->part.tick_hz;
+    const double most_bytes = dlpc_plane_count(settings) * 1.02 *
+                              (double)(dlpc_row_bytes(&settings->part.array) + 2) *
+                              (settings->part.array.rows + 8);
+    const double fps = settings->flash.read_bytes_per_s / most_bytes;
+    return dlpc_fail(
+        error, DLPC_NO_FIT,
+        "%s: frame %u takes %.2f ms to read from flash, and has %.2f ms; --fps %g works "
+        "for any picture, and a lower --quality or fewer --bits may be enough",
+        clip->source, frame, (double)ticks * ms_per_tick, (double)allowed_ticks * ms_per_tick,
+        fps >= 1 ? floor(fps) : floor(fps * 100) / 100);
+}
+
+/* Mends the first clip that is late, if there is one. Any clip may follow any other, so each must
+ * also leave time for the slowest entry. */
+static dlpc_status mend_timing(dlpc_clip_set *set, bool *in_time, dlpc_error *error)
+{
+    uint32_t slowest = 0;
+    for (uint32_t i = 1; i < set->count; i++)
+        if (set->packed[i].encoded.timing.entry_ticks >
+            set->packed[slowest].encoded.timing.entry_ticks)
+            slowest = i;
+    const uint64_t entry_ticks = set->packed[slowest].encoded.timing.entry_ticks;
+    for (uint32_t i = 0; i < set->count; i++) {
+        const dlpc_packed_clip *packed = &set->packed[i];
+        const dlpc_frame_timing timing = packed->encoded.timing;
+        const dlpc_profile profile = set->clips[i].settings.profile;
+        const uint32_t exit_ticks = dlpc_exit_ticks(profile, &packed->sequence);
+        if (timing.margin_ticks >= 0 && exit_ticks >= entry_ticks)
+            continue;
+        if (profile == DLPC_PROFILE_STORE && timing.margin_ticks < 0)
+            return refuse_late(&set->clips[i], packed->encoded.tightest_frame, timing.longest_ticks,
+                               exit_ticks, error);
+        if (profile == DLPC_PROFILE_STORE)
+            return refuse_late(&set->clips[slowest], 0, entry_ticks, exit_ticks, error);
+        /* Longer slots change the duty, and so the rest pattern, but no other plane. They may put
+         * another plane first, so the caller checks all over again. */
+        const uint64_t least =
+            timing.longest_ticks > entry_ticks ? timing.longest_ticks : entry_ticks;
+        return encode_one(set, i, least, false, error);
+    }
+    *in_time = true;
+    return DLPC_OK;
+}
+
+static dlpc_status encode_all(dlpc_clip_set *set, double ceiling, bool warn, dlpc_error *error)
+{
+    DLPC_TRY(dlpc_output_open_scratch(&set->bodies, set->output_path, error));
+    for (uint32_t i = 0; i < set->count; i++) {
+        set->packed[i].result.quality = fmin(set->packed[i].asked_quality, ceiling);
+        DLPC_TRY(encode_one(set, i, 0, warn, error));
+    }
+    for (bool in_time = !set->count; !in_time;)
+        DLPC_TRY(mend_timing(set, &in_time, error));
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_clip_set_pack(dlpc_clip_set *set, dlpc_error *error)
+{
+    set->packed = calloc(set->count + 1, sizeof *set->packed);
+    if (!set->packed)
+        return dlpc_out_of_memory(error);
+    /* Impossible timing is told at once, and not after the clips before it are packed. */
+    for (uint32_t i = 0; i < set->count; i++)
+        DLPC_TRY(
+            dlpc_sequence_compile(&set->clips[i].settings, 0, &set->packed[i].sequence, error));
+    for (uint32_t i = 0; i < set->count; i++) {
+        set->packed[i].asked_quality = set->clips[i].settings.quality;
+        if (set->clips[i].settings.min_score_db > 0)
+            DLPC_TRY(dlpc_quality_for_score(&set->clips[i], &set->packed[i].asked_quality,
+                                            set->observer, error));
+    }
+    return encode_all(set, INFINITY, true, error);
+}
+
+void dlpc_clip_set_free(dlpc_clip_set *set)
+{
+    dlpc_output_discard(&set->bodies);
+    free(set->packed);
+    set->packed = NULL;
+}
+
+uint64_t dlpc_clip_set_bytes(const dlpc_clip_set *set)
+{
+    uint64_t bytes = 0;
+    for (uint32_t i = 0; i < set->count; i++)
+        bytes = dlpc_round_up(bytes, set->clips[i].settings.flash.sector_bytes) +
+                set->packed[i].encoded.entry.bytes;
+    return bytes;
+}
+
+/* Encodes a copy of the set, and keeps it if it is the best that fits so far or the last hope. */
+static dlpc_status try_quality(dlpc_clip_set *set, double quality, uint64_t budget_bytes,
+                               uint64_t *bytes, dlpc_error *error)
+{
+    dlpc_clip_set trial = {set->clips, set->count, set->output_path, set->observer, NULL, NULL};
+    trial.packed = calloc(set->count, sizeof *trial.packed);
+    if (!trial.packed)
+        return dlpc_out_of_memory(error);
+    for (uint32_t i = 0; i < set->count; i++)
+        trial.packed[i].asked_quality = set->packed[i].asked_quality;
+    const dlpc_status status = encode_all(&trial, quality, false, error);
+    *bytes = dlpc_clip_set_bytes(&trial);
+    const uint64_t best = dlpc_clip_set_bytes(set);
+    if (status == DLPC_OK && (best > budget_bytes ? *bytes < best : *bytes <= budget_bytes)) {
+        const dlpc_clip_set worse = *set;
+        *set = trial;
+        trial = worse;
+    }
+    dlpc_clip_set_free(&trial);
+    return status;
+}
+
+dlpc_status dlpc_clip_set_shrink(dlpc_clip_set *set, uint64_t budget_bytes, uint64_t slack_bytes,
+                                 dlpc_error *error)
+{
+    uint64_t bytes = dlpc_clip_set_bytes(set);
+    if (bytes <= budget_bytes || !set->count)
+        return DLPC_OK;
+    double quality = 0;
+    for (uint32_t i = 0; i < set->count; i++)
+        quality = fmax(quality, set->packed[i].asked_quality);
+    /* It aims at the middle of the slack, and stops at any size inside it. */
+    const double goal = fmax((double)budget_bytes - (double)slack_bytes / 2, 1);
+    dlpc_search search =
+        dlpc_search_begin((dlpc_trial){quality, log((double)bytes / goal)}, LOG_SIZE_PER_QUALITY);
+    while ((bytes > budget_bytes || bytes + slack_bytes < budget_bytes) &&
+           dlpc_search_next(&search, &quality)) {
+        DLPC_TRY(try_quality(set, quality, budget_bytes, &bytes, error));
+        dlpc_search_record(&search, (dlpc_trial){quality, log((double)bytes / goal)});
+    }
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_clip_set_score(dlpc_clip_set *set, dlpc_error *error)
+{
+    for (uint32_t i = 0; i < set->count; i++) {
+        const dlpc_job_clip *clip = &set->clips[i];
+        dlpc_clip_result *result = &set->packed[i].result;
+        const double asked = set->packed[i].asked_quality;
+        if (result->quality < asked) {
+            DLPC_TRY(dlpc_measure(clip, asked, false, result, set->observer, error));
+            result->asked_score_db = result->score_db;
+        }
+        if (result->quality < asked || clip->settings.score || clip->settings.min_score_db > 0)
+            DLPC_TRY(dlpc_measure(clip, result->quality, true, result, set->observer, error));
+        if (result->score_db < clip->settings.min_score_db)
+            return dlpc_fail(error, DLPC_NO_FIT,
+                             "%s: shrunk to fit the flash it scores %.2f dB, below the --min-score "
+                             "of %g; ask for less, shorten it or use a larger flash",
+                             clip->source, result->score_db, clip->settings.min_score_db);
+    }
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_clip_set_read(const dlpc_clip_set *set, uint32_t clip, uint32_t offset,
+                               uint8_t *to, size_t bytes, dlpc_error *error)
+{
+    const off_t at = (off_t)(set->packed[clip].offset + offset);
+    if (pread(fileno(dlpc_output_stream(set->bodies)), to, bytes, at) == (ssize_t)bytes)
+        return DLPC_OK;
+    return dlpc_fail(error, DLPC_CANNOT_WRITE,
+                     "%s: cannot read back the working file beside it; check the disk",
+                     set->output_path);
+}
+
+dlpc_status dlpc_clip_set_copy(const dlpc_clip_set *set, uint32_t clip, dlpc_image_file *file,
+                               dlpc_error *error)
+{
+    uint8_t block[65536];
+    const uint32_t bytes = set->packed[clip].encoded.entry.bytes;
+    for (uint32_t done = 0; done < bytes;) {
+        const uint32_t count = bytes - done < sizeof block ? bytes - done : sizeof block;
+        DLPC_TRY(dlpc_clip_set_read(set, clip, done, block, count, error));
+        DLPC_TRY(dlpc_image_file_append(file, block, count, error));
+        done += count;
+    }
+    return DLPC_OK;
+}

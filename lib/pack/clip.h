@@ -1,0 +1,49 @@
+/* A job's clips, encoded into a scratch file and proven to play in time, ready to be placed. */
+#ifndef DLPC_PACK_CLIP_H
+#define DLPC_PACK_CLIP_H
+
+#include "dlpc/pack.h"
+#include "formats/ihex/image_file.h"
+#include "pack/encode.h"
+
+typedef struct dlpc_packed_clip {
+    dlpc_encoded_clip encoded;
+    dlpc_sequence sequence;
+    dlpc_clip_result result;
+    double asked_quality; /* the settings', or what reaches their min_score_db */
+    uint64_t offset;      /* of its body in the scratch file */
+} dlpc_packed_clip;
+
+typedef struct dlpc_clip_set {
+    const dlpc_job_clip *clips; /* borrowed, like the path and the observer */
+    uint32_t count;
+    const char *output_path; /* the scratch file is on its disk */
+    dlpc_observer *observer;
+    /* Set the four above, and leave the rest 0. */
+    dlpc_packed_clip *packed;
+    dlpc_output *bodies;
+} dlpc_clip_set;
+
+/* Encodes every clip at the quality asked for. Free the set after success or failure. */
+dlpc_status dlpc_clip_set_pack(dlpc_clip_set *set, dlpc_error *error);
+void dlpc_clip_set_free(dlpc_clip_set *set);
+
+/* The flash that the clips take one after another, each starting on a sector. */
+uint64_t dlpc_clip_set_bytes(const dlpc_clip_set *set);
+
+/* Encodes again at the highest common quality that takes at most `budget_bytes`, and if it can
+ * within `slack_bytes` of that. When even quality 0 is too large it leaves that, which is no error
+ * here. */
+dlpc_status dlpc_clip_set_shrink(dlpc_clip_set *set, uint64_t budget_bytes, uint64_t slack_bytes,
+                                 dlpc_error *error);
+
+/* Fills the results' scores where `score`, `min_score_db` or shrinking calls for them. */
+dlpc_status dlpc_clip_set_score(dlpc_clip_set *set, dlpc_error *error);
+
+/* Reads `bytes` of a clip's body from `offset` on, or appends all of it to a file. */
+dlpc_status dlpc_clip_set_read(const dlpc_clip_set *set, uint32_t clip, uint32_t offset,
+                               uint8_t *to, size_t bytes, dlpc_error *error);
+dlpc_status dlpc_clip_set_copy(const dlpc_clip_set *set, uint32_t clip, dlpc_image_file *file,
+                               dlpc_error *error);
+
+#endif

@@ -1,0 +1,212 @@
+#include "pack/pipeline.h"
+
+#include "base/error.h"
+#include "pack/advice.h"
+#include "picture/sampler.h"
+#include "sequence/leds.h"
+#include "source/source.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Each worker holds a source frame and several copies of the array, so their default number is
+ * bounded by memory as well as by processors. */
+enum {
+    DEFAULT_WORKERS = 6,
+    MIRRORS_IN_FLIGHT = 4500000
+};
+
+typedef struct pipeline {
+    const dlpc_job_clip *clip;
+    dlpc_stages *stages;
+    const char *task;
+    dlpc_observer *observer;
+    dlpc_advice advice;
+
+    pthread_mutex_t source_lock; /* guards the next four */
+    dlpc_source *source;
+    uint32_t pictures;
+    uint32_t frames;
+    bool drained;
+
+    pthread_mutex_t lock; /* guards the rest */
+    pthread_cond_t changed;
+    uint32_t decided;
+    uint32_t written;
+    uint32_t expected_frames;
+    uint32_t failed_at; /* pictures before it still finish, so the earliest error is the one told */
+    dlpc_error error;
+} pipeline;
+
+typedef struct worker {
+    pipeline *shared;
+    uint32_t index;
+    dlpc_sampler *sampler;
+    pthread_t thread;
+    dlpc_error error;
+} worker;
+
+uint32_t dlpc_pipeline_workers(const dlpc_settings *settings)
+{
+    if (settings->threads)
+        return settings->threads < DLPC_MAX_THREADS ? settings->threads : DLPC_MAX_THREADS;
+    const size_t mirrors = dlpc_mirror_count(&settings->part.array) * dlpc_positions(settings);
+    const long processors = sysconf(_SC_NPROCESSORS_ONLN);
+    /* One more than the processors: a worker is often waiting for the decoder or for its turn. */
+    size_t workers = processors > 1 ? (size_t)processors + 1 : 1;
+    if (workers > DEFAULT_WORKERS)
+        workers = DEFAULT_WORKERS;
+    while (workers > 2 && workers * mirrors > MIRRORS_IN_FLIGHT)
+        workers--;
+    return (uint32_t)workers;
+}
+
+static void record_failure(pipeline *self, uint32_t index, const dlpc_error *error)
+{
+    pthread_mutex_lock(&self->lock);
+    if (index < self->failed_at) {
+        self->failed_at = index;
+        self->error = *error;
+    }
+    pthread_cond_broadcast(&self->changed);
+    pthread_mutex_unlock(&self->lock);
+}
+
+/* NULL at the end, and after a failure. */
+static dlpc_frame *take_picture(worker *me, dlpc_work *work)
+{
+    pipeline *self = me->shared;
+    dlpc_frame *frame = NULL;
+    pthread_mutex_lock(&self->source_lock);
+    *work = (dlpc_work){.worker = me->index, .index = self->pictures, .first_frame = self->frames};
+    if (!self->drained &&
+        dlpc_source_next(self->source, &frame, &work->repeats, &me->error) != DLPC_OK) {
+        record_failure(self, work->index, &me->error);
+        frame = NULL;
+    }
+    self->drained = !frame;
+    if (frame) {
+        self->pictures++;
+        self->frames += work->repeats;
+    }
+    pthread_mutex_unlock(&self->source_lock);
+    work->frame = frame;
+    return frame;
+}
+
+/* False when an earlier picture has failed, and the turn will never come. */
+static bool await_turn(pipeline *self, const uint32_t *turn, uint32_t index)
+{
+    pthread_mutex_lock(&self->lock);
+    while (*turn != index && self->failed_at > index)
+        pthread_cond_wait(&self->changed, &self->lock);
+    const bool come = self->failed_at > index;
+    pthread_mutex_unlock(&self->lock);
+    return come;
+}
+
+static void pass_turn(pipeline *self, uint32_t *turn)
+{
+    pthread_mutex_lock(&self->lock);
+    ++*turn;
+    pthread_cond_broadcast(&self->changed);
+    pthread_mutex_unlock(&self->lock);
+}
+
+static bool run_stage(worker *me, dlpc_stage *stage, const dlpc_work *work)
+{
+    if (!stage || stage(me->shared->stages, work, &me->error) == DLPC_OK)
+        return true;
+    record_failure(me->shared, work->index, &me->error);
+    return false;
+}
+
+static bool process(worker *me, dlpc_work *work)
+{
+    pipeline *self = me->shared;
+    const dlpc_stages *stages = self->stages;
+    if (dlpc_sample(me->sampler, work->frame, &work->light, &me->error) != DLPC_OK) {
+        dlpc_error_prefix(&me->error, "%s", self->clip->source);
+        record_failure(self, work->index, &me->error);
+        return false;
+    }
+    if (!run_stage(me, stages->prepare, work) || !await_turn(self, &self->decided, work->index) ||
+        !run_stage(me, stages->decide_in_order, work))
+        return false;
+    pass_turn(self, &self->decided);
+    if (!run_stage(me, stages->encode, work) || !await_turn(self, &self->written, work->index) ||
+        !run_stage(me, stages->write_in_order, work))
+        return false;
+    dlpc_advice_observe(&self->advice, work->frame, work->light, &self->clip->settings);
+    dlpc_progress(self->observer, self->task, work->first_frame + work->repeats,
+                  self->expected_frames);
+    pass_turn(self, &self->written);
+    return true;
+}
+
+static void *work_through(void *argument)
+{
+    worker *me = argument;
+    bool going = true;
+    dlpc_work work;
+    dlpc_frame *frame = NULL;
+    while (going && (frame = take_picture(me, &work))) {
+        going = process(me, &work);
+        frame->release(frame);
+    }
+    return NULL;
+}
+
+static dlpc_status run_workers(pipeline *self, worker *workers, uint32_t count, dlpc_error *error)
+{
+    const dlpc_settings *settings = &self->clip->settings;
+    dlpc_led_plan leds = {0};
+    if (!settings->mono)
+        DLPC_TRY(dlpc_led_plan_solve(&settings->leds, &leds, error));
+    for (uint32_t i = 0; i < count; i++) {
+        workers[i].shared = self;
+        workers[i].index = i;
+        DLPC_TRY(dlpc_sampler_create(&workers[i].sampler, settings, DLPC_FILTER_SHARP,
+                                     leds.mapped ? *leds.from_srgb : NULL, error));
+    }
+    /* The result does not depend on the number of workers, so one that cannot start is no error. */
+    uint32_t started = 1;
+    while (started < count &&
+           pthread_create(&workers[started].thread, NULL, work_through, &workers[started]) == 0)
+        started++;
+    work_through(&workers[0]);
+    for (uint32_t i = 1; i < started; i++)
+        pthread_join(workers[i].thread, NULL);
+    if (self->failed_at == UINT32_MAX)
+        return DLPC_OK;
+    *error = self->error;
+    return error->status;
+}
+
+dlpc_status dlpc_pipeline_run(const dlpc_job_clip *clip, dlpc_stages *stages, const char *task,
+                              bool warn, dlpc_observer *observer, dlpc_error *error)
+{
+    pipeline self = {.clip = clip,
+                     .stages = stages,
+                     .task = task,
+                     .observer = observer,
+                     .source_lock = PTHREAD_MUTEX_INITIALIZER,
+                     .lock = PTHREAD_MUTEX_INITIALIZER,
+                     .changed = PTHREAD_COND_INITIALIZER,
+                     .failed_at = UINT32_MAX};
+    DLPC_TRY(dlpc_source_open(&self.source, clip->source, &clip->settings, warn ? observer : NULL,
+                              error));
+    self.expected_frames = dlpc_source_expected_frames(self.source);
+    const uint32_t count = dlpc_pipeline_workers(&clip->settings);
+    worker *workers = calloc(count, sizeof *workers);
+    const dlpc_status status =
+        workers ? run_workers(&self, workers, count, error) : dlpc_out_of_memory(error);
+    for (uint32_t i = 0; workers && i < count; i++)
+        dlpc_sampler_destroy(&workers[i].sampler);
+    free(workers);
+    dlpc_source_close(&self.source);
+    if (status == DLPC_OK && warn)
+        dlpc_advice_give(&self.advice, clip, observer);
+    return status;
+}
