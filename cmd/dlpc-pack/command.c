@@ -64,6 +64,7 @@ bool next_option(option_cursor *cursor)
     if (skip >= sizeof common / sizeof *common)
         return false;
     cursor->option = common[skip];
+    cursor->general = true;
     return true;
 }
 

@@ -53,6 +53,7 @@ typedef struct option_cursor {
     size_t position;
     command_option option;
     const dlpc_key *key; /* NULL unless it is a setting */
+    bool general;        /* every command has it */
 } option_cursor;
 
 bool next_option(option_cursor *cursor);

@@ -11,7 +11,8 @@ enum {
 static void print_wrapped(const char *text, int column, int indent)
 {
     for (bool first = true; *text;) {
-        const int length = (int)strcspn(text, " \n");
+        const size_t spaces = strspn(text, " "); /* an example's indent */
+        const int length = (int)(spaces + strcspn(text + spaces, " \n"));
         if (!first && column + 1 + length > PAGE_COLUMNS) {
             column = printf("\n%*s", indent, "") - 1;
             first = true;
@@ -29,11 +30,7 @@ static void print_wrapped(const char *text, int column, int indent)
 const char *option_group(const option_cursor *cursor)
 {
     if (!cursor->key)
-        return short_form(cursor->option.name) == 'q' ||
-                       strcmp(cursor->option.name, "version") == 0 ||
-                       strncmp(cursor->option.name, "help", 4) == 0
-                   ? "General"
-                   : "Options";
+        return cursor->general ? "General" : "Options";
     switch (cursor->command->scopes ? cursor->key->scope : DLPC_SCOPE_JOB) {
     case DLPC_SCOPE_SOURCE:
         return "Reading a source";

@@ -82,9 +82,12 @@ dlpc_status dlpc_preset_write(const dlpc_settings *settings, const char *comment
     char value[DLPC_VALUE_TEXT_BYTES];
     for (size_t i = 0; dlpc_key_at(i); i++) {
         const dlpc_key *key = dlpc_key_at(i);
-        const char *quote = dlpc_row_of(key)->kind == &dlpc_kind_text ? "\"" : "";
-        if (differs(key, settings, &baseline, value))
-            fprintf(file, "\n; %s\n%s = %s%s%s\n", key->help, key->name, quote, value, quote);
+        if (!differs(key, settings, &baseline, value))
+            continue;
+        const char *quote = dlpc_row_of(key)->kind != &dlpc_kind_text ? ""
+                            : strchr(value, '"')                      ? "'"
+                                                                      : "\"";
+        fprintf(file, "\n; %s\n%s = %s%s%s\n", key->help, key->name, quote, value, quote);
     }
     return dlpc_output_commit(&output, true, error);
 }
