@@ -257,6 +257,8 @@ dlpc_status dlpc_stock_fit(const dlpc_survey *survey, dlpc_stock_lesson *lesson,
         DLPC_TRY(factorise(fit, error));
     }
     find_curve(fits, lesson);
+    lesson->rms_error = 0;
+    lesson->worst_error = 0;
     for (uint32_t channel = 0; channel < 3; channel++) {
         DLPC_TRY(take_weights(&fits[channel], module, error));
         DLPC_TRY(judge(survey, channel, lesson, error));

@@ -22,21 +22,38 @@ typedef struct learner {
     uint8_t record[DLPC_STOCK_MAX_RECORD_BYTES];
 } learner;
 
-/* Leaves the first frame of the clip that it finds in the survey. */
-static bool find_clip(learner *self, uint32_t least_frames, uint32_t most_frames, uint32_t *found)
+/* One of the two calibration inputs. Both functions see a clip's first frame in the survey. */
+typedef struct input {
+    const char *name;
+    uint32_t least_frames;
+    uint32_t most_frames;
+    bool (*resembles)(learner *self);
+    dlpc_status (*learn)(learner *self, const dlpc_clip_info *clip, dlpc_error *error);
+} input;
+
+/* Learns from the first clip that fits. The error is that of the first that looked right. */
+static dlpc_status learn_input(learner *self, const input *wanted, uint32_t *found,
+                               dlpc_error *error)
 {
     const dlpc_image_info *info = &self->image->info;
     const dlpc_stock_state *states = dlpc_stock_describe(self->image)->clip_states;
+    dlpc_error_set(error, DLPC_BAD_INPUT, "no readable clip is the calibration %s", wanted->name);
+    uint32_t tried = 0;
     for (*found = 0; *found < info->clip_count; ++*found) {
         const dlpc_clip_info *clip = &info->clips[*found];
-        dlpc_error unused;
-        if (states[*found] == DLPC_STOCK_PRESENT && clip->frames >= least_frames &&
-            clip->frames <= most_frames &&
-            dlpc_survey_load(&self->survey, self->flash, clip->address, 0, &unused) == DLPC_OK &&
-            dlpc_survey_find_grid(&self->survey))
-            return true;
+        dlpc_error cause;
+        if (states[*found] != DLPC_STOCK_PRESENT || clip->frames < wanted->least_frames ||
+            clip->frames > wanted->most_frames ||
+            dlpc_survey_load(&self->survey, self->flash, clip->address, 0, &cause) != DLPC_OK ||
+            !wanted->resembles(self))
+            continue;
+        if (wanted->learn(self, clip, &cause) == DLPC_OK)
+            return DLPC_OK;
+        if (tried++ == 0)
+            dlpc_error_set(error, DLPC_BAD_INPUT, "clip %u, the calibration %s: %s", *found,
+                           wanted->name, cause.message);
     }
-    return false;
+    return DLPC_BAD_INPUT;
 }
 
 /* Where the tool ignored the diamond grid, the stored planes are taken to lie as the preset says.
@@ -52,19 +69,20 @@ static void learn_stagger(learner *self)
         settings->part.array.odd_rows_left = !settings->part.array.odd_rows_left;
 }
 
-static dlpc_status learn_still(learner *self, dlpc_error *error)
+static bool has_grid(learner *self)
 {
-    dlpc_stock_lesson *lesson = self->lesson;
-    if (!find_clip(self, 1, 1, &lesson->still))
-        return dlpc_fail(error, DLPC_BAD_INPUT, "no readable clip is the calibration still");
-    dlpc_stock_settings *module = &lesson->settings.stock;
+    return dlpc_survey_find_grid(&self->survey);
+}
+
+static dlpc_status learn_still(learner *self, const dlpc_clip_info *clip, dlpc_error *error)
+{
+    (void)clip;
+    dlpc_stock_settings *module = &self->lesson->settings.stock;
     module->lit_is_one = self->survey.lit_is_one;
     module->pad_is_one = self->survey.pad_is_one;
     module->flip = self->survey.flip;
-    if (dlpc_stock_fit(&self->survey, lesson, error) != DLPC_OK) {
-        dlpc_error_prefix(error, "clip %u, the calibration still", lesson->still);
-        return error->status;
-    }
+    dlpc_survey_measure(&self->survey);
+    DLPC_TRY(dlpc_stock_fit(&self->survey, self->lesson, error));
     learn_stagger(self);
     return DLPC_OK;
 }
@@ -82,26 +100,32 @@ static bool cell_shows(const learner *self, uint32_t picture, uint32_t column, u
     return true;
 }
 
-static bool shows(const learner *self, uint32_t picture)
+static bool rows_show(const learner *self, uint32_t picture, uint32_t rows)
 {
-    const dlpc_stock_settings *module = &self->lesson->settings.stock;
-    bool same = self->survey.lit_is_one == module->lit_is_one && self->survey.flip == module->flip;
-    for (uint32_t row = 0; row < DLPC_PATTERN_ROWS; row++)
+    for (uint32_t row = 0; row < rows; row++)
         for (uint32_t column = 0; column < DLPC_PATTERN_COLUMNS; column++)
-            same = same && cell_shows(self, picture, column, row);
-    return same;
+            if (!cell_shows(self, picture, column, row))
+                return false;
+    return true;
 }
 
-/* Every picture must appear, in order, and with the planes meaning what they do in the still. */
-static dlpc_status check_pictures(learner *self, const dlpc_clip_info *clip, dlpc_error *error)
+/* The clip must lie on the still's grid, with its planes meaning the same. */
+static bool has_marks(learner *self)
+{
+    dlpc_survey_measure(&self->survey);
+    return rows_show(self, 0, DLPC_PATTERN_MARK_ROW + 1);
+}
+
+/* Every picture must appear, in order. */
+static dlpc_status learn_clip(learner *self, const dlpc_clip_info *clip, dlpc_error *error)
 {
     uint32_t next = 0;
     for (uint32_t index = 0; index < clip->frames; index++) {
         DLPC_TRY(dlpc_survey_load(&self->survey, self->flash, clip->address, index, error));
-        const bool found = dlpc_survey_find_grid(&self->survey);
-        if (found && next < DLPC_PATTERN_FRAMES && shows(self, next))
+        dlpc_survey_measure(&self->survey);
+        if (next < DLPC_PATTERN_FRAMES && rows_show(self, next, DLPC_PATTERN_ROWS))
             next++;
-        else if (!found || next == 0 || !shows(self, next - 1))
+        else if (next == 0 || !rows_show(self, next - 1, DLPC_PATTERN_ROWS))
             return dlpc_fail(error, DLPC_BAD_INPUT,
                              "frame %u is not the picture that is due, under the still's planes",
                              index);
@@ -109,6 +133,9 @@ static dlpc_status check_pictures(learner *self, const dlpc_clip_info *clip, dlp
     if (next < DLPC_PATTERN_FRAMES)
         return dlpc_fail(error, DLPC_BAD_INPUT, "it holds %u of the %d pictures", next,
                          DLPC_PATTERN_FRAMES);
+    const uint8_t *pointers = self->flash.data + clip->address;
+    self->lesson->settings.stock.tables_first =
+        dlpc_get32(pointers + 4) - dlpc_get32(pointers) == DLPC_STOCK_TABLE_BYTES;
     return DLPC_OK;
 }
 
@@ -161,26 +188,12 @@ static dlpc_status reencode(learner *self, uint32_t number, dlpc_error *error)
     return DLPC_OK;
 }
 
-static dlpc_status learn_clip(learner *self, dlpc_error *error)
-{
-    dlpc_stock_lesson *lesson = self->lesson;
-    if (!find_clip(self, 2, MOST_CLIP_FRAMES, &lesson->clip))
-        return dlpc_fail(error, DLPC_BAD_INPUT, "no readable clip is the calibration clip");
-    const dlpc_clip_info *clip = &self->image->info.clips[lesson->clip];
-    if (check_pictures(self, clip, error) != DLPC_OK) {
-        dlpc_error_prefix(error, "clip %u, the calibration clip", lesson->clip);
-        return error->status;
-    }
-    const uint8_t *pointers = self->flash.data + clip->address;
-    lesson->settings.stock.tables_first =
-        dlpc_get32(pointers + 4) - dlpc_get32(pointers) == DLPC_STOCK_TABLE_BYTES;
-    return DLPC_OK;
-}
-
 static dlpc_status learn_all(learner *self, dlpc_error *error)
 {
-    DLPC_TRY(learn_still(self, error));
-    DLPC_TRY(learn_clip(self, error));
+    static const input still = {"still", 1, 1, has_grid, learn_still};
+    static const input clip = {"clip", 2, MOST_CLIP_FRAMES, has_marks, learn_clip};
+    DLPC_TRY(learn_input(self, &still, &self->lesson->still, error));
+    DLPC_TRY(learn_input(self, &clip, &self->lesson->clip, error));
     DLPC_TRY(reencode(self, self->lesson->still, error));
     DLPC_TRY(reencode(self, self->lesson->clip, error));
     dlpc_settings *settings = &self->lesson->settings;

@@ -100,8 +100,6 @@ static dlpc_status add_region(dlpc_image *image, const char *kind, const char *n
     if (dlpc_stock_range_state(dlpc_stock_flash_of(image), address, bytes) != DLPC_STOCK_PRESENT ||
         bytes > UINT32_MAX - address)
         return DLPC_OK;
-    if (address + bytes > image->info.image_bytes)
-        image->info.image_bytes = address + bytes;
     return dlpc_image_add_region(image, kind, name, address, bytes, error);
 }
 

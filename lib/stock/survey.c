@@ -108,17 +108,20 @@ static bool marks_agree(dlpc_survey *survey)
     return true;
 }
 
+void dlpc_survey_measure(dlpc_survey *survey)
+{
+    for (uint32_t row = 0; row < DLPC_PATTERN_ROWS; row++)
+        for (uint32_t column = 0; column < DLPC_PATTERN_COLUMNS; column++)
+            measure_cell(survey, column, row);
+}
+
 bool dlpc_survey_find_grid(dlpc_survey *survey)
 {
     for (uint32_t form = 0; form < 8; form++) {
         survey->lit_is_one = form / 4;
         survey->flip = (dlpc_flip)(form % 4);
-        if (!find_frame(survey, 0) || !find_frame(survey, 1) || !marks_agree(survey))
-            continue;
-        for (uint32_t row = 0; row < DLPC_PATTERN_ROWS; row++)
-            for (uint32_t column = 0; column < DLPC_PATTERN_COLUMNS; column++)
-                measure_cell(survey, column, row);
-        return true;
+        if (find_frame(survey, 0) && find_frame(survey, 1) && marks_agree(survey))
+            return true;
     }
     return false;
 }

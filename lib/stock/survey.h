@@ -26,6 +26,9 @@ dlpc_status dlpc_survey_load(dlpc_survey *survey, dlpc_stock_flash flash, uint32
 /* Tries each polarity and flip on the loaded frame. False if it is no calibration picture. */
 bool dlpc_survey_find_grid(dlpc_survey *survey);
 
+/* Fills `lit` for the loaded frame, on the grid that was last found. */
+void dlpc_survey_measure(dlpc_survey *survey);
+
 /* How far the upright picture's odd rows were sampled to the right of its even rows, in columns. */
 double dlpc_survey_stagger(const dlpc_survey *survey, const dlpc_stock_settings *module);
 
