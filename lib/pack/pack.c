@@ -5,6 +5,7 @@
 #include "dlpc/output.h"
 #include "pack/open_image.h"
 #include "source/source.h"
+#include "stock/pack.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -57,6 +58,8 @@ dlpc_status dlpc_pack(const dlpc_job *job, dlpc_observer *observer, dlpc_pack_re
     if (!result->clips)
         return dlpc_out_of_memory(error);
     DLPC_TRY(check_files(job, result, error));
+    if (job->settings.target == DLPC_TARGET_STOCK)
+        return dlpc_stock_pack(job, observer, result, error);
     return dlpc_pack_open_image(job, observer, result, error);
 }
 
