@@ -1,0 +1,30 @@
+/* The files that a build system wants beside an image. None holds a time. */
+#ifndef DLPC_PRODUCTION_H
+#define DLPC_PRODUCTION_H
+
+#include "dlpc/image.h"
+#include "dlpc/pack.h"
+
+/* Paths to write; NULL where one is not wanted. */
+typedef struct dlpc_production_files {
+    const char
+        *manifest;       /* JSON: versions, settings, and the SHA-256 of each input and the image */
+    const char *depfile; /* for make and ninja */
+    const char *header;  /* C: clip numbers */
+} dlpc_production_files;
+
+/* Call this before packing. It refuses a path that cannot be written, or that is also an input or
+ * another output. */
+dlpc_status dlpc_production_check(const dlpc_production_files *files, const dlpc_job *job,
+                                  dlpc_error *error);
+
+/* Call this after packing; `image` is job->output, opened. */
+dlpc_status dlpc_production_write(const dlpc_production_files *files, const dlpc_job *job,
+                                  const dlpc_pack_result *result, const dlpc_image *image,
+                                  dlpc_error *error);
+
+/* The C header alone, for any image. */
+dlpc_status dlpc_production_write_header(const char *path, const dlpc_image *image,
+                                         dlpc_error *error);
+
+#endif

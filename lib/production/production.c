@@ -1,0 +1,126 @@
+#include "production/texts.h"
+
+#include "base/error.h"
+#include "base/paths.h"
+#include "dlpc/output.h"
+
+#include <stdlib.h>
+
+enum {
+    MANIFEST,
+    DEPFILE,
+    HEADER,
+    FILE_COUNT
+};
+
+/* Before packing there is no result, and the clips' sources stand for its files. */
+static dlpc_status list_inputs(dlpc_build *build, dlpc_error *error)
+{
+    const dlpc_job *job = build->job;
+    const dlpc_input named[] = {{"project", job->project},
+                                {"preset", job->preset},
+                                {"bitstream", job->fpga},
+                                {"base", job->base}};
+    const size_t named_count = sizeof named / sizeof *named;
+    const uint32_t sources = build->result ? build->result->file_count : job->clip_count;
+    build->inputs = calloc(named_count + sources, sizeof *build->inputs);
+    if (!build->inputs)
+        return dlpc_out_of_memory(error);
+    for (size_t i = 0; i < named_count; i++)
+        if (named[i].path)
+            build->inputs[build->input_count++] = named[i];
+    for (uint32_t i = 0; i < sources; i++)
+        build->inputs[build->input_count++] =
+            (dlpc_input){"source", build->result ? build->result->files[i] : job->clips[i].source};
+    return DLPC_OK;
+}
+
+static dlpc_status open_outputs(const dlpc_build *build, dlpc_output *outputs[FILE_COUNT],
+                                dlpc_error *error)
+{
+    const dlpc_production_files *files = build->files;
+    const char *const paths[] = {files->manifest, files->depfile, files->header,
+                                 build->job->output};
+    for (size_t i = 0; i < FILE_COUNT; i++) {
+        if (!paths[i])
+            continue;
+        for (uint32_t j = 0; j < build->input_count; j++)
+            DLPC_TRY(dlpc_output_check_distinct(paths[i], build->inputs[j].path, error));
+        for (size_t j = i + 1; j <= FILE_COUNT; j++)
+            DLPC_TRY(dlpc_check_separate_outputs(paths[i], paths[j], error));
+        DLPC_TRY(dlpc_output_open(&outputs[i], paths[i], error));
+    }
+    return DLPC_OK;
+}
+
+static dlpc_status write_text(const dlpc_build *build, size_t kind, dlpc_output *output,
+                              dlpc_error *error)
+{
+    dlpc_buffer text = {0};
+    dlpc_status status = DLPC_OK;
+    if (kind == MANIFEST)
+        status = dlpc_manifest_text(build, &text, error);
+    else if (kind == DEPFILE)
+        dlpc_depfile_text(build, &text);
+    else
+        dlpc_header_text(build->image, &text);
+    if (status == DLPC_OK)
+        status = text.failed ? dlpc_out_of_memory(error)
+                             : dlpc_output_write(output, text.data, text.bytes, error);
+    dlpc_buffer_free(&text);
+    return status == DLPC_OK ? dlpc_output_flush(output, error) : status;
+}
+
+/* No file takes its name until all are complete. */
+static dlpc_status write_outputs(const dlpc_build *build, dlpc_output *outputs[FILE_COUNT],
+                                 dlpc_error *error)
+{
+    for (size_t i = 0; i < FILE_COUNT; i++)
+        if (outputs[i])
+            DLPC_TRY(write_text(build, i, outputs[i], error));
+    for (size_t i = 0; i < FILE_COUNT; i++)
+        if (outputs[i])
+            DLPC_TRY(dlpc_output_commit(&outputs[i], true, error));
+    return DLPC_OK;
+}
+
+/* Without an image it only tries the paths. */
+static dlpc_status produce(dlpc_build *build, dlpc_error *error)
+{
+    dlpc_output *outputs[FILE_COUNT] = {0};
+    dlpc_status status = list_inputs(build, error);
+    if (status == DLPC_OK)
+        status = open_outputs(build, outputs, error);
+    if (status == DLPC_OK && build->image)
+        status = write_outputs(build, outputs, error);
+    for (size_t i = 0; i < FILE_COUNT; i++)
+        dlpc_output_discard(&outputs[i]);
+    free(build->inputs);
+    return status;
+}
+
+dlpc_status dlpc_production_check(const dlpc_production_files *files, const dlpc_job *job,
+                                  dlpc_error *error)
+{
+    return produce(&(dlpc_build){.files = files, .job = job}, error);
+}
+
+dlpc_status dlpc_production_write(const dlpc_production_files *files, const dlpc_job *job,
+                                  const dlpc_pack_result *result, const dlpc_image *image,
+                                  dlpc_error *error)
+{
+    dlpc_build build = {.files = files, .job = job, .result = result, .image = image};
+    return produce(&build, error);
+}
+
+dlpc_status dlpc_production_write_header(const char *path, const dlpc_image *image,
+                                         dlpc_error *error)
+{
+    const dlpc_build build = {.image = image};
+    dlpc_output *outputs[FILE_COUNT] = {0};
+    DLPC_TRY(dlpc_output_check_distinct(path, dlpc_image_path(image), error));
+    DLPC_TRY(dlpc_output_open(&outputs[HEADER], path, error));
+    const dlpc_status status = write_outputs(&build, outputs, error);
+    dlpc_output_discard(&outputs[HEADER]);
+    return status;
+}

@@ -1,0 +1,27 @@
+/* The text of each production file. The functions append to `text`; the caller checks `failed`. */
+#ifndef DLPC_PRODUCTION_TEXTS_H
+#define DLPC_PRODUCTION_TEXTS_H
+
+#include "base/buffer.h"
+#include "dlpc/production.h"
+
+typedef struct dlpc_input {
+    const char *role; /* "project", "preset", "bitstream", "base" or "source" */
+    const char *path;
+} dlpc_input;
+
+/* One finished run of the packer. */
+typedef struct dlpc_build {
+    const dlpc_production_files *files;
+    const dlpc_job *job;
+    const dlpc_pack_result *result;
+    const dlpc_image *image;
+    dlpc_input *inputs; /* every file that was read */
+    uint32_t input_count;
+} dlpc_build;
+
+dlpc_status dlpc_manifest_text(const dlpc_build *build, dlpc_buffer *text, dlpc_error *error);
+void dlpc_depfile_text(const dlpc_build *build, dlpc_buffer *text);
+void dlpc_header_text(const dlpc_image *image, dlpc_buffer *text);
+
+#endif
