@@ -1,0 +1,71 @@
+/* A picture as its file holds it, with all that is needed to show it. Every reader gives these. */
+#ifndef DLPC_SOURCE_DECODED_H
+#define DLPC_SOURCE_DECODED_H
+
+#include "base/frame.h"
+#include "dlpc/error.h"
+
+#include <libavutil/frame.h>
+
+/* What the channels mean, where FFmpeg has no pixel format for it. They are then stored as RGB(A).
+ */
+typedef enum dlpc_model {
+    DLPC_MODEL_OF_FORMAT,
+    DLPC_MODEL_YCBCR,
+    DLPC_MODEL_CMYK, /* 0 is no ink */
+    DLPC_MODEL_LAB,  /* a and b offset by half their range, as in ICC profiles */
+} dlpc_model;
+
+/* PNG's own way to describe colour; it counts for less than an ICC profile. 0: not given. */
+typedef struct dlpc_calibration {
+    double gamma;    /* light = code ^ gamma */
+    double xy[4][2]; /* red, green, blue, white */
+} dlpc_calibration;
+
+typedef enum dlpc_field {
+    DLPC_FIELD_BOTH, /* progressive */
+    DLPC_FIELD_TOP,
+    DLPC_FIELD_BOTTOM,
+} dlpc_field;
+
+/* Start from {0}. It owns its four frames. */
+typedef struct dlpc_decoded {
+    AVFrame *pixels; /* with its colour tags, pixel aspect and ICC profile */
+    AVFrame *matte;  /* alpha as a grey picture, when `pixels` has no room for it */
+    dlpc_model model;
+    bool premultiplied;
+    dlpc_calibration calibration;
+    dlpc_orientation orientation;
+    dlpc_field field;       /* the rows to show */
+    AVFrame *neighbours[2]; /* of an interlaced picture: those before and after, where they exist */
+    double end_s;           /* it is on screen from the end of the picture before until this time */
+    bool still;             /* the file's only picture, which has no end */
+} dlpc_decoded;
+
+/* Refuses a size beyond the limits of dlpc/types.h. */
+dlpc_status dlpc_check_picture_size(int64_t width, int64_t height, dlpc_error *error);
+
+/* Checks the size, and allocates a frame whose pixels are not yet set. */
+dlpc_status dlpc_pixels_create(AVFrame **pixels, enum AVPixelFormat format, int64_t width,
+                               int64_t height, dlpc_error *error);
+
+static inline uint8_t *dlpc_pixels_row(const AVFrame *pixels, int plane, uint32_t y)
+{
+    return pixels->data[plane] + (ptrdiff_t)y * pixels->linesize[plane];
+}
+
+dlpc_status dlpc_pixels_set_profile(AVFrame *pixels, const uint8_t *icc, size_t bytes,
+                                    dlpc_error *error);
+
+/* Sets the pixel aspect from a resolution in pixels per any unit, if that is believable. */
+void dlpc_pixels_set_resolution(AVFrame *pixels, double across, double down);
+
+/* From the value of TIFF's and EXIF's Orientation tag. */
+dlpc_orientation dlpc_orientation_of_tag(uint32_t tag);
+
+/* From an EXIF block, with or without its "Exif" prefix. Upright if the block does not say. */
+dlpc_orientation dlpc_orientation_of_exif(const uint8_t *exif, size_t bytes);
+
+void dlpc_decoded_free(dlpc_decoded *picture);
+
+#endif

@@ -1,0 +1,26 @@
+/* Keeps FFmpeg from printing, and learns from its log what it reports nowhere else. */
+#ifndef DLPC_SOURCE_FFMPEG_LOG_H
+#define DLPC_SOURCE_FFMPEG_LOG_H
+
+#include <libavcodec/avcodec.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+
+/* FFmpeg has one log for the whole process, so this silences every use of it. */
+void dlpc_ffmpeg_log_capture(void);
+
+/* Before FFmpeg 6.1, frame threads lose the flag that marks a picture as patched up after damage.
+ * A watch finds those pictures all the same. */
+typedef struct dlpc_damage_watch {
+    atomic_int_fast64_t first_packet; /* the earliest that was patched up */
+} dlpc_damage_watch;
+
+/* Call before opening the decoder. */
+void dlpc_damage_watch_attach(dlpc_damage_watch *watch, AVCodecContext *codec);
+
+/* Call before sending each packet, with rising numbers; -1 for one that is allowed to fail. */
+void dlpc_damage_watch_number(AVCodecContext *codec, int64_t packet);
+
+bool dlpc_damage_watch_saw(dlpc_damage_watch *watch, const AVFrame *frame);
+
+#endif

@@ -1,0 +1,239 @@
+#include "source/file_list.h"
+
+#include "base/error.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <libavutil/avstring.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define DIGITS "0123456789"
+
+/* A name of the form prefix%0Nd suffix, as pointers into it. */
+typedef struct name_pattern {
+    const char *prefix;
+    size_t prefix_bytes;
+    size_t width;
+    const char *suffix;
+} name_pattern;
+
+typedef struct folder_scan {
+    const name_pattern *pattern; /* NULL: every picture in the folder */
+    const char *folder;          /* empty, or ending in a slash */
+    uint32_t skipped;
+    char first_skipped[256]; /* by name, since a folder's own order varies */
+} folder_scan;
+
+static const char *base_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+static bool parse_pattern(const char *path, name_pattern *pattern)
+{
+    const char *name = base_name(path);
+    for (const char *at = strchr(name, '%'); at; at = strchr(at + 1, '%')) {
+        const size_t digits = strspn(at + 1, DIGITS);
+        if (digits <= 3 && at[1 + digits] == 'd') {
+            const size_t width = digits ? strtoul(at + 1, NULL, 10) : 0;
+            *pattern = (name_pattern){name, (size_t)(at - name), width, at + digits + 2};
+            return true;
+        }
+    }
+    return false;
+}
+
+bool dlpc_names_sequence(const char *path)
+{
+    struct stat status;
+    name_pattern pattern;
+    return stat(path, &status) == 0 ? S_ISDIR(status.st_mode) : parse_pattern(path, &pattern);
+}
+
+static bool matches(const name_pattern *pattern, const char *name)
+{
+    const size_t fixed_bytes = pattern->prefix_bytes + strlen(pattern->suffix);
+    if (strlen(name) <= fixed_bytes || strncmp(name, pattern->prefix, pattern->prefix_bytes) != 0)
+        return false;
+    const char *number = name + pattern->prefix_bytes;
+    const size_t digits = strlen(name) - fixed_bytes;
+    const bool well_padded =
+        !pattern->width || digits == pattern->width || (digits > pattern->width && *number != '0');
+    return strspn(number, DIGITS) >= digits && well_padded &&
+           !strcmp(number + digits, pattern->suffix);
+}
+
+static bool is_clutter(const char *name)
+{
+    return name[0] == '.' || !av_strcasecmp(name, "Thumbs.db") ||
+           !av_strcasecmp(name, "desktop.ini") || !strcmp(name, "Icon\r");
+}
+
+/* A damaged frame must stop the run rather than be skipped, so its name alone makes it count. */
+static bool has_picture_extension(const char *name)
+{
+    const char *dot = strrchr(name, '.');
+    return dot && av_match_name(dot + 1, "png,jpg,jpeg,tif,tiff,webp,svg,gif,bmp,tga,exr,dpx,psd,"
+                                         "avif,jxl,jp2,qoi,sgi,pbm,pgm,ppm,pam,pfm");
+}
+
+static bool is_frame(folder_scan *scan, const char *path)
+{
+    const char *name = base_name(path);
+    if (scan->pattern)
+        return matches(scan->pattern, name);
+    struct stat status;
+    if (is_clutter(name) || (stat(path, &status) == 0 && S_ISDIR(status.st_mode)))
+        return false;
+    if (has_picture_extension(name) || dlpc_looks_like_picture(path))
+        return true;
+    if (!scan->skipped++ || strcmp(name, scan->first_skipped) < 0)
+        av_strlcpy(scan->first_skipped, name, sizeof scan->first_skipped);
+    return false;
+}
+
+static dlpc_status consider(dlpc_file_list *list, folder_scan *scan, const char *name,
+                            dlpc_error *error)
+{
+    if (list->count == list->capacity) {
+        const uint32_t capacity = list->capacity * 2 + 64;
+        char **paths = reallocarray(list->paths, capacity, sizeof *paths);
+        if (!paths)
+            return dlpc_out_of_memory(error);
+        list->paths = paths;
+        list->capacity = capacity;
+    }
+    char *path = av_asprintf("%s%s", scan->folder, name);
+    if (!path)
+        return dlpc_out_of_memory(error);
+    if (is_frame(scan, path))
+        list->paths[list->count++] = path;
+    else
+        av_free(path);
+    return DLPC_OK;
+}
+
+static dlpc_status scan_folder(dlpc_file_list *list, folder_scan *scan, dlpc_error *error)
+{
+    DIR *folder = opendir(*scan->folder ? scan->folder : ".");
+    int cause = folder ? 0 : errno;
+    dlpc_status status = DLPC_OK;
+    while (folder && status == DLPC_OK) {
+        errno = 0;
+        const struct dirent *entry = readdir(folder);
+        cause = entry ? 0 : errno;
+        if (!entry)
+            break;
+        status = consider(list, scan, entry->d_name, error);
+    }
+    if (folder)
+        closedir(folder);
+    if (cause)
+        return dlpc_fail(error, DLPC_BAD_INPUT, "cannot read the folder: %s; check the name",
+                         strerror(cause));
+    return status;
+}
+
+/* Runs of digits compare by value, letters without regard to case. strverscmp() would put 010
+ * before 9. */
+static int compare_naturally(const char *a, const char *b)
+{
+    while (*a && *b) {
+        size_t step = 1;
+        int order = av_tolower((uint8_t)*a) - av_tolower((uint8_t)*b);
+        if (av_isdigit(*a) && av_isdigit(*b)) {
+            a += strspn(a, "0");
+            b += strspn(b, "0");
+            step = strspn(a, DIGITS);
+            const int longer = (int)step - (int)strspn(b, DIGITS);
+            order = longer ? longer : strncmp(a, b, step);
+        }
+        if (order)
+            return order;
+        a += step;
+        b += step;
+    }
+    return (uint8_t)*a - (uint8_t)*b;
+}
+
+static int compare_paths(const void *left, const void *right)
+{
+    const char *a = *(const char *const *)left;
+    const char *b = *(const char *const *)right;
+    const int order = compare_naturally(a, b);
+    return order ? order : strcmp(a, b);
+}
+
+/* How many numbers lie between two names that differ in one number only. */
+static uint64_t numbers_between(const char *a, const char *b)
+{
+    size_t at = 0;
+    while (a[at] && a[at] == b[at])
+        at++;
+    while (at && av_isdigit(a[at - 1]))
+        at--;
+    if (!av_isdigit(a[at]) || !av_isdigit(b[at]))
+        return 0;
+    char *rest_a = NULL;
+    char *rest_b = NULL;
+    const uint64_t first = strtoull(a + at, &rest_a, 10);
+    const uint64_t second = strtoull(b + at, &rest_b, 10);
+    return second > first && !strcmp(rest_a, rest_b) ? second - first - 1 : 0;
+}
+
+static void warn_of_gaps(const dlpc_file_list *list, const dlpc_input_request *request)
+{
+    uint64_t missing = 0;
+    uint32_t first = 0;
+    for (uint32_t i = list->count - 1; i > 0; i--) {
+        const uint64_t gap = numbers_between(list->paths[i - 1], list->paths[i]);
+        missing += gap;
+        first = gap ? i : first;
+    }
+    if (missing)
+        dlpc_warn(request->observer,
+                  "%s: gap in the numbers between %s and %s (%llu missing in all); the clip is "
+                  "that many frames shorter",
+                  request->path, base_name(list->paths[first - 1]), base_name(list->paths[first]),
+                  (unsigned long long)missing);
+}
+
+dlpc_status dlpc_file_list_find(dlpc_file_list *list, const dlpc_input_request *request,
+                                dlpc_error *error)
+{
+    const char *path = request->path;
+    struct stat status;
+    name_pattern pattern;
+    const bool numbered = stat(path, &status) != 0 && parse_pattern(path, &pattern);
+    char *folder = numbered ? av_strndup(path, (size_t)(base_name(path) - path))
+                            : av_asprintf("%s%s", path, *base_name(path) ? "/" : "");
+    if (!folder)
+        return dlpc_out_of_memory(error);
+    folder_scan scan = {.pattern = numbered ? &pattern : NULL, .folder = folder};
+    const dlpc_status scanned = scan_folder(list, &scan, error);
+    av_free(folder);
+    DLPC_TRY(scanned);
+    if (!list->count)
+        return dlpc_fail(error, DLPC_BAD_INPUT, "%s",
+                         numbered ? "no file has this name or fits it as a pattern; check the name "
+                                    "and the number of digits"
+                                  : "the folder holds no pictures; name a folder with one picture "
+                                    "for each frame, or name the video itself");
+    qsort(list->paths, list->count, sizeof *list->paths, compare_paths);
+    if (scan.skipped)
+        dlpc_warn(request->observer, "%s: skipped %s, which is not a picture (%u skipped in all)",
+                  path, scan.first_skipped, scan.skipped);
+    warn_of_gaps(list, request);
+    return DLPC_OK;
+}
+
+void dlpc_file_list_free(dlpc_file_list *list)
+{
+    for (uint32_t i = 0; i < list->count; i++)
+        av_free(list->paths[i]);
+    free(list->paths);
+    *list = (dlpc_file_list){0};
+}

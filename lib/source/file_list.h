@@ -1,0 +1,25 @@
+/* Image sequences: a folder, or a name with a counter such as frame%04d.png. */
+#ifndef DLPC_SOURCE_FILE_LIST_H
+#define DLPC_SOURCE_FILE_LIST_H
+
+#include "source/input.h"
+
+typedef struct dlpc_file_list {
+    char **paths; /* in natural order: 2 before 10 */
+    uint32_t count;
+    uint32_t capacity;
+} dlpc_file_list;
+
+/* A file that exists under exactly this name is never a sequence. */
+bool dlpc_names_sequence(const char *path);
+
+/* Finds at least one file, and warns of gaps in the numbers. Start from {0}; always free it. */
+dlpc_status dlpc_file_list_find(dlpc_file_list *list, const dlpc_input_request *request,
+                                dlpc_error *error);
+void dlpc_file_list_free(dlpc_file_list *list);
+
+/* Reads one file a frame. `list` outlives the input. */
+dlpc_status dlpc_open_sequence(dlpc_input **input, const dlpc_input_request *request,
+                               const dlpc_file_list *list, dlpc_error *error);
+
+#endif
