@@ -1,7 +1,19 @@
+#include "dlpc/output.h"
+#include "dlpc/production.h"
 #include "image_json.h"
 #include "open_image.h"
 #include "print.h"
 #include "summary.h"
+
+static dlpc_status write_header(const invocation *call, const dlpc_image *image, dlpc_error *error)
+{
+    const char *path = dlpc_option_value(call->options, "header");
+    if (!path)
+        return DLPC_OK;
+    const dlpc_status status =
+        dlpc_output_check_distinct(path, dlpc_option_value(call->settings, "preset"), error);
+    return status == DLPC_OK ? dlpc_production_write_header(path, image, error) : status;
+}
 
 static dlpc_status inspect(const invocation *call, const dlpc_image *image, dlpc_error *error)
 {
@@ -10,6 +22,8 @@ static dlpc_status inspect(const invocation *call, const dlpc_image *image, dlpc
     dlpc_status status = dlpc_settings_apply(&settings, call->settings, error);
     if (status == DLPC_OK)
         status = describe_temperature(&told, &settings.thermal, call->observer, error);
+    if (status == DLPC_OK)
+        status = write_header(call, image, error);
     if (status != DLPC_OK)
         return status;
     if (call->json)
@@ -39,7 +53,9 @@ const command inspect_command = {
                "--preset names the preset that 'learn' wrote.",
     .least_operands = 1,
     .most_operands = 1,
-    .options = (const command_option[]){JSON_OPTION, {0}},
+    .options = (const command_option[]){{"header", "FILE", "Write a C header of clip numbers"},
+                                        JSON_OPTION,
+                                        {0}},
     .keys = (const char *const[]){"preset", "lumens", "watts", "ceramic-temp", NULL},
     .run = run,
 };

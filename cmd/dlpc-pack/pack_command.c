@@ -1,0 +1,26 @@
+#include "packing.h"
+
+static dlpc_status run(const invocation *call, dlpc_error *error)
+{
+    dlpc_job job;
+    dlpc_status status = dlpc_job_from_inputs(&job, call->operands, call->settings, error);
+    if (status == DLPC_OK)
+        status = run_job(call, &job, error);
+    dlpc_job_free(&job);
+    return status;
+}
+
+const command pack_command = {
+    .name = "pack",
+    .usage = "INPUT... --part PART [-o OUT] [OPTION...]",
+    .summary = "Pack one clip for each input; this runs when no command is named",
+    .details = "An input is a video, an animation, a picture, a folder of frames or a pattern such "
+               "as shot%04d.png. To pack one and see how it will look:\n\n"
+               "  dlpc-pack anim.mp4 --part DLP2021 --dump-png preview\n\n"
+               "Every setting is also a key in a preset or project file; options win.",
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
+    .options = packing_options,
+    .scopes = PACKING_SCOPES,
+    .run = run,
+};

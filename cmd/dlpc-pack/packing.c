@@ -1,0 +1,152 @@
+#include "packing.h"
+
+#include "console.h"
+#include "dlpc/output.h"
+#include "dlpc/preview.h"
+#include "dlpc/production.h"
+#include "image_json.h"
+#include "print.h"
+#include "stream_output.h"
+#include "summary.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+const command_option packing_options[] = {
+    {"dump-png", "DIR", "After packing, write previews into this folder"},
+    {"manifest", "FILE", "Write JSON with the versions, the settings and each file's SHA-256"},
+    {"depfile", "FILE", "Write the image's inputs as a rule for make or ninja"},
+    {"header", "FILE", "Write a C header of clip numbers"},
+    JSON_OPTION,
+    {0},
+};
+
+static dlpc_production_files production_files(const invocation *call)
+{
+    return (dlpc_production_files){.manifest = dlpc_option_value(call->options, "manifest"),
+                                   .depfile = dlpc_option_value(call->options, "depfile"),
+                                   .header = dlpc_option_value(call->options, "header")};
+}
+
+static dlpc_status check_preview_folder(const char *folder, const dlpc_job *job,
+                                        const dlpc_production_files *files, dlpc_error *error)
+{
+    const char *const outputs[] = {job->output, files->manifest, files->depfile, files->header};
+    for (size_t i = 0; i < sizeof outputs / sizeof *outputs; i++)
+        if (outputs[i] && strcmp(outputs[i], folder) == 0)
+            return dlpc_fail(error, DLPC_BAD_USAGE,
+                             "%s: both --dump-png and another output have this name; change one",
+                             folder);
+    struct stat facts;
+    if (stat(folder, &facts) == 0 && !S_ISDIR(facts.st_mode))
+        return dlpc_fail(error, DLPC_CANNOT_WRITE,
+                         "%s: this is a file, and --dump-png needs a folder; give another name",
+                         folder);
+    /* Previews written there would be read as frames by the next run. */
+    dlpc_status status = DLPC_OK;
+    for (uint32_t i = 0; status == DLPC_OK && i < job->clip_count; i++)
+        status = dlpc_output_check_distinct(folder, job->clips[i].source, error);
+    return status;
+}
+
+/* Finds before the long part what would otherwise fail after it. */
+static dlpc_status check_job(const invocation *call, const dlpc_job *job, dlpc_error *error)
+{
+    const dlpc_production_files files = production_files(call);
+    const char *folder = dlpc_option_value(call->options, "dump-png");
+    if (strcmp(job->output, "-") == 0)
+        return dlpc_fail(error, DLPC_BAD_USAGE, "-o -: name a file, or /dev/stdout");
+    if (is_stream(job->output) && (files.manifest || files.depfile))
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "%s: --manifest and --depfile describe a file; name one with -o",
+                         job->output);
+    if (call->json && is_standard_output(job->output))
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "%s: the image and the JSON cannot share standard output", job->output);
+    dlpc_temperature temperature;
+    dlpc_status status = dlpc_array_temperature(&job->settings.thermal, (dlpc_duty_range){50, 50},
+                                                &temperature, error);
+    if (status == DLPC_OK)
+        status = dlpc_production_check(&files, job, error);
+    if (status == DLPC_OK && folder)
+        status = check_preview_folder(folder, job, &files, error);
+    const dlpc_led_settings *leds = &job->settings.leds;
+    if (dlpc_option_value(call->settings, "white-point") &&
+        (leds->flux[0] == 0 || leds->duty_given))
+        console_warn(call->observer, "--white-point sets the colour duty only with a measured "
+                                     "led-flux in the preset, and with --color-duty auto");
+    return status;
+}
+
+static dlpc_status write_side_outputs(const invocation *call, const description *packed,
+                                      dlpc_image *image, dlpc_error *error)
+{
+    const dlpc_production_files files = production_files(call);
+    const dlpc_dump_request previews = {.output = dlpc_option_value(call->options, "dump-png"),
+                                        .threads = packed->job->settings.threads,
+                                        .inputs = (const char *const *)packed->result->files,
+                                        .input_count = packed->result->file_count};
+    const dlpc_status status =
+        dlpc_production_write(&files, packed->job, packed->result, image, error);
+    if (status != DLPC_OK || !previews.output)
+        return status;
+    return dlpc_dump_clips(image, &previews, call->observer, error);
+}
+
+static dlpc_status tell(const invocation *call, const description *packed, dlpc_error *error)
+{
+    if (call->json)
+        return print_json(image_json(packed), error);
+    if (call->quiet || is_standard_output(packed->job->output))
+        return DLPC_OK;
+    print_summary(packed);
+    const char *folder = dlpc_option_value(call->options, "dump-png");
+    if (folder) {
+        fputs("\nPreviews are in ", stdout);
+        print_text(stdout, folder);
+        putchar('\n');
+    }
+    return DLPC_OK;
+}
+
+/* All that is told comes from reading the image back from `path`. */
+static dlpc_status pack_to(const char *path, const invocation *call, const dlpc_job *job,
+                           dlpc_error *error)
+{
+    dlpc_job redirected = *job;
+    redirected.output = (char *)path;
+    dlpc_pack_result result = {0};
+    dlpc_image *image = NULL;
+    dlpc_status status = dlpc_pack(&redirected, call->observer, &result, error);
+    if (status == DLPC_OK && path != job->output)
+        status = copy_to_stream(path, job->output, error);
+    if (status == DLPC_OK)
+        status = dlpc_image_open(&image, path, job->settings.stock.learned ? &job->settings : NULL,
+                                 error);
+    description packed = {.image = image, .job = job, .result = &result};
+    if (status == DLPC_OK)
+        status = describe_temperature(&packed, &job->settings.thermal, call->observer, error);
+    if (status == DLPC_OK)
+        status = write_side_outputs(call, &packed, image, error);
+    if (status == DLPC_OK)
+        status = tell(call, &packed, error);
+    dlpc_image_close(&image);
+    dlpc_pack_result_free(&result);
+    return status;
+}
+
+dlpc_status run_job(const invocation *call, const dlpc_job *job, dlpc_error *error)
+{
+    dlpc_status status = check_job(call, job, error);
+    if (status != DLPC_OK)
+        return status;
+    if (!is_stream(job->output))
+        return pack_to(job->output, call, job, error);
+    holding_file holding;
+    status = create_holding_file(&holding, error);
+    if (status == DLPC_OK) {
+        status = pack_to(holding.path, call, job, error);
+        remove_holding_file(&holding);
+    }
+    return status;
+}
