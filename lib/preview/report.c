@@ -25,17 +25,20 @@ static const uint8_t markup[] = {
 static const uint8_t style[] = {
 #include "lib/preview/page/report.css.inc"
     0};
+/* The files run in this order. */
+/* clang-format off */
 static const uint8_t script[] = {
-#include "lib/preview/page/charts.js.inc"
 #include "lib/preview/page/common.js.inc"
 #include "lib/preview/page/data.js.inc"
 #include "lib/preview/page/mirrors.js.inc"
-#include "lib/preview/page/overview.js.inc"
-#include "lib/preview/page/planes.js.inc"
-#include "lib/preview/page/player.js.inc"
-#include "lib/preview/page/sequence.js.inc"
 #include "lib/preview/page/viewer.js.inc"
+#include "lib/preview/page/planes.js.inc"
+#include "lib/preview/page/sequence.js.inc"
+#include "lib/preview/page/charts.js.inc"
+#include "lib/preview/page/overview.js.inc"
+#include "lib/preview/page/player.js.inc"
     0};
+/* clang-format on */
 
 typedef struct queued_clip {
     uint32_t index;
