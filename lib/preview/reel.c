@@ -21,11 +21,11 @@ struct dlpc_reel_entry {
     uint8_t data[];
 };
 
-/* Whether one of these frames lies a whole number of strides from the middle. */
+/* Whether one of these frames lies a whole number of strides from the poster. */
 static bool is_kept(const dlpc_reel *reel, uint32_t first, uint32_t frames)
 {
     const uint32_t stride = UINT32_C(1) << reel->halvings;
-    return reel->halvings < CLOSED && ((reel->clip_frames / 2 - first) & (stride - 1)) < frames;
+    return reel->halvings < CLOSED && ((reel->poster - first) & (stride - 1)) < frames;
 }
 
 bool dlpc_reel_wants(const dlpc_reel *reel, const dlpc_run *run)

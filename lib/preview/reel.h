@@ -1,6 +1,6 @@
 /* Encoded frames of one clip, within an allowance of bytes. A reel takes every frame until it is
- * full, then every second, every fourth and so on, so what it keeps is spread evenly. The clip's
- * middle frame is the last to go: the first is often black. */
+ * full, then every second, every fourth and so on, so what it keeps is spread evenly. The poster
+ * frame is the last to go. */
 #ifndef DLPC_PREVIEW_REEL_H
 #define DLPC_PREVIEW_REEL_H
 
@@ -8,11 +8,18 @@
 
 #include <stdio.h>
 
+/* The frame that stands for a clip. The first and last are often black, and two thirds of the way
+ * in, an animation has mostly built up. */
+static inline uint32_t dlpc_poster_frame(uint32_t frames)
+{
+    return frames / 3 * 2;
+}
+
 typedef struct dlpc_reel_entry dlpc_reel_entry;
 
 /* The caller sets the first four members, and leaves the rest 0. Bytes are those on the page. */
 typedef struct dlpc_reel {
-    uint32_t clip_frames;
+    uint32_t poster;
     size_t allowance_bytes;
     size_t lone_bytes;  /* a single entry may take this much, if that is more */
     size_t least_bytes; /* an entry counts as this much at least, which bounds the drawing time */

@@ -68,7 +68,7 @@ static dlpc_reel reel_of(const gathering *self, size_t allowance_bytes, size_t l
     const size_t positions = self->sequence ? self->sequence->positions : 1;
     const size_t least =
         dlpc_mirror_count(&self->settings->part.array) * positions / MIRRORS_PER_BYTE;
-    dlpc_reel reel = {.clip_frames = self->clip->frames,
+    dlpc_reel reel = {.poster = dlpc_poster_frame(self->clip->frames),
                       .allowance_bytes = allowance_bytes,
                       .lone_bytes = lone_bytes,
                       .least_bytes = least < allowance_bytes ? least : allowance_bytes};
@@ -141,8 +141,8 @@ static dlpc_status add_run(gathering *self)
 /* Every clip gets one picture at least, however small it has to be. */
 static dlpc_status add_poster(gathering *self)
 {
-    const uint32_t middle = self->clip->frames / 2;
-    dlpc_runs runs = {self->task->image, self->task->clip, middle, middle + 1, {0}};
+    const uint32_t poster = self->lossy.poster;
+    dlpc_runs runs = {self->task->image, self->task->clip, poster, poster + 1, {0}};
     DLPC_TRY(dlpc_runs_take(&runs, &self->run, self->error));
     dlpc_mirrors_expose(&self->mirrors, self->run.planes.data);
     while (!self->lossy.entries && pixels_at(self, self->reduction) > LEAST_PIXELS) {
@@ -229,7 +229,8 @@ static dlpc_status write_gathered(gathering *self, FILE *page, dlpc_report_tally
             exact ? 1 : self->reduction);
     tally->picture_frames += dlpc_reel_write(pictures, page);
     tally->picture_bytes += pictures->used_bytes;
-    fprintf(page, ",\"planeCount\":%u,\"planes\":", self->run.plane_count);
+    fprintf(page, ",\"poster\":%u,\"planeCount\":%u,\"planes\":", self->planes.poster,
+            self->run.plane_count);
     tally->plane_frames += dlpc_reel_write(&self->planes, page);
     tally->plane_bytes += self->planes.used_bytes;
     fputc('}', page);

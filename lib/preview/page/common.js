@@ -41,12 +41,12 @@ function percent(share) {
 function size(bytes) {
   const units = ['B', 'KiB', 'MiB', 'GiB'];
   const power = clamp(Math.floor(Math.log2(bytes) / 10), 0, 3);
-  return `${number(bytes / 1024 ** power, power ? 1 : 0)} ${units[power]}`;
+  return `${number(bytes / 1024 ** power, power && bytes < 100 * 1024 ** power ? 1 : 0)}\u00a0${units[power]}`;
 }
 
 function duration(seconds) {
-  if (seconds >= 0.1 || seconds === 0) return `${number(seconds, 2)} s`;
-  return seconds >= 1e-3 ? `${number(seconds * 1e3, 2)} ms` : `${number(seconds * 1e6, 1)} µs`;
+  if (seconds >= 0.1 || seconds === 0) return `${number(seconds, 2)}\u00a0s`;
+  return seconds >= 1e-3 ? `${number(seconds * 1e3, 2)}\u00a0ms` : `${number(seconds * 1e6, 1)}\u00a0µs`;
 }
 
 // Where a pointer event lies in an element, from 0 to 1 each way.

@@ -12,8 +12,8 @@ function showSummary() {
     ['Content', duration(seconds),
      `${counted(readable.length, 'clip')}, ${counted(frames, 'frame')}${erased ? `; ${erased} erased` : ''}`],
     ['Flash', size(facts.imageBytes), `${percent(facts.imageBytes / facts.flashBytes)} of ${size(facts.flashBytes)}`],
-    ['Format', facts.stock ? 'Stock FPGA' : `Open ${facts.format}, ${facts.profile}`,
-     facts.fpgaBytes ? `With a bitstream of ${size(facts.fpgaBytes)}` : 'No FPGA bitstream'],
+    ['Format', facts.stock ? 'Stock FPGA' : `Open ${facts.format}`,
+     `${facts.stock ? 'TI’s layout' : `${facts.profile} profile`}, ${facts.fpgaBytes ? 'with' : 'no'} bitstream`],
   ];
   byId('summary').append(...tiles.map(([name, value, detail]) =>
     element('div', {}, element('dt', {}, name), element('dd', {}, value, element('small', {}, detail)))));

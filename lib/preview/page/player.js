@@ -50,7 +50,7 @@ class Player {
     if (this.clip) this.open(this.clip);
   }
 
-  // A clip opens in its middle, as its first frame is often black.
+  // A clip opens on its poster frame, but first plays from the start.
   open(clip) {
     this.layers = layersOf(clip);
     this.sheet = new PlaneSheet(clip, plane => this.showPlane(plane));
@@ -62,7 +62,7 @@ class Player {
     setText('picture-note', pictureNote(clip));
     showSequence(clip);
     showBytes(clip, frame => this.seek(frame));
-    this.show(Math.floor(clip.frames / 2));
+    this.show(clip.poster);
   }
 
   // Choosing the plane on the screen again goes back to the picture.
