@@ -81,7 +81,7 @@ static void print_option(const option_cursor *cursor)
     char text[512];
     const char *initial = option_default(cursor);
     if (initial)
-        snprintf(text, sizeof text, "%s (default %s)", option->help, initial);
+        snprintf(text, sizeof text, "%s (default: %s)", option->help, initial);
     print_wrapped(initial ? text : option->help, HELP_COLUMN, HELP_COLUMN);
 }
 
@@ -90,7 +90,7 @@ void print_overview(FILE *to)
     fprintf(to, "dlpc-pack: %s\n\nUsage: dlpc-pack %s\n       dlpc-pack COMMAND ...\n\nCommands:\n",
             PROGRAM_SUMMARY, command_at(0)->usage);
     for (size_t i = 0; command_at(i); i++)
-        fprintf(to, "  %-10s%s\n", command_at(i)->name, command_at(i)->summary);
+        fprintf(to, "  %-12s%s\n", command_at(i)->name, command_at(i)->summary);
     fputs("\n'dlpc-pack COMMAND --help' shows a command's options.\n", to);
 }
 

@@ -34,7 +34,7 @@ static void print_option(const option_cursor *cursor)
     putchar('\n');
     print_roff(cursor->option.help);
     if (option_default(cursor))
-        printf(" (default %s)", option_default(cursor));
+        printf(" (default: %s)", option_default(cursor));
     puts(".");
 }
 

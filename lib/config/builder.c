@@ -107,7 +107,7 @@ static dlpc_status check_metadata(const dlpc_job *job, const dlpc_metadata *pair
         return dlpc_fail(error, DLPC_BAD_USAGE, "metadata is not UTF-8; convert it");
     size_t bytes = strlen(pair->key) + strlen(pair->value) + 2;
     for (uint32_t i = 0; i < job->metadata_count; i++)
-        if (strcmp(job->metadata[i].key, pair->key) != 0)
+        if (dlpc_compare_folded(job->metadata[i].key, pair->key) != 0)
             bytes += strlen(job->metadata[i].key) + strlen(job->metadata[i].value) + 2;
     if (bytes > DLPC_MAX_METADATA_BYTES)
         return dlpc_fail(error, DLPC_BAD_USAGE,
@@ -125,9 +125,9 @@ static dlpc_status insert_metadata(dlpc_job *job, dlpc_metadata pair, dlpc_error
         return dlpc_out_of_memory(error);
     job->metadata = pairs;
     uint32_t at = 0;
-    while (at < job->metadata_count && strcmp(pairs[at].key, pair.key) < 0)
+    while (at < job->metadata_count && dlpc_compare_folded(pairs[at].key, pair.key) < 0)
         at++;
-    if (at < job->metadata_count && strcmp(pairs[at].key, pair.key) == 0) {
+    if (at < job->metadata_count && dlpc_compare_folded(pairs[at].key, pair.key) == 0) {
         free(pairs[at].key);
         free(pairs[at].value);
     } else {
@@ -173,6 +173,16 @@ dlpc_status dlpc_job_take_metadata(dlpc_job *job, const dlpc_option *options, dl
     return DLPC_OK;
 }
 
+static void take_format_from_name(dlpc_job *job)
+{
+    const char *extension = strrchr(job->output, '.');
+    if (!extension || !dlpc_same_word(extension, ".hex"))
+        return;
+    job->settings.format = DLPC_FORMAT_HEX;
+    for (uint32_t i = 0; i < job->clip_count; i++)
+        job->clips[i].settings.format = DLPC_FORMAT_HEX;
+}
+
 dlpc_status dlpc_builder_finish(dlpc_builder *builder, const dlpc_option *options, const char *stem,
                                 dlpc_error *error)
 {
@@ -189,6 +199,8 @@ dlpc_status dlpc_builder_finish(dlpc_builder *builder, const dlpc_option *option
                        "'dlpc-pack update' to change an image");
         return dlpc_blamed(topmost(builder, files, "base"), "base", error);
     }
+    if (job->output && !topmost(builder, files, "format")->value)
+        take_format_from_name(job);
     const char *extension = job->settings.format == DLPC_FORMAT_HEX ? "hex" : "bin";
     if (!job->output && asprintf(&job->output, "%s.%s", stem, extension) < 0) {
         job->output = NULL;

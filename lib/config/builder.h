@@ -27,7 +27,8 @@ dlpc_status dlpc_builder_finish(dlpc_builder *builder, const dlpc_option *option
 /* The index of the clip, or -1. */
 int32_t dlpc_job_find_clip(const dlpc_job *job, const char *name);
 
-/* Adds or replaces a pair. The pairs stay sorted, so that their order cannot change an image. */
+/* Adds a pair, or replaces the one with that key in any letter case. The pairs stay sorted, so that
+ * their order cannot change an image. */
 dlpc_status dlpc_job_set_metadata(dlpc_job *job, const char *key, size_t key_bytes,
                                   const char *value, dlpc_error *error);
 

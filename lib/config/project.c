@@ -33,6 +33,9 @@ static dlpc_status unknown_section(const char *path, const dlpc_ini_entry *headi
 
 static dlpc_status add_metadata(dlpc_job *job, const dlpc_ini_entry *entry, dlpc_error *error)
 {
+    /* As for any other key, its letter case must not change the image. */
+    for (char *at = entry->name; *at; at++)
+        *at = dlpc_lower(*at);
     const uint32_t before = job->metadata_count;
     if (dlpc_job_set_metadata(job, entry->name, strlen(entry->name), entry->value, error) !=
         DLPC_OK)

@@ -8,6 +8,13 @@ enum {
     LONGEST_WORD = 63
 };
 
+int dlpc_compare_folded(const char *a, const char *b)
+{
+    for (; *a && dlpc_lower(*a) == dlpc_lower(*b); a++)
+        b++;
+    return (uint8_t)dlpc_lower(*a) - (uint8_t)dlpc_lower(*b);
+}
+
 bool dlpc_same_word(const char *a, const char *b)
 {
     for (;; a++, b++) {

@@ -15,6 +15,9 @@ static inline bool dlpc_is_digit(char letter)
     return letter >= '0' && letter <= '9';
 }
 
+/* As strcmp, with ASCII letters in lower case. */
+int dlpc_compare_folded(const char *a, const char *b);
+
 /* Whatever their case, and with '-', '_' and spaces left out. */
 bool dlpc_same_word(const char *a, const char *b);
 

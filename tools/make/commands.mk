@@ -2,7 +2,8 @@
 # order; the very first runs when no command is given.
 
 COMMANDS := $(patsubst cmd/dlpc-pack/%_command.c,%,$(filter %_command.c,$(CMD_SOURCES)))
-LEADING_COMMANDS := $(filter $(COMMANDS),pack build inspect verify dump report play update parts)
+LEADING_COMMANDS := $(filter $(COMMANDS),\
+	pack build inspect verify dump report play update parts pattern learn)
 COMMAND_LIST := $(BUILD)/embedded/commands.inc
 EMBEDDED += $(COMMAND_LIST)
 
