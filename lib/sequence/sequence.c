@@ -84,7 +84,7 @@ static dlpc_schedule_result compile_at(const compiler *c, double fps)
     dlpc_sequence *sequence = c->sequence;
     *sequence = (dlpc_sequence){.tick_hz = settings->part.tick_hz,
                                 .frame_ticks = frame_ticks,
-                                .planes = dlpc_planes(settings),
+                                .planes = dlpc_plane_count(settings),
                                 .positions = positions};
     const dlpc_schedule_result result = dlpc_schedule(&request, sequence);
     if (result == DLPC_SCHEDULED && positions == 2)
@@ -180,7 +180,7 @@ static dlpc_status refuse(const compiler *c, dlpc_schedule_result result, dlpc_e
     return dlpc_fail(error, DLPC_NO_FIT,
                      "the timing cannot work: %s (%u planes, at least %llu us a slot, %llu us a "
                      "frame%s); %s",
-                     causes[result], dlpc_planes(&c->settings), (unsigned long long)slot_us,
+                     causes[result], dlpc_plane_count(&c->settings), (unsigned long long)slot_us,
                      (unsigned long long)frame_us,
                      c->settings.balance > 0 ? ", part of it for --balance" : "", advice);
 }

@@ -1,0 +1,114 @@
+#include "feed.h"
+
+#include "fields.h"
+
+#include <stddef.h>
+
+static uint32_t plane_bytes(const dlpc_player *player)
+{
+    return (uint32_t)player->rom.rows * player->rom.row_bytes;
+}
+
+void dlpc_player_decode_ahead(dlpc_player *player)
+{
+    const dlpc_cursor *next = player->next;
+    const uint8_t *previous = next->frame > 0 ? player->front : NULL;
+    dlpc_result result = DLPC_ROM_OK;
+    for (uint32_t i = 0; i < player->frame.count && result == DLPC_ROM_OK; i++)
+        result = dlpc_decode_stored_plane(&player->decoder, &player->rom, &next->clip,
+                                          &player->frame, i, player->back, previous);
+    player->decoded = result;
+}
+
+dlpc_result dlpc_feed_fetch(dlpc_player *player)
+{
+    const dlpc_cursor *next = player->next;
+    const uint32_t last_record = player->frame.record;
+    DLPC_ROM_TRY(dlpc_rom_get_frame(&player->rom, &next->clip, next->frame, &player->frame));
+    player->decoded = DLPC_ROM_OK;
+    player->next_differs = player->state == DLPC_PLAYER_STARTING ||
+                           next->index != player->current->index ||
+                           player->frame.record != last_record;
+    if (!dlpc_feed_is_stored(player) || !player->next_differs)
+        return DLPC_ROM_OK;
+    if (player->frame.count * plane_bytes(player) > player->buffer_bytes)
+        return DLPC_ROM_NO_MEMORY;
+    player->decoding = player->port->start_decoding != NULL;
+    if (player->decoding)
+        player->port->start_decoding(player->port);
+    else
+        dlpc_player_decode_ahead(player);
+    return DLPC_ROM_OK;
+}
+
+dlpc_result dlpc_feed_await(dlpc_player *player)
+{
+    if (player->decoding)
+        player->port->await_decoding(player->port);
+    player->decoding = false;
+    return player->decoded;
+}
+
+dlpc_result dlpc_feed_advance(dlpc_player *player)
+{
+    DLPC_ROM_TRY(dlpc_feed_await(player));
+    dlpc_cursor *spent = player->current;
+    player->current = player->next;
+    player->next = spent;
+    if (player->next_differs) {
+        uint8_t *shown = player->front;
+        player->front = player->back;
+        player->back = shown;
+    }
+    return DLPC_ROM_OK;
+}
+
+static void take_row(dlpc_row_sink *sink, uint32_t row, const uint8_t *bits)
+{
+    dlpc_player *player = (dlpc_player *)sink;
+    if (player->slot.invert) {
+        for (uint32_t i = 0; i < player->rom.row_bytes; i++)
+            player->row[i] = (uint8_t)~bits[i];
+        bits = player->row;
+    }
+    player->port->load_row(player->port, row, bits);
+}
+
+static dlpc_result load_blank(dlpc_player *player)
+{
+    player->port->begin_load(player->port, &player->slot);
+    for (uint32_t i = 0; i < player->rom.row_bytes; i++)
+        player->row[i] = player->slot.invert ? 0xFF : 0;
+    for (uint32_t row = 0; row < player->rom.rows; row++)
+        player->port->load_row(player->port, row, player->row);
+    return DLPC_ROM_OK;
+}
+
+static dlpc_result load_stored(dlpc_player *player, const uint8_t *plane)
+{
+    player->port->begin_load(player->port, &player->slot);
+    for (uint32_t row = 0; row < player->rom.rows; row++)
+        take_row(&player->sink, row, plane + row * player->rom.row_bytes);
+    return DLPC_ROM_OK;
+}
+
+dlpc_result dlpc_feed_plane(dlpc_player *player, const dlpc_rom_clip *clip, uint32_t offset)
+{
+    if (offset == DLPC_BLANK_PLANE)
+        return load_blank(player);
+    player->sink.take = take_row;
+    player->port->begin_load(player->port, &player->slot);
+    return dlpc_decode_plane(&player->decoder, &player->rom, clip, offset, &player->sink);
+}
+
+dlpc_result dlpc_feed_slot(dlpc_player *player, uint32_t index)
+{
+    const dlpc_rom_clip *clip = &player->current->clip;
+    DLPC_ROM_TRY(dlpc_rom_get_slot(&player->rom, &clip->sequence, index, &player->slot));
+    const uint8_t plane = player->slot.plane;
+    if (plane == DLPC_SLOT_NO_PLANE)
+        return load_blank(player);
+    if (dlpc_feed_is_stored(player))
+        return load_stored(player, player->front + plane * plane_bytes(player));
+    return dlpc_feed_plane(player, clip, player->frame.planes[plane]);
+}

@@ -1,0 +1,84 @@
+#include "rest.h"
+
+#include "feed.h"
+#include "fields.h"
+
+enum {
+    LONGEST_HOLD_US = 10000
+};
+
+/* The clip's own account, or else the one with least to lose. */
+static uint32_t account_for(const dlpc_player *player, uint16_t clip)
+{
+    uint32_t least = 0;
+    for (uint32_t i = 0; i < DLPC_PLAYER_RESTED_CLIPS; i++) {
+        if (player->owed_clip[i] == clip)
+            return i;
+        if (player->owed_us[i] < player->owed_us[least])
+            least = i;
+    }
+    return least;
+}
+
+static uint32_t largest_account(const dlpc_player *player)
+{
+    uint32_t largest = 0;
+    for (uint32_t i = 1; i < DLPC_PLAYER_RESTED_CLIPS; i++)
+        if (player->owed_us[i] > player->owed_us[largest])
+            largest = i;
+    return largest;
+}
+
+void dlpc_rest_accrue(dlpc_player *player)
+{
+    const dlpc_cursor *current = player->current;
+    const dlpc_rom_clip *clip = &current->clip;
+    /* The pattern undoes the whole clip, so it is no remedy for holding one frame of many. */
+    if (clip->rest_planes == 0 || (current->held && clip->frames > 1))
+        return;
+    const uint32_t account = account_for(player, current->index);
+    if (player->owed_clip[account] != current->index)
+        player->owed_us[account] = 0;
+    player->owed_clip[account] = current->index;
+    player->owed_us[account] +=
+        clip->rest_ms / clip->frames * 1000 + clip->rest_ms % clip->frames * 1000 / clip->frames;
+}
+
+bool dlpc_rest_is_owed(const dlpc_player *player)
+{
+    return player->owed_us[largest_account(player)] > 0;
+}
+
+/* 4295 / 2^32 is a millionth, and spares a 64-bit division. */
+static uint32_t ticks_of_us(const dlpc_player *player, uint32_t us)
+{
+    return (uint32_t)((uint64_t)(us * 4295) * player->rom.tick_hz >> 32);
+}
+
+dlpc_result dlpc_rest_show(dlpc_player *player)
+{
+    const uint32_t account = largest_account(player);
+    dlpc_rom_clip *clip = &player->current->clip;
+    DLPC_ROM_TRY(dlpc_rom_get_clip(&player->rom, player->owed_clip[account], clip));
+    DLPC_ROM_TRY(dlpc_rom_get_rest(&player->rom, clip, &player->frame));
+    const uint32_t planes = player->frame.count;
+    uint64_t *owed_us = &player->owed_us[account];
+    const uint32_t most_us = planes * LONGEST_HOLD_US;
+    const uint32_t spent_us = *owed_us < most_us ? (uint32_t)*owed_us : most_us;
+    *owed_us -= spent_us;
+
+    dlpc_port *port = player->port;
+    dlpc_rom_slot *slot = &player->slot;
+    slot->lit_ticks = 0;
+    slot->led = DLPC_PORT_LEDS_OFF;
+    slot->invert = false;
+    for (slot->plane = 0; slot->plane < planes; slot->plane++) {
+        slot->duration_ticks = ticks_of_us(player, spent_us / planes);
+        DLPC_ROM_TRY(dlpc_feed_plane(player, clip, player->frame.planes[slot->plane]));
+        /* In the dark, being late does no harm. */
+        port->wait_until(port, player->due);
+        port->latch(port);
+        player->due = port->now(port) + slot->duration_ticks;
+    }
+    return DLPC_ROM_OK;
+}
