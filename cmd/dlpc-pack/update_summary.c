@@ -1,0 +1,113 @@
+#include "update_summary.h"
+
+#include "print.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+/* The first region after those of the step that `first` belongs to. */
+static uint32_t end_of_step(const dlpc_update_result *result, uint32_t first)
+{
+    uint32_t end = first + 1;
+    while (end < result->region_count && result->regions[end].step == result->regions[first].step)
+        end++;
+    return end;
+}
+
+static json_t *steps_json(const dlpc_update_result *result)
+{
+    json_t *steps = json_array();
+    for (uint32_t i = 0; i < result->region_count;) {
+        json_t *regions = json_array();
+        for (const uint32_t end = end_of_step(result, i); i < end; i++) {
+            const dlpc_update_region *region = &result->regions[i];
+            regions = json_appended(regions,
+                                    json_pack("{ss sI sI}", "name", region->name, "address",
+                                              (json_int_t)region->address, "bytes",
+                                              (json_int_t)region->sectors * result->sector_bytes));
+        }
+        steps = json_appended(steps, json_pack("{so}", "regions", regions));
+    }
+    return steps;
+}
+
+static json_t *sectors_json(const dlpc_update_result *result)
+{
+    json_t *sectors = json_array();
+    for (uint32_t i = 0; i < result->region_count; i++)
+        for (uint32_t j = 0; j < result->regions[i].sectors; j++)
+            sectors = json_appended(
+                sectors, json_integer(result->regions[i].address + j * result->sector_bytes));
+    return sectors;
+}
+
+json_t *update_json(const dlpc_update_result *result)
+{
+    json_t *object = json_pack("{sb sI so so}", "power_safe", result->power_safe, "sector_bytes",
+                               (json_int_t)result->sector_bytes, "changed_sectors",
+                               sectors_json(result), "steps", steps_json(result));
+    if (result->clip.scored)
+        object =
+            json_merged(object, json_pack("{so}", "score_db",
+                                          json_number(round(result->clip.score_db * 100) / 100)));
+    return object;
+}
+
+static void print_shell_word(const char *word)
+{
+    const char *plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./";
+    if (!word[strspn(word, plain)]) {
+        fputs(word, stdout);
+        return;
+    }
+    putchar('\'');
+    for (; *word; word++)
+        print_text(stdout, *word == '\'' ? "'\\''" : (char[]){*word, '\0'});
+    putchar('\'');
+}
+
+static void print_commands(const dlpc_update_request *request, const dlpc_update_result *result)
+{
+    puts("\nRun flashrom once for each step, because one run writes in address order:");
+    for (uint32_t i = 0; i < result->region_count;) {
+        fputs("  flashrom -p PROGRAMMER -l ", stdout);
+        print_shell_word(request->layout);
+        for (const uint32_t end = end_of_step(result, i); i < end; i++)
+            printf(" -i %s", result->regions[i].name);
+        fputs(" -N -w ", stdout);
+        print_shell_word(request->output);
+        putchar('\n');
+    }
+}
+
+static void print_clip(const dlpc_clip_result *clip)
+{
+    if (!clip->scored)
+        return;
+    printf("\nThe new clip scores %.2f dB at quality %.4g", clip->score_db, clip->quality);
+    if (clip->asked_score_db > 0)
+        printf("; shrinking gave up %.1f dB", clip->asked_score_db - clip->score_db);
+    puts(".");
+}
+
+void print_update(const dlpc_update_request *request, const dlpc_update_result *result)
+{
+    print_clip(&result->clip);
+    if (!result->region_count) {
+        puts("\nNo sector changed.");
+        return;
+    }
+    printf("\nWrite these sectors of %s in this order. %s\n",
+           size_in_words(result->sector_bytes).text,
+           result->power_safe ? "A power cut leaves the old or the new content."
+                              : "This is NOT power-safe.");
+    for (uint32_t i = 0; i < result->region_count; i++) {
+        const dlpc_update_region *region = &result->regions[i];
+        printf("  %-16s 0x%08" PRIX32 " to 0x%08" PRIX32 "  %s sector%s\n", region->name,
+               region->address, region->address + region->sectors * result->sector_bytes - 1,
+               count_in_words(region->sectors).text, plural(region->sectors));
+    }
+    if (request->layout)
+        print_commands(request, result);
+}

@@ -1,0 +1,45 @@
+/* Changing one clip or the metadata of an image, while the other clips' bytes stay where they are.
+ */
+#ifndef DLPC_UPDATE_H
+#define DLPC_UPDATE_H
+
+#include "dlpc/image.h"
+#include "dlpc/pack.h"
+
+typedef struct dlpc_update_request {
+    const char *output; /* it may be the image's own path */
+    const char *layout; /* where to write a flashrom layout, or NULL */
+    /* The image's settings with the caller's changes. Those of a clip and of one run count, and the
+     * size of the flash. */
+    dlpc_settings settings;
+    bool convert;          /* write settings.format, and not the format that the image has */
+    const char *clip_name; /* the clip to replace or add, or NULL */
+    const char *clip_source;
+    const dlpc_metadata *metadata; /* the keys to set */
+    uint32_t metadata_count;
+    bool reclaim; /* bytes that the image does not account for may be overwritten */
+} dlpc_update_request;
+
+/* Changed sectors that lie in a row. */
+typedef struct dlpc_update_region {
+    char name[32]; /* as in the layout */
+    uint32_t step; /* from 1: finish one step's regions, in any order, before the next step's */
+    uint32_t address;
+    uint32_t sectors;
+} dlpc_update_region;
+
+typedef struct dlpc_update_result {
+    dlpc_update_region *regions; /* in the order of writing */
+    uint32_t region_count;
+    uint32_t sector_bytes;
+    bool power_safe;       /* in that order, a cut at any time leaves the old or the new content */
+    dlpc_clip_result clip; /* if one was asked for */
+} dlpc_update_result;
+
+/* Writes request->output. `image` goes on showing the old content. Free `result` after success or
+ * failure. */
+dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *request,
+                        dlpc_observer *observer, dlpc_update_result *result, dlpc_error *error);
+void dlpc_update_result_free(dlpc_update_result *result);
+
+#endif
