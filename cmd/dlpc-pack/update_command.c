@@ -9,6 +9,7 @@
 #include "update_summary.h"
 
 #include <string.h>
+#include <strings.h>
 
 static dlpc_status check_usage(const invocation *call, const dlpc_update_request *request,
                                dlpc_error *error)
@@ -54,6 +55,17 @@ static dlpc_status check_paths(const invocation *call, const dlpc_update_request
     return dlpc_production_check(&files, &job, error);
 }
 
+/* The image's own, unless the name given with -o or, after this, --format says otherwise. */
+static void choose_format(const invocation *call, dlpc_update_request *request)
+{
+    const char *output = dlpc_option_value(call->options, "output");
+    const char *extension = output ? strrchr(output, '.') : NULL;
+    const bool is_hex = extension && strcasecmp(extension, ".hex") == 0;
+    const bool is_bin = extension && strcasecmp(extension, ".bin") == 0;
+    request->convert = is_hex || is_bin || dlpc_option_value(call->settings, "format");
+    request->settings.format = is_hex ? DLPC_FORMAT_HEX : DLPC_FORMAT_BIN;
+}
+
 static dlpc_status choose_settings(const invocation *call, const dlpc_image *image,
                                    dlpc_update_request *request, dlpc_error *error)
 {
@@ -66,6 +78,7 @@ static dlpc_status choose_settings(const invocation *call, const dlpc_image *ima
     for (uint32_t i = 0; request->clip_name && i < info->clip_count; i++)
         if (strcmp(info->clips[i].name, request->clip_name) == 0)
             request->settings.loop = info->clips[i].loop;
+    choose_format(call, request);
     return dlpc_settings_apply(&request->settings, call->settings, error);
 }
 
@@ -115,7 +128,6 @@ static dlpc_status run(const invocation *call, dlpc_error *error)
     dlpc_update_request request = {
         .output = output ? output : call->operands[0],
         .layout = dlpc_option_value(call->options, "layout"),
-        .convert = dlpc_option_value(call->settings, "format") != NULL,
         .clip_name = dlpc_option_value(call->options, "clip"),
         .clip_source = call->operands[1],
         .reclaim = dlpc_option_value(call->options, "reclaim") != NULL,

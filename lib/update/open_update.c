@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "config/builder.h"
 #include "config/recipe.h"
+#include "config/text.h"
 #include "image/open.h"
 #include "update/new_clip.h"
 #include "update/room.h"
@@ -44,7 +45,7 @@ static dlpc_status merge_metadata(dlpc_job *job, const dlpc_metadata *pairs, uin
 static bool sets_key(const dlpc_update_request *request, const char *key)
 {
     for (uint32_t i = 0; i < request->metadata_count; i++)
-        if (strcmp(request->metadata[i].key, key) == 0)
+        if (dlpc_compare_folded(request->metadata[i].key, key) == 0)
             return true;
     return false;
 }
@@ -117,7 +118,7 @@ static void mark_stale(dlpc_open_update *self)
     }
 }
 
-static dlpc_status survey(dlpc_open_update *self, dlpc_error *error)
+static dlpc_status mark_sectors(dlpc_open_update *self, dlpc_error *error)
 {
     const dlpc_rom *rom = &self->old->rom;
     const dlpc_update_request *request = self->run->request;
@@ -139,7 +140,6 @@ static dlpc_status survey(dlpc_open_update *self, dlpc_error *error)
                          "%s: its headers do not have sectors of their own; pack it again",
                          self->run->image->path);
     mark_stale(self);
-    dlpc_room_survey(&self->room, request->reclaim);
     return DLPC_OK;
 }
 
@@ -235,6 +235,9 @@ static dlpc_status explain_room(const dlpc_open_update *self, bool fits, dlpc_er
 static dlpc_status fit(dlpc_open_update *self, dlpc_error *error)
 {
     DLPC_TRY(find_needs(self, error));
+    /* It reads every free sector, so a mere serial number goes without. */
+    if (self->clip_place.bytes || self->catalog_place.bytes)
+        dlpc_room_survey(&self->room, self->run->request->reclaim);
     bool fits = place(self);
     if (!fits && self->clip_place.bytes && self->run->request->settings.shrink &&
         clip_budget(self)) {
@@ -296,7 +299,7 @@ dlpc_status dlpc_open_update_plan(dlpc_open_update **update, dlpc_update_run *ru
     DLPC_TRY(describe_metadata(self, error));
     DLPC_TRY(describe_flash_size(self, error));
     DLPC_TRY(describe_clips(self, error));
-    DLPC_TRY(survey(self, error));
+    DLPC_TRY(mark_sectors(self, error));
     if (run->clip)
         DLPC_TRY(dlpc_new_clip_pack(&self->clip, run, self->index, error));
     DLPC_TRY(fit(self, error));

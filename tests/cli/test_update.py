@@ -69,7 +69,7 @@ class Update(Production):
 
     def test_metadata_changes_the_headers_alone(self):
         before = self.start()
-        self.update("--set", "serial=1", "--set", "note=a=b é")
+        self.update("--set", "Serial=1", "--set", "note=a=b é")
         result = self.update("--set", "serial=SN 2")
         self.assertEqual(result["metadata"], {"serial": "SN 2", "note": "a=b é"})
         self.assertEqual(result["clips"], before["clips"])
@@ -92,6 +92,26 @@ class Update(Production):
         self.tool("srec_cat", "out.hex", "-intel", "-o", "back.bin", "-binary")
         self.assertEqual(len(self.read("out.bin")), 1 << 20)
         self.assertTrue(self.read("back.bin") == self.read("out.bin"))
+
+    def test_it_converts_and_pads_on_request(self):
+        self.start("--flash-size", "1MiB")
+        done = self.dlpc("update", "out.bin", "--set", "a=1", "-o", "new.hex", "--layout", "layout")
+        self.assertIn("--format bin --pad", done.stderr)
+        self.assertTrue(self.read("new.hex").startswith(b":"))
+        self.dlpc("update", "new.hex", "--format", "bin", "--pad", "--flash-size", "2MiB", "-o", "chip")
+        self.start("--flash-size", "2MiB", "--pad", "--set", "a=1")
+        self.assertTrue(self.read("chip") == self.read("out.bin"))
+
+    def test_a_clip_that_cannot_follow_another_in_time_is_refused(self):
+        """A frame of noise takes about 16 ms to read, and a frame of the first clip lasts 10."""
+        self.pack(self.flat("a.png", "black"), *SMALL, "--profile", "store", "--fps", "100",
+                  "--flash-bytes-per-s", "2000000")
+        done = self.dlpc("update", "out.bin", "--clip", "b", self.noise("n.png"), "--fps", "25",
+                         status=3)
+        self.assertIn("while another clip ends", done.stderr)
+        self.update("--clip", "a", "n.png", "--fps", "25")
+        done = self.dlpc("update", "out.bin", "--clip", "b", "a.png", status=3)
+        self.assertIn("while it ends", done.stderr)
 
     def test_bytes_of_others_are_kept_unless_reclaimed(self):
         self.start()
