@@ -20,9 +20,8 @@ enum {
 };
 
 /* An offset that a whole area shares shows more than noise of the same size, which the eye blurs
- * away; stripes lie between the two. These weigh each against noise. */
+ * away. This weighs the one against the other. */
 #define OFFSET_WEIGHT 4.0F
-#define STRIPE_WEIGHT 1.0F
 
 typedef struct colour {
     uint32_t count;
@@ -78,7 +77,7 @@ dlpc_status dlpc_stock_quantiser_create(dlpc_stock_quantiser **quantiser,
         return dlpc_out_of_memory(error);
     const double loss = (100 - quality) / 20;
     self->module = settings->stock;
-    self->tolerance_codes = (float)(0.7 * loss + 0.2 * loss * loss * loss);
+    self->tolerance_codes = (float)(1.3 * loss + 0.25 * loss * loss * loss);
     self->dither = settings->dither != DLPC_DITHER_NONE;
     dlpc_thresholds_init(&self->thresholds, &settings->part.array, settings->dither);
     for (uint32_t channel = 0; channel < 3; channel++)
@@ -139,8 +138,25 @@ static inline const dlpc_level *pick(const dlpc_ladder *ladder, float light, flo
         *cost = dither || low == high ? offset * offset : 0;
         return under < over ? low : high;
     }
-    *cost = STRIPE_WEIGHT * STRIPE_WEIGHT * under * over;
+    *cost = under * over;
     return under > threshold * (under + over) ? high : low;
+}
+
+/* The weighted squared error of showing `mean` for all the values. What a whole shortest run is off
+ * by counts as an offset, or gradients would break into bands. */
+static float spread(const float *values, uint32_t count, float mean)
+{
+    float noise = 0;
+    float offsets = 0;
+    for (uint32_t first = 0; first < count; first += SHORTEST_RUN) {
+        float sum = 0;
+        for (uint32_t i = first; i < first + SHORTEST_RUN && i < count; i++) {
+            noise += (values[i] - mean) * (values[i] - mean);
+            sum += values[i] - mean;
+        }
+        offsets += sum * sum / SHORTEST_RUN;
+    }
+    return (noise + OFFSET_WEIGHT * OFFSET_WEIGHT * offsets) / (float)count;
 }
 
 /* Chooses each mirror's planes from `held` upwards, and measures the light that is left for the
@@ -158,10 +174,7 @@ static void choose_free_planes(word *self, const run *part, uint32_t held, float
         sum += left[i];
     }
     *mean = sum / (float)part->count;
-    float squares = 0;
-    for (uint32_t i = 0; i < part->count; i++)
-        squares += (left[i] - *mean) * (left[i] - *mean);
-    *variance = squares / (float)part->count;
+    *variance = spread(left, part->count, *mean);
 }
 
 /* Black must stay fully off and white fully on, which leaves the held planes no choice. */
