@@ -1,7 +1,15 @@
 #include "packing.h"
 
+#include <string.h>
+#include <strings.h>
+
 static dlpc_status run(const invocation *call, dlpc_error *error)
 {
+    const char *extension = strrchr(call->operands[0], '.');
+    if (extension && strcasecmp(extension, ".ini") == 0 &&
+        !dlpc_option_value(call->settings, "part") && !dlpc_option_value(call->settings, "preset"))
+        return dlpc_fail(error, DLPC_BAD_USAGE, "for a project file, use 'dlpc-pack build %s'",
+                         call->operands[0]);
     dlpc_job job;
     dlpc_status status = dlpc_job_from_inputs(&job, call->operands, call->settings, error);
     if (status == DLPC_OK)

@@ -31,12 +31,7 @@ static dlpc_status settle(const dlpc_builder *builder, const dlpc_layer *section
     if (section)
         DLPC_TRY(dlpc_draft_apply(&draft, section, error));
     DLPC_TRY(dlpc_draft_apply(&draft, &builder->options, error));
-    DLPC_TRY(dlpc_draft_finish(&draft, settings, error));
-    const char *empty = !settings->part.array.columns ? "columns" : "rows";
-    if (settings->part.array.columns && settings->part.array.rows)
-        return DLPC_OK;
-    dlpc_error_set(error, DLPC_BAD_USAGE, "the array needs a size; give a number");
-    return dlpc_blamed(dlpc_layer_get(&draft.origins, empty), empty, error);
+    return dlpc_draft_finish(&draft, settings, error);
 }
 
 dlpc_status dlpc_builder_start(dlpc_builder *builder, const dlpc_layer *project,

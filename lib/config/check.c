@@ -4,6 +4,15 @@
 
 #include <math.h>
 
+static const char *array_fault(const dlpc_draft *draft)
+{
+    const dlpc_array *array = &draft->settings.part.array;
+    return (!array->columns && dlpc_layer_get(&draft->origins, "columns")->value) ||
+                   (!array->rows && dlpc_layer_get(&draft->origins, "rows")->value)
+               ? "the array needs a size; give numbers for columns and rows"
+               : NULL;
+}
+
 static const char *crop_fault(const dlpc_draft *draft)
 {
     const uint32_t *crop = draft->settings.picture.crop;
@@ -50,7 +59,7 @@ static const char *chromaticity_fault(const dlpc_draft *draft)
 {
     const double(*xy)[2] = draft->settings.leds.xy;
     const int measured = (xy[0][1] > 0) + (xy[1][1] > 0) + (xy[2][1] > 0);
-    return measured % 3 ? "one LED is not enough; give all of red-xy, green-xy and blue-xy" : NULL;
+    return measured % 3 ? "an LED is missing; give all of red-xy, green-xy and blue-xy" : NULL;
 }
 
 static const char *stock_fault(const dlpc_draft *draft)
@@ -69,6 +78,7 @@ static const struct {
     const char *(*fault)(const dlpc_draft *draft);
     const char *keys[4];
 } rules[] = {
+    {array_fault, {"columns", "rows"}},
     {crop_fault, {"crop"}},
     {corners_fault, {"corners"}},
     {shift_fault, {"pixel-shift"}},

@@ -43,6 +43,7 @@ class Usage(Case):
                 ((still, "--part", "DLP2021", "--lumens", "50"), "--ceramic-temp"),
                 ((still, "--part", "DLP2021", "--base", still), "--target stock"),
                 ((still, "--target", "stock"), "learn"),
+                (("door.ini",), "build door.ini"),
                 (("inspcet", "a.bin"), "did you mean 'inspect'"),
                 (("verify", "a.bin", "b.bin"), "b.bin"),
                 (("verify", "a.bin", "--fps", "30"), "not of 'verify'")):

@@ -143,6 +143,7 @@ START_TEST(doubtful_values_are_refused_with_a_mend)
         {"corners", "0,0,1,1,1,0,0,1", "clockwise"},
         {"pixel-shift", "on", "actuator"},
         {"sector-size", "5000", "power of two"},
+        {"columns", "none", "size"},
         {"red-xy", "0.7,0.3", "green-xy"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
