@@ -4,17 +4,17 @@
 # Further targets are in tools/make/, one file a topic.
 
 BUILD ?= build
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O3 -g
 PKG_CONFIG ?= pkg-config
 PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell nproc 2>/dev/null || echo 2)
 
 VERSION := $(shell sed -n 's/^\#define DLPC_VERSION "\(.*\)"/\1/p' lib/include/dlpc/version.h)
 MODULES := libavformat libavcodec libavutil libswscale libpng libtiff-4 liblz4 inih jansson lcms2 \
-	libwebp libwebpdemux zlib
+	libjpeg libwebp libwebpdemux zlib
 BUILD_PACKAGES := gcc libc6-dev pkg-config libavformat-dev libavcodec-dev libavutil-dev \
 	libswscale-dev libpng-dev libtiff-dev liblz4-dev libinih-dev libjansson-dev liblcms2-dev \
-	libwebp-dev zlib1g-dev
+	libjpeg-dev libwebp-dev zlib1g-dev
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
 # No fused multiply-add: an image must be the same bytes on every processor.

@@ -115,8 +115,10 @@ enum {
     DLPC_PLANE_SPARSE = 0x04,
     DLPC_PLANE_LZ4 = 0x08,
     DLPC_PLANE_LEFT = 0x10,
-    DLPC_PLANE_FLAGS = 0x1F,
-    DLPC_PLANE_MAX_LAG = 16,        /* second byte: rows */
+    DLPC_PLANE_CELLS = 0x20,
+    DLPC_PLANE_FLAGS = 0x3F,
+    DLPC_PLANE_MAX_LAG = 16, /* second byte: how many rows up the prediction looks */
+    DLPC_PLANE_GROUND = 17,  /* or this: it is a pattern of 16 bytes, which follow the references */
     DLPC_REFERENCE_PREVIOUS = 0x80, /* added to a plane's number: it is the last frame's */
     DLPC_PLANE_BAND_ROWS = 8,
     DLPC_PLANE_MASK_LEVELS = 4,

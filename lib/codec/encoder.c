@@ -1,14 +1,14 @@
 #include "codec/encoder.h"
 
 #include "base/error.h"
-#include "codec/blocks.h"
 #include "codec/payload.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    MAX_CHOICES = 16
+    MAX_COLOURS_BACK = 3,
+    MAX_CHOICES = 4 + 3 * MAX_COLOURS_BACK,
 };
 
 struct dlpc_encoder {
@@ -17,8 +17,8 @@ struct dlpc_encoder {
     size_t blocks; /* in a plane */
     size_t plane_bytes;
     const uint8_t *frames[2]; /* this one and the one before */
-    uint8_t *difference;
-    uint64_t *padded; /* two bands of zeros, then the difference as blocks */
+    uint64_t *as_blocks;      /* in `store` both frames, each plane made when first needed */
+    bool made[2][DLPC_MAX_PLANES];
     uint64_t *residual;
     dlpc_payload_writer *writer;
     dlpc_coded_plane coded[DLPC_MAX_PLANES];
@@ -34,11 +34,12 @@ dlpc_status dlpc_encoder_create(dlpc_encoder **encoder, const dlpc_settings *set
     self->shape = dlpc_block_shape_of(&settings->part.array);
     self->blocks = self->shape.across * self->shape.bands;
     self->plane_bytes = dlpc_plane_bytes(&settings->part.array);
-    self->difference = malloc(self->plane_bytes);
-    self->padded = calloc(self->blocks + 2 * self->shape.across, sizeof *self->padded);
+    const bool store = settings->profile == DLPC_PROFILE_STORE;
+    self->as_blocks =
+        calloc(self->blocks * (store ? 2 * dlpc_plane_count(settings) : 1), sizeof(uint64_t));
     self->residual = calloc(self->blocks, sizeof *self->residual);
     self->writer = dlpc_payload_writer_create(self->blocks, settings->effort);
-    if (self->difference && self->padded && self->residual && self->writer)
+    if (self->as_blocks && self->residual && self->writer)
         return DLPC_OK;
     dlpc_encoder_destroy(encoder);
     return dlpc_out_of_memory(error);
@@ -52,96 +53,89 @@ void dlpc_encoder_destroy(dlpc_encoder **encoder)
     for (uint32_t i = 0; i < DLPC_MAX_PLANES; i++)
         dlpc_buffer_free(&self->coded[i].payload);
     dlpc_payload_writer_destroy(&self->writer);
-    free(self->difference);
-    free(self->padded);
+    free(self->as_blocks);
     free(self->residual);
     free(self);
     *encoder = NULL;
 }
 
-static const uint8_t *plane_of(const dlpc_encoder *self, uint32_t reference)
+static const uint8_t *plane_of(const dlpc_encoder *self, uint32_t index)
 {
-    return self->frames[reference >= DLPC_REFERENCE_PREVIOUS] +
-           reference % DLPC_REFERENCE_PREVIOUS * self->plane_bytes;
+    return self->frames[0] + index * self->plane_bytes;
 }
 
-static uint32_t list_references(const dlpc_encoder *self, uint32_t index, dlpc_prediction *out)
+/* `code` is a reference byte. */
+static const uint64_t *blocks_of(dlpc_encoder *self, uint32_t code)
 {
-    const dlpc_settings *settings = self->settings;
-    uint32_t count = 0;
-    out[count++] = (dlpc_prediction){0};
-    uint32_t start = 0;
-    uint32_t channel = 0;
-    for (; start + settings->bits[channel % dlpc_channels(settings)] <= index; channel++)
-        start += settings->bits[channel % dlpc_channels(settings)];
-    const uint8_t me = (uint8_t)index;
-    const uint8_t p = DLPC_REFERENCE_PREVIOUS;
-    uint8_t others[4];
-    uint32_t n = 0;
-    if (index > start)
-        others[n++] = me - 1;
-    for (uint32_t c = channel, s = start; c-- > 0 && n < 3;) {
-        s -= settings->bits[c % dlpc_channels(settings)];
-        if (index - start < settings->bits[c % dlpc_channels(settings)]) {
-            const uint8_t o = others[n++] = (uint8_t)(s + index - start);
-            if (index > start)
-                out[count++] = (dlpc_prediction){3, {o, o - 1, me - 1}, 0, 0};
-        }
+    const size_t frame = code / DLPC_REFERENCE_PREVIOUS;
+    const size_t index = code % DLPC_REFERENCE_PREVIOUS;
+    uint64_t *blocks = self->as_blocks + (2 * index + frame) * self->blocks;
+    if (!self->made[frame][index])
+        dlpc_blocks_from_plane(blocks, self->frames[frame] + index * self->plane_bytes,
+                               &self->shape);
+    self->made[frame][index] = true;
+    return blocks;
+}
+
+static dlpc_references refer(dlpc_encoder *self, uint8_t count, const uint32_t *codes)
+{
+    dlpc_references references = {.count = count};
+    for (uint32_t i = 0; i < count; i++) {
+        references.codes[i] = (uint8_t)codes[i];
+        references.blocks[i] = blocks_of(self, codes[i]);
+    }
+    return references;
+}
+
+/* A plane's relatives: the next more significant one, which makes a Gray code, and those of the
+ * same rank in up to three colours before. Each is tried as it is, and by how it has changed. */
+static uint32_t list_choices(dlpc_encoder *self, uint32_t index, dlpc_references *choices)
+{
+    const uint32_t *bits = self->settings->bits;
+    const uint32_t channels = dlpc_channels(self->settings);
+    const uint32_t was = DLPC_REFERENCE_PREVIOUS;
+    uint32_t colour = 0;
+    uint32_t rank = index;
+    for (; rank >= bits[colour % channels]; colour++)
+        rank -= bits[colour % channels];
+
+    uint32_t count = 1;
+    uint32_t relatives[1 + MAX_COLOURS_BACK] = {index - 1};
+    uint32_t known = rank > 0;
+    for (uint32_t back = 1, other = index; back <= colour && back <= MAX_COLOURS_BACK; back++) {
+        other -= bits[(colour - back) % channels];
+        if (rank >= bits[(colour - back) % channels])
+            continue;
+        relatives[known++] = other;
+        if (rank > 0)
+            choices[count++] = refer(self, 3, (const uint32_t[]){other, other - 1, index - 1});
+    }
+    for (uint32_t i = 0; i < known; i++) {
+        const uint32_t other = relatives[i];
+        choices[count++] = refer(self, 1, &other);
+        if (self->frames[1])
+            choices[count++] = refer(self, 3, (const uint32_t[]){index + was, other, other + was});
     }
     if (self->frames[1])
-        out[count++] = (dlpc_prediction){1, {me | p}, 0, 0};
-    for (uint32_t i = 0; i < n; i++) {
-        out[count++] = (dlpc_prediction){1, {others[i]}, 0, 0};
-        if (self->frames[1])
-            out[count++] = (dlpc_prediction){3, {me | p, others[i], others[i] | p}, 0, 0};
-    }
+        choices[count++] = refer(self, 1, (const uint32_t[]){index + was});
     return count;
-}
-
-static void take_difference(dlpc_encoder *self, uint32_t index, const dlpc_prediction *prediction)
-{
-    memcpy(self->difference, plane_of(self, index), self->plane_bytes);
-    for (uint32_t i = 0; i < prediction->count; i++) {
-        const uint8_t *other = plane_of(self, prediction->references[i]);
-        for (size_t at = 0; at < self->plane_bytes; at++)
-            self->difference[at] ^= other[at];
-    }
-    dlpc_blocks_from_plane(self->padded + 2 * self->shape.across, self->difference, &self->shape);
-}
-
-static size_t predict(dlpc_encoder *self, const dlpc_prediction *prediction)
-{
-    const size_t across = self->shape.across;
-    for (size_t band = 0; band < self->shape.bands; band++)
-        dlpc_blocks_predict(self->residual + band * across, self->padded + (band + 2) * across,
-                            across, prediction->lag, prediction->left);
-    for (size_t x = 0; self->shape.rows % 8 && x < across; x++)
-        self->residual[self->blocks - 1 - x] &= (UINT64_C(1) << self->shape.rows % 8 * 8) - 1;
-    return dlpc_blocks_cost(self->residual, self->blocks);
 }
 
 static void encode_plane(dlpc_encoder *self, uint32_t index, bool alone)
 {
-    static const uint8_t lags[] = {0, 1, 2, 4, 8, 16};
-    dlpc_prediction choices[MAX_CHOICES] = {{0}};
-    const uint32_t count = alone ? 1 : list_references(self, index, choices);
-    dlpc_prediction best = {0};
-    size_t least = SIZE_MAX;
-    for (uint32_t i = 0; i < count && least; i++) {
-        take_difference(self, index, &choices[i]);
-        for (uint32_t j = 0; j < 2 * sizeof lags && least; j++) {
-            choices[i].lag = lags[j / 2];
-            choices[i].left = j % 2;
-            const size_t cost = predict(self, &choices[i]);
-            if (cost < least) {
-                least = cost;
-                best = choices[i];
-            }
-        }
+    dlpc_references choices[MAX_CHOICES] = {{0}};
+    const uint32_t count = alone ? 1 : list_choices(self, index, choices);
+    const uint64_t *plane = alone ? self->as_blocks : blocks_of(self, index);
+    if (alone)
+        dlpc_blocks_from_plane(self->as_blocks, plane_of(self, index), &self->shape);
+    dlpc_prediction best[DLPC_MAX_PREDICTIONS];
+    const uint32_t found =
+        dlpc_predict_search(&self->shape, plane, choices, count, self->settings->effort, best);
+    self->coded[index].payload.bytes = 0;
+    for (uint32_t i = 0; i < found; i++) {
+        dlpc_predict(&self->shape, plane, &best[i], self->residual);
+        dlpc_payload_write(self->writer, &best[i], self->residual, &self->coded[index].payload);
     }
-    take_difference(self, index, &best);
-    predict(self, &best);
-    dlpc_payload_write(self->writer, &best, self->residual, &self->coded[index].payload);
 }
 
 static bool find_twin(dlpc_encoder *self, uint32_t index, uint32_t frame, uint32_t count)
@@ -176,6 +170,7 @@ const dlpc_coded_plane *dlpc_encode_frame(dlpc_encoder *encoder, const uint8_t *
 {
     encoder->frames[0] = planes;
     encoder->frames[1] = previous;
+    memset(encoder->made, 0, sizeof encoder->made);
     return encode(encoder, dlpc_plane_count(encoder->settings),
                   encoder->settings->profile == DLPC_PROFILE_STREAM);
 }

@@ -4,15 +4,7 @@
 #define DLPC_CODEC_PAYLOAD_H
 
 #include "base/buffer.h"
-#include "dlpc/settings.h"
-#include "formats/open/layout.h"
-
-typedef struct dlpc_prediction {
-    uint8_t count;
-    uint8_t references[DLPC_PLANE_REFERENCES];
-    uint8_t lag;
-    bool left;
-} dlpc_prediction;
+#include "codec/predict.h"
 
 typedef struct dlpc_payload_writer dlpc_payload_writer;
 
@@ -20,7 +12,7 @@ typedef struct dlpc_payload_writer dlpc_payload_writer;
 dlpc_payload_writer *dlpc_payload_writer_create(size_t blocks, dlpc_effort effort);
 void dlpc_payload_writer_destroy(dlpc_payload_writer **writer);
 
-/* Replaces the buffer's content. */
+/* Replaces the buffer's content, unless that is shorter; empty it first for a new plane. */
 void dlpc_payload_write(dlpc_payload_writer *writer, const dlpc_prediction *prediction,
                         const uint64_t *residual, dlpc_buffer *payload);
 

@@ -60,7 +60,9 @@ static dlpc_status mend_timing(dlpc_clip_set *set, bool *in_time, dlpc_error *er
         if (set->packed[i].encoded.timing.entry_ticks >
             set->packed[slowest].encoded.timing.entry_ticks)
             slowest = i;
-    const uint64_t entry_ticks = set->packed[slowest].encoded.timing.entry_ticks;
+    uint64_t entry_ticks = set->packed[slowest].encoded.timing.entry_ticks;
+    if (set->other_entry_ticks > entry_ticks)
+        entry_ticks = set->other_entry_ticks;
     for (uint32_t i = 0; i < set->count; i++) {
         const dlpc_packed_clip *packed = &set->packed[i];
         const dlpc_frame_timing timing = packed->encoded.timing;
@@ -133,7 +135,8 @@ uint64_t dlpc_clip_set_bytes(const dlpc_clip_set *set)
 static dlpc_status try_quality(dlpc_clip_set *set, double quality, uint64_t budget_bytes,
                                uint64_t *bytes, dlpc_error *error)
 {
-    dlpc_clip_set trial = {set->clips, set->count, set->output_path, set->observer, NULL, NULL};
+    dlpc_clip_set trial = *set;
+    trial.bodies = NULL;
     trial.packed = calloc(set->count, sizeof *trial.packed);
     if (!trial.packed)
         return dlpc_out_of_memory(error);

@@ -176,7 +176,10 @@ dlpc_status dlpc_pack_open_image(const dlpc_job *job, dlpc_observer *observer,
                                  dlpc_pack_result *result, dlpc_error *error)
 {
     builder self = {.job = job,
-                    .set = {job->clips, job->clip_count, job->output, observer, NULL, NULL}};
+                    .set = {.clips = job->clips,
+                            .count = job->clip_count,
+                            .output_path = job->output,
+                            .observer = observer}};
     const dlpc_status status = build(&self, result, error);
     dlpc_image_file_discard(&self.file);
     dlpc_clip_set_free(&self.set);

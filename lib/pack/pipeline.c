@@ -167,7 +167,7 @@ static dlpc_status run_workers(pipeline *self, worker *workers, uint32_t count, 
     for (uint32_t i = 0; i < count; i++) {
         workers[i].shared = self;
         workers[i].index = i;
-        DLPC_TRY(dlpc_sampler_create(&workers[i].sampler, settings, DLPC_FILTER_SHARP,
+        DLPC_TRY(dlpc_sampler_create(&workers[i].sampler, settings, DLPC_FILTER_SMOOTH,
                                      leds.mapped ? *leds.from_srgb : NULL, error));
     }
     /* The result does not depend on the number of workers, so one that cannot start is no error. */

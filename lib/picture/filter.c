@@ -11,27 +11,18 @@ static double radius_of(dlpc_filter filter)
 {
     if (filter == DLPC_FILTER_EYE)
         return 4.5 * DLPC_EYE_SIGMA;
-    return filter == DLPC_FILTER_TENT ? 1 : 2 * 1;
-}
-
-/* Keys's cubic with a = -SHARPNESS, integrated from 0 to x. */
-static double cubic_area(double x)
-{
-    const double a = -0.5;
-    if (x <= 1)
-        return x + x * x * x * ((a + 2) * x / 4 - (a + 3) / 3);
-    const double t = 2 - fmin(x, 2);
-    return 0.5 - a * t * t * t * (1.0 / 3 - t / 4);
+    return filter == DLPC_FILTER_AREA ? 0.5 : 1;
 }
 
 /* The filter's integral from 0 to x. */
 static double area(dlpc_filter filter, double x)
 {
-    const double reach = fmin(fabs(x), radius_of(filter));
+    const double r = fmin(fabs(x), radius_of(filter));
     if (filter == DLPC_FILTER_EYE)
-        return copysign(erf(reach / (DLPC_EYE_SIGMA * DLPC_SQRT2)) / 2, x);
-    return copysign(filter == DLPC_FILTER_TENT ? reach - reach * reach / 2 : cubic_area(reach / 1),
-                    x);
+        return copysign(erf(r / (DLPC_EYE_SIGMA * DLPC_SQRT2)) / 2, x);
+    if (filter == DLPC_FILTER_SMOOTH)
+        return copysign(r + r * r * r * (r / 2 - 1), x);
+    return copysign(filter == DLPC_FILTER_TENT ? r - r * r / 2 : r, x);
 }
 
 static double clamp(double value, double low, double high)
@@ -47,7 +38,8 @@ static void weigh(dlpc_taps *taps, uint32_t index, dlpc_filter filter, const dlp
      * what is beyond the edge as black. */
     const double low = -centre;
     const double high = line->extent - centre;
-    const double whole = filter == DLPC_FILTER_SHARP ? area(filter, high) - area(filter, low) : 1;
+    const bool packed = filter == DLPC_FILTER_SMOOTH || filter == DLPC_FILTER_AREA;
+    const double whole = packed ? fmax(area(filter, high) - area(filter, low), 1e-9) : 1;
 
     const double pixel = (centre - axis->origin) / axis->step;
     const double reach = radius_of(filter) / fabs(axis->step);

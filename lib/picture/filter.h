@@ -8,9 +8,10 @@
 #define DLPC_EYE_SIGMA 1.5 /* pitches */
 
 typedef enum dlpc_filter {
-    DLPC_FILTER_SHARP, /* what is packed */
-    DLPC_FILTER_TENT,  /* the score's baseline */
-    DLPC_FILTER_EYE,   /* the score's ideal */
+    DLPC_FILTER_SMOOTH, /* 1 - 3x^2 + 2x^3 within a pitch: little aliasing, and no ringing */
+    DLPC_FILTER_AREA,   /* a square mirror's own area */
+    DLPC_FILTER_TENT,   /* the score's baseline */
+    DLPC_FILTER_EYE,    /* the score's ideal */
 } dlpc_filter;
 
 /* Mirrors at start, start + spacing, ... on an array that is `extent` pitches long. */

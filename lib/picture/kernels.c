@@ -78,25 +78,52 @@ static void surround(float *out, const float *own, const float *const neighbours
     }
 }
 
+static float least(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+static float greatest(float a, float b)
+{
+    return a > b ? a : b;
+}
+
+static void sharpen(float *out, const float *own, const float *const neighbours[4], size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        float sum = own[i];
+        for (size_t n = 0; n < 4; n++) {
+            const float other = neighbours[n][i];
+            const float room = least(least(own[i], other), 1 - greatest(own[i], other));
+            const float limit = greatest(room, 0) * DLPC_SHARPEN_LIMIT;
+            sum += greatest(least((own[i] - other) * DLPC_SHARPEN_GAIN, limit), 0 - limit);
+        }
+        out[i] = dlpc_bounded(sum);
+    }
+}
+
 static void dither(const dlpc_dither_row *row, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         const float light = row->light[i];
+        const float around = row->surround[i];
         const float threshold = row->thresholds[i % DLPC_TILE];
         const float value = light * row->top;
-        /* The eye's steps are near to the square root of light. */
-        const float slope = sqrtf(row->surround[i]);
-        const dlpc_bracket bracket = dlpc_bracket_of(value, slope * row->coarseness, row->top);
+        const float slope = dlpc_slope(around);
+        const float step = slope * row->coarseness;
+        const dlpc_bracket bracket = dlpc_bracket_of(value, step, row->top);
+        const bool fringe = light + light < around && value < step * DLPC_FRINGE_STEPS;
+        const float fresh = fringe ? 0 : dlpc_bracket_pick(bracket, value, threshold);
 
-        /* The old level stays if light within the slack could have given it. Flat areas, black and
-         * white get no slack, so nothing leaves a trail on them. */
+        /* The old level stays if the light is the same, or if light within the patience could have
+         * given it. Flat areas, black and white take no old level, so nothing leaves a trail there.
+         */
         const float old = row->levels[i];
-        const float aim = value + (0.5F - threshold) * (bracket.high - bracket.low);
-        const float reach = 0.5F * (bracket.high - bracket.low) + slope * row->patience;
-        const bool exact = light == 0 || light == 1 || light == row->surround[i];
-        const bool keep = (row->before[i] >= 0 && !exact && fabsf(old - aim) < reach) ||
-                          (light == row->before[i] && light != row->surround[i]);
-        row->levels[i] = (uint16_t)(keep ? old : dlpc_bracket_pick(bracket, value, threshold));
+        const float width = bracket.high - bracket.low;
+        const float miss = fabsf(old - (value + (0.5F - threshold) * width));
+        const bool near = row->before[i] >= 0 && miss < 0.5F * width + slope * row->patience;
+        const bool exact = light == 0 || light == 1 || light == around;
+        row->levels[i] = (uint16_t)(!exact && (near || light == row->before[i]) ? old : fresh);
         row->before[i] = light;
     }
 }
@@ -114,7 +141,8 @@ static void slice(uint8_t *out, size_t plane_bytes, const uint16_t *levels, uint
 }
 
 const dlpc_kernels dlpc_kernels_c = {
-    blend_chroma, widen_chroma, yuv_to_rgb, look_up, mix_rows, mix_columns, surround, dither, slice,
+    blend_chroma, widen_chroma, yuv_to_rgb, look_up, mix_rows,
+    mix_columns,  surround,     sharpen,    dither,  slice,
 };
 
 const dlpc_kernels *dlpc_kernels_get(bool simd)

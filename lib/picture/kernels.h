@@ -34,6 +34,9 @@ typedef struct dlpc_dither_row {
     float patience;          /* levels of error at full light that keep the last frame's level */
 } dlpc_dither_row;
 
+typedef void dlpc_neighbour_kernel(float *out, const float *own, const float *const neighbours[4],
+                                   size_t count);
+
 typedef struct dlpc_kernels {
     /* out = 3 near + far - 512: one row of chroma, times 4. */
     void (*blend_chroma)(int16_t *out, const uint8_t *near, const uint8_t *far, size_t count);
@@ -51,7 +54,9 @@ typedef struct dlpc_kernels {
                         size_t taps, size_t count);
     /* The mean of a mirror (twice) and its four neighbours, or exactly the mirror's own light where
      * they all but equal it. */
-    void (*surround)(float *out, const float *own, const float *const neighbours[4], size_t count);
+    dlpc_neighbour_kernel *surround;
+    /* Takes back the resampling filter's blur, keeping the sum of light. */
+    dlpc_neighbour_kernel *sharpen;
     void (*dither)(const dlpc_dither_row *row, size_t count);
     /* One row of each of `bits` planes, `plane_bytes` apart, the most significant first. */
     void (*slice)(uint8_t *out, size_t plane_bytes, const uint16_t *levels, uint32_t bits,

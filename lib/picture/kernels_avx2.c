@@ -9,6 +9,8 @@
 #include <immintrin.h>
 
 #define AVX2 __attribute__((target("avx2")))
+#define ALL(value) _mm256_set1_ps(value)
+#define IS(a, relation, b) _mm256_cmp_ps((a), (b), _CMP_##relation##_OQ)
 #define LOAD128(at) _mm_loadu_si128((const __m128i *)(at))
 #define LOAD256(at) _mm256_loadu_si256((const __m256i *)(at))
 
@@ -201,9 +203,79 @@ AVX2 static void surround(float *out, const float *own, const float *const neigh
     dlpc_kernels_c.surround(out + i, own + i, tail, count - i);
 }
 
-static void dither(const dlpc_dither_row *row, size_t count)
+AVX2 static void sharpen(float *out, const float *own, const float *const neighbours[4],
+                         size_t count)
 {
-    dlpc_kernels_c.dither(row, count);
+    const float *const *n = neighbours;
+    const __m256 zero = _mm256_setzero_ps();
+    const __m256 one = ALL(1);
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8) {
+        const __m256 light = _mm256_loadu_ps(own + i);
+        __m256 sum = light;
+        for (size_t k = 0; k < 4; k++) {
+            const __m256 other = _mm256_loadu_ps(n[k] + i);
+            const __m256 room =
+                _mm256_min_ps(_mm256_min_ps(light, other), one - _mm256_max_ps(light, other));
+            const __m256 limit = _mm256_max_ps(room, zero) * DLPC_SHARPEN_LIMIT;
+            sum += _mm256_max_ps(_mm256_min_ps((light - other) * DLPC_SHARPEN_GAIN, limit),
+                                 zero - limit);
+        }
+        sum = _mm256_and_ps(sum, IS(sum, GT, ALL(DLPC_NEARLY_BLACK)));
+        _mm256_storeu_ps(out + i, _mm256_blendv_ps(one, sum, IS(sum, LT, ALL(DLPC_NEARLY_WHITE))));
+    }
+    const float *const tail[4] = {n[0] + i, n[1] + i, n[2] + i, n[3] + i};
+    dlpc_kernels_c.sharpen(out + i, own + i, tail, count - i);
+}
+
+/* The new levels of eight mirrors; the C twin explains the rule. */
+AVX2 static inline __m256 dither_eight(const dlpc_dither_row *row, size_t i, __m256 old)
+{
+    const __m256 light = _mm256_loadu_ps(row->light + i);
+    const __m256 around = _mm256_loadu_ps(row->surround + i);
+    const __m256 before = _mm256_loadu_ps(row->before + i);
+    const __m256 threshold = _mm256_loadu_ps(row->thresholds + i % DLPC_TILE);
+    const __m256 value = light * row->top;
+    const __m256 slope = _mm256_sqrt_ps(around + DLPC_TOE_LIGHT);
+    const __m256 step = slope * row->coarseness;
+    /* Infinity's bits are those of the exponent. */
+    const __m256 power = _mm256_and_ps(_mm256_max_ps(step, ALL(1)), ALL(INFINITY));
+    const __m256 low =
+        _mm256_round_ps(value / power, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC) * power;
+    const __m256 high = _mm256_min_ps(low + power, ALL(row->top));
+    const __m256 width = high - low;
+    const __m256 fringe =
+        _mm256_and_ps(IS(light + light, LT, around), IS(value, LT, step * DLPC_FRINGE_STEPS));
+    const __m256 fresh = _mm256_andnot_ps(
+        fringe, _mm256_blendv_ps(low, high, IS(value - low, GE, threshold * width)));
+
+    const __m256 miss = distance(old, value + (0.5F - threshold) * width);
+    const __m256 near =
+        _mm256_and_ps(IS(before, GE, ALL(0)), IS(miss, LT, 0.5F * width + slope * row->patience));
+    const __m256 exact = _mm256_or_ps(_mm256_or_ps(IS(light, EQ, ALL(0)), IS(light, EQ, ALL(1))),
+                                      IS(light, EQ, around));
+    _mm256_storeu_ps(row->before + i, light);
+    return _mm256_blendv_ps(fresh, old,
+                            _mm256_andnot_ps(exact, _mm256_or_ps(near, IS(light, EQ, before))));
+}
+
+AVX2 static void dither(const dlpc_dither_row *row, size_t count)
+{
+    dlpc_dither_row own = *row;
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8) {
+        const __m256 old = _mm256_cvtepi32_ps(_mm256_cvtepu16_epi32(LOAD128(own.levels + i)));
+        const __m256i levels = _mm256_cvttps_epi32(dither_eight(&own, i, old));
+        _mm_storeu_si128(
+            (__m128i *)(own.levels + i),
+            _mm_packus_epi32(_mm256_castsi256_si128(levels), _mm256_extracti128_si256(levels, 1)));
+    }
+    own.light += i;
+    own.surround += i;
+    own.thresholds += i % DLPC_TILE;
+    own.before += i;
+    own.levels += i;
+    dlpc_kernels_c.dither(&own, count - i);
 }
 
 AVX2 static void slice(uint8_t *out, size_t plane_bytes, const uint16_t *levels, uint32_t bits,
@@ -233,7 +305,7 @@ const dlpc_kernels *dlpc_kernels_avx2(void)
 {
     static const dlpc_kernels kernels = {
         blend_chroma, widen_chroma, yuv_to_rgb, look_up, mix_rows,
-        mix_columns,  surround,     dither,     slice,
+        mix_columns,  surround,     sharpen,    dither,  slice,
     };
     return __builtin_cpu_supports("avx2") ? &kernels : NULL;
 }

@@ -1,9 +1,9 @@
 #include "picture/quantise.h"
 
 #include "base/error.h"
-#include "base/geometry.h"
 #include "picture/diffuse.h"
 #include "picture/kernels.h"
+#include "picture/neighbours.h"
 #include "picture/thresholds.h"
 
 #include <math.h>
@@ -16,7 +16,7 @@ struct dlpc_quantiser {
     double patience;
     dlpc_thresholds thresholds;
     dlpc_diffusion diffusion;
-    float surround[DLPC_MAX_COLUMNS];
+    float *surround; /* one channel, and room for another */
     float *before;
     uint16_t *levels;
 };
@@ -29,7 +29,10 @@ static void set_quality(dlpc_quantiser *self)
     const double best = settings->dither == DLPC_DITHER_NONE ? DLPC_DEFAULT_QUALITY : 100;
     const double given_up = fmax(best - settings->quality, 0);
     self->coarseness = (exp2(given_up / 16) - 1) / 48;
-    self->patience = self->coarseness * 0.1;
+    /* In `stream` an old level saves nothing, so there patience only calms the source's noise. */
+    self->patience = self->coarseness * 0.05;
+    if (settings->profile == DLPC_PROFILE_STREAM)
+        self->patience = fmin(self->patience, 0.002);
 }
 
 dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_settings *settings,
@@ -42,7 +45,8 @@ dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_setting
                          dlpc_positions(settings);
     self->before = malloc(count * sizeof *self->before);
     self->levels = calloc(count, sizeof *self->levels);
-    if (!self->before || !self->levels) {
+    self->surround = calloc(2 * dlpc_mirror_count(&settings->part.array), sizeof(float));
+    if (!self->surround || !self->before || !self->levels) {
         dlpc_quantiser_destroy(quantiser);
         return dlpc_out_of_memory(error);
     }
@@ -59,30 +63,21 @@ void dlpc_quantiser_destroy(dlpc_quantiser **quantiser)
 {
     if (!*quantiser)
         return;
+    free((*quantiser)->surround);
     free((*quantiser)->before);
     free((*quantiser)->levels);
     free(*quantiser);
     *quantiser = NULL;
 }
 
-static void find_surround(dlpc_quantiser *self, const float *channel, uint32_t row)
+/* Three passes come near to the eye's blur. */
+static void find_surround(dlpc_quantiser *self, const float *light)
 {
     const dlpc_array *array = &self->settings->part.array;
-    const uint32_t columns = array->columns;
-    const float *own = channel + (size_t)row * columns;
-    const float *above = row > 0 ? own - columns : own;
-    const float *below = row + 1 < array->rows ? own + columns : own;
-    self->surround[0] = own[0];
-    self->surround[columns - 1] = own[columns - 1];
-    if (columns < 3)
-        return;
-    /* Each of these is for column 1. */
-    const size_t left = dlpc_row_is_indented(array, row);
-    const float *const diagonal[4] = {above + left, above + left + 1, below + left,
-                                      below + left + 1};
-    const float *const square[4] = {own, own + 2, above + 1, below + 1};
-    self->kernels->surround(self->surround + 1, own + 1, dlpc_is_diamond(array) ? diagonal : square,
-                            columns - 2);
+    float *between = self->surround + dlpc_mirror_count(array);
+    dlpc_with_neighbours(self->kernels->surround, array, light, self->surround);
+    dlpc_with_neighbours(self->kernels->surround, array, self->surround, between);
+    dlpc_with_neighbours(self->kernels->surround, array, between, self->surround);
 }
 
 static float top_level(uint32_t bits)
@@ -95,14 +90,14 @@ static void quantise_channel(dlpc_quantiser *self, const float *light, size_t st
 {
     const dlpc_array *array = &self->settings->part.array;
     const double top = top_level(bits);
+    find_surround(self, light + start);
     for (uint32_t row = 0; row < array->rows; row++) {
         const size_t at = start + (size_t)row * array->columns;
         /* Steps are powers of two, so flat artwork would change all at once as quality falls. A
          * slight tilt down the array keeps the size continuous. */
         const double tilt = 0.95 + 0.1 * row / array->rows;
-        find_surround(self, light + start, row);
         const dlpc_dither_row job = {.light = light + at,
-                                     .surround = self->surround,
+                                     .surround = self->surround + (at - start),
                                      .thresholds = self->thresholds.at[row % DLPC_TILE],
                                      .before = self->before + at,
                                      .levels = self->levels + at,

@@ -14,7 +14,8 @@ dlpc_resampler *dlpc_resampler_create(const dlpc_placement *placement, dlpc_filt
                                       const dlpc_settings *settings);
 void dlpc_resampler_destroy(dlpc_resampler **resampler);
 
-/* Fills three channels from the frame that `linear` has begun. Values may pass 0 and 1 a little. */
+/* Fills three channels from the frame that `linear` has begun. Sums may pass 1 by a rounding error.
+ */
 void dlpc_resample(dlpc_resampler *resampler, dlpc_linear *linear, const float background[3],
                    dlpc_light *light);
 

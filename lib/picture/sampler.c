@@ -1,7 +1,10 @@
 #include "picture/sampler.h"
 
 #include "base/error.h"
+#include "base/geometry.h"
+#include "picture/neighbours.h"
 #include "picture/resample.h"
+#include "picture/steps.h"
 #include "picture/warp.h"
 
 #include <math.h>
@@ -11,6 +14,7 @@
 struct dlpc_sampler {
     const dlpc_settings *settings;
     dlpc_filter filter;
+    bool sharpens;
     bool mixes;
     float mix[3][3]; /* brightness, and the LEDs' colours or luminance */
     float background[3];
@@ -19,6 +23,7 @@ struct dlpc_sampler {
     dlpc_resampler *resampler;
     dlpc_warp *warp;
     dlpc_light light;
+    float *unsharpened; /* one channel */
 };
 
 static void choose_mix(dlpc_sampler *self, const double *from_srgb)
@@ -49,7 +54,8 @@ dlpc_status dlpc_sampler_create(dlpc_sampler **sampler, const dlpc_settings *set
     self->light = (dlpc_light){settings->part.array, 3, dlpc_positions(settings), NULL};
     self->light.values =
         calloc(dlpc_mirror_count(&self->light.array) * 3 * self->light.positions, sizeof(float));
-    if (self->light.values)
+    self->unsharpened = calloc(dlpc_mirror_count(&self->light.array), sizeof(float));
+    if (self->light.values && self->unsharpened)
         return DLPC_OK;
     dlpc_sampler_destroy(sampler);
     return dlpc_out_of_memory(error);
@@ -64,6 +70,7 @@ void dlpc_sampler_destroy(dlpc_sampler **sampler)
     dlpc_resampler_destroy(&self->resampler);
     dlpc_warp_destroy(&self->warp);
     free(self->light.values);
+    free(self->unsharpened);
     free(self);
     *sampler = NULL;
 }
@@ -88,26 +95,32 @@ static dlpc_status adapt(dlpc_sampler *self, const dlpc_frame *frame, dlpc_error
     dlpc_warp_destroy(&self->warp);
     if (dlpc_warp_is_asked(self->settings))
         return dlpc_warp_create(&self->warp, &now, self->settings, error);
-    self->resampler = dlpc_resampler_create(&now, self->filter, self->settings);
+    /* Pixels as large as square mirrors hold nothing that could alias, and artwork drawn at the
+     * array's own size must arrive pixel for mirror. */
+    const bool coarse = !dlpc_is_diamond(&self->light.array) &&
+                        fmin(fabs(now.along_row.step), fabs(now.along_column.step)) > 1 - 1e-9;
+    const dlpc_filter filter =
+        self->filter == DLPC_FILTER_SMOOTH && coarse ? DLPC_FILTER_AREA : self->filter;
+    self->sharpens = filter == DLPC_FILTER_SMOOTH;
+    self->resampler = dlpc_resampler_create(&now, filter, self->settings);
     return self->resampler ? DLPC_OK : dlpc_out_of_memory(error);
 }
 
-/* Keeps light within 0 to 1, and takes the rounding of the filter's sums off black and white. */
-static float bounded(float light)
+/* Sharpens each channel or not, and in either case brings it within 0 to 1. */
+static void finish_channels(dlpc_sampler *self)
 {
-    const float lit = light > 1e-6F ? light : 0;
-    return lit < 1 - 1e-5F ? lit : 1;
-}
-
-static void bound_all(float *values, size_t count)
-{
-    size_t at = 0;
-    for (; at + DLPC_LANES <= count;
-         at += DLPC_LANES) /* a fixed count, which compilers vectorise */
-        for (size_t i = 0; i < DLPC_LANES; i++)
-            values[at + i] = bounded(values[at + i]);
-    for (; at < count; at++)
-        values[at] = bounded(values[at]);
+    const size_t count = dlpc_mirror_count(&self->light.array);
+    for (uint32_t channel = 0; channel < 3 * self->light.positions; channel++) {
+        float *values = self->light.values + channel * count;
+        if (self->sharpens) {
+            memcpy(self->unsharpened, values, count * sizeof *values);
+            dlpc_with_neighbours(self->linear.kernels->sharpen, &self->light.array,
+                                 self->unsharpened, values);
+        } else {
+            for (size_t i = 0; i < count; i++)
+                values[i] = dlpc_bounded(values[i]);
+        }
+    }
 }
 
 /* In place: one channel of output never overtakes the three of input. */
@@ -122,7 +135,7 @@ static void mix_channels(dlpc_sampler *self, uint32_t channels)
             for (uint32_t channel = 0; channel < channels; channel++) {
                 const float *weights = self->mix[channel];
                 out[channel * count + i] =
-                    bounded(weights[0] * rgb[0] + weights[1] * rgb[1] + weights[2] * rgb[2]);
+                    dlpc_bounded(weights[0] * rgb[0] + weights[1] * rgb[1] + weights[2] * rgb[2]);
             }
         }
     }
@@ -141,8 +154,7 @@ dlpc_status dlpc_sample(dlpc_sampler *sampler, const dlpc_frame *frame, const dl
         dlpc_warp_apply(self->warp, &self->linear, self->background, &self->light);
     else
         dlpc_resample(self->resampler, &self->linear, self->background, &self->light);
-    bound_all(self->light.values,
-              dlpc_mirror_count(&self->light.array) * 3 * self->light.positions);
+    finish_channels(self);
     if (self->mixes)
         mix_channels(self, dlpc_channels(self->settings));
     *light = &self->light;

@@ -7,8 +7,9 @@
 
 typedef struct dlpc_sampler dlpc_sampler;
 
-/* `from_srgb` is nine weights that map linear sRGB to the LEDs, or NULL. With corners, the filter
- * is always a mirror's own area. `settings` must outlive the sampler. */
+/* `from_srgb` is nine weights that map linear sRGB to the LEDs, or NULL. DLPC_FILTER_SMOOTH is the
+ * one for packing, and is followed by sharpening. With corners the filter is always a mirror's
+ * area. `settings` must outlive the sampler. */
 dlpc_status dlpc_sampler_create(dlpc_sampler **sampler, const dlpc_settings *settings,
                                 dlpc_filter filter, const double *from_srgb, dlpc_error *error);
 void dlpc_sampler_destroy(dlpc_sampler **sampler);

@@ -1,4 +1,4 @@
-/* The dither's rule for one mirror, shared by the C kernel and error diffusion. */
+/* Rules for one mirror, shared by the kernels and error diffusion. */
 #ifndef DLPC_PICTURE_STEPS_H
 #define DLPC_PICTURE_STEPS_H
 
@@ -8,6 +8,34 @@
 
 /* Neighbours whose mean is this near to a mirror's light make a flat area. */
 #define DLPC_FLAT_LIGHT 2e-6F
+
+/* Sharpening moves this share of a difference from a mirror to its brighter neighbour: half the
+ * second moment of DLPC_FILTER_SMOOTH, which undoes its blur. It moves at most the second share of
+ * the dark one's light and of the bright one's headroom, so black and white neither ring nor lose
+ * light. */
+#define DLPC_SHARPEN_GAIN (1.0F / 15)
+#define DLPC_SHARPEN_LIMIT 0.4F
+
+/* Below this light the sRGB curve is straight, so steps need shrink no further. */
+#define DLPC_TOE_LIGHT 0.003F
+/* The faint fringe of a bright edge is dropped when it is less than this share of a step. */
+#define DLPC_FRINGE_STEPS 0.15F
+
+/* Light this near to black or white is a rounding error in the filter's sums. */
+#define DLPC_NEARLY_BLACK 1e-6F
+#define DLPC_NEARLY_WHITE (1 - 1e-5F)
+
+static inline float dlpc_bounded(float light)
+{
+    const float lit = light > DLPC_NEARLY_BLACK ? light : 0;
+    return lit < DLPC_NEARLY_WHITE ? lit : 1;
+}
+
+/* How much light one step of the eye is worth here, against one at full light. */
+static inline float dlpc_slope(float surround)
+{
+    return sqrtf(surround + DLPC_TOE_LIGHT);
+}
 
 /* The two levels that a value may take. */
 typedef struct dlpc_bracket {

@@ -23,10 +23,9 @@ static float bayer(const dlpc_array *array, uint32_t column, uint32_t row)
         v = (half_columns + 2 * DLPC_TILE - half_rows) / 2;
     }
     uint32_t rank = 0;
-    const uint32_t n = (uint32_t)3;
-    for (uint32_t bit = 0; bit < n; bit++)
+    for (uint32_t bit = 0; bit < 3; bit++)
         rank = rank << 2 | ((u ^ v) >> bit & 1) << 1 | (v >> bit & 1);
-    return ((float)rank + 0.5F) / (float)(1 << 2 * n);
+    return ((float)rank + 0.5F) / 64;
 }
 
 /* Adds a mirror's closeness to the crowding of those around it, in whole numbers so that every

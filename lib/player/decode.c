@@ -39,40 +39,71 @@ static uint8_t next_mask(plane_reader *self)
     return self->masks[0];
 }
 
-/* A band's rows take the place of those 16 above them, each byte after it has been used. */
-static void decode_band(plane_reader *self, uint32_t first_row, bool blank)
+/* Four cells of 2 x 4 mirrors to four rows of 8: a 4 x 4 matrix of bit pairs, transposed. */
+static uint32_t rows_of_cells(uint32_t word)
+{
+    uint32_t swap = (word ^ word >> 6) & 0x00CC00CC;
+    word ^= swap ^ swap << 6;
+    swap = (word ^ word >> 12) & 0x0000F0F0;
+    return word ^ swap ^ swap << 12;
+}
+
+/* The next four rows of a block, the top one in the low byte. */
+static uint32_t half_block(plane_reader *self, uint32_t mask)
+{
+    uint32_t word = 0;
+    for (uint32_t shift = 0; mask; mask >>= 1, shift += 8)
+        if (mask & 1)
+            word |= (uint32_t)dlpc_unpack_byte(&self->decoder->unpacker) << shift;
+    return self->flags & DLPC_PLANE_CELLS ? rows_of_cells(word) : word;
+}
+
+/* Adds what the rows above or the ground predict. A row takes the place of the one 16 above it. */
+static void finish_row(plane_reader *self, uint32_t row)
 {
     dlpc_decoder *decoder = self->decoder;
-    uint8_t left[DLPC_PLANE_BAND_ROWS];
-    const uint8_t keep_left = self->flags & DLPC_PLANE_LEFT ? 0xFF : 0;
+    const uint8_t *residual = decoder->band[row % DLPC_PLANE_BAND_ROWS];
+    const uint8_t *above = decoder->history[(row - self->lag) % DLPC_PLANE_MAX_LAG];
+    uint8_t *out = decoder->history[row % DLPC_PLANE_MAX_LAG];
+    const bool ground = self->lag == DLPC_PLANE_GROUND;
+    const uint8_t constant = ground ? decoder->ground[row % DLPC_PLANE_MAX_LAG] : 0;
+    const uint8_t keep = !ground && self->lag && row >= self->lag ? 0xFF : 0;
+    const uint32_t count = self->rom->row_bytes;
+    for (uint32_t x = 0; x < count; x++)
+        out[x] = residual[x] ^ constant ^ (above[x] & keep);
+    out[count - 1] &= (uint8_t)(0xFF << (count * 8 - self->rom->columns));
+}
+
+static void decode_band(plane_reader *self, bool blank)
+{
+    uint32_t words[2] = {0, 0};
+    const uint32_t keep_left = self->flags & DLPC_PLANE_LEFT ? UINT32_MAX : 0;
     for (uint32_t x = 0; x < self->rom->row_bytes; x++) {
         const uint32_t mask = blank ? 0 : next_mask(self);
-        for (uint32_t i = 0; i < DLPC_PLANE_BAND_ROWS; i++) {
-            const uint32_t row = first_row + i;
-            uint8_t byte = x ? left[i] & keep_left : 0;
-            if (mask >> i & 1)
-                byte ^= dlpc_unpack_byte(&decoder->unpacker);
-            left[i] = byte;
-            if (self->lag && row >= self->lag)
-                byte ^= decoder->history[(row - self->lag) % DLPC_PLANE_MAX_LAG][x];
-            decoder->history[row % DLPC_PLANE_MAX_LAG][x] = byte;
+        for (uint32_t half = 0; half < 2; half++) {
+            words[half] &= keep_left;
+            if (mask)
+                words[half] ^= half_block(self, mask >> 4 * half & 15);
+            for (uint32_t i = 0; i < 4; i++)
+                self->decoder->band[4 * half + i][x] = (uint8_t)(words[half] >> 8 * i);
         }
     }
 }
 
+/* Everything after the references. */
 static dlpc_result decode_rows(plane_reader *self, bool blank, dlpc_row_sink *sink)
 {
-    const dlpc_rom *rom = self->rom;
-    const uint32_t spare_bits = (1U << (rom->row_bytes * 8U - rom->columns)) - 1;
-    for (uint32_t row = 0; row < rom->rows; row++) {
+    dlpc_decoder *decoder = self->decoder;
+    for (uint32_t i = 0; self->lag == DLPC_PLANE_GROUND && i < sizeof decoder->ground; i++)
+        decoder->ground[i] = dlpc_unpack_byte(&decoder->unpacker);
+    decoder->unpacker.lz4 = (self->flags & DLPC_PLANE_LZ4) != 0;
+    for (uint32_t row = 0; row < self->rom->rows; row++) {
         if (row % DLPC_PLANE_BAND_ROWS == 0)
-            decode_band(self, row, blank);
-        const uint8_t *bits = self->decoder->history[row % DLPC_PLANE_MAX_LAG];
-        if (bits[rom->row_bytes - 1] & spare_bits)
-            return DLPC_ROM_MALFORMED;
-        sink->take(sink, row, bits);
+            decode_band(self, blank);
+        finish_row(self, row);
+        sink->take(sink, row, decoder->history[row % DLPC_PLANE_MAX_LAG]);
     }
-    return blank ? DLPC_ROM_OK : dlpc_unpack_finish(&self->decoder->unpacker);
+    return blank ? DLPC_ROM_OK : dlpc_unpack_finish(&decoder->unpacker);
 }
 
 static dlpc_result begin(plane_reader *self, const dlpc_rom_clip *clip, uint32_t offset)
@@ -85,7 +116,7 @@ static dlpc_result begin(plane_reader *self, const dlpc_rom_clip *clip, uint32_t
     dlpc_unpack_begin(unpacker, self->rom, clip, offset);
     self->flags = dlpc_unpack_byte(unpacker);
     self->lag = dlpc_unpack_byte(unpacker);
-    if (self->flags > DLPC_PLANE_FLAGS || self->lag > DLPC_PLANE_MAX_LAG)
+    if (self->flags > DLPC_PLANE_FLAGS || self->lag > DLPC_PLANE_GROUND)
         dlpc_unpack_refuse(unpacker);
     return unpacker->fault;
 }
@@ -99,18 +130,20 @@ dlpc_result dlpc_decode_plane(dlpc_decoder *decoder, const dlpc_rom *rom, const 
     DLPC_ROM_TRY(begin(&reader, clip, offset));
     if (reader.flags & DLPC_PLANE_REFERENCES)
         return DLPC_ROM_MALFORMED;
-    decoder->unpacker.lz4 = (reader.flags & DLPC_PLANE_LZ4) != 0;
     return decode_rows(&reader, offset == DLPC_BLANK_PLANE, sink);
 }
 
 static void store_row(dlpc_row_sink *sink, uint32_t row, const uint8_t *bits)
 {
     const store_sink *self = (const store_sink *)sink;
-    for (uint32_t x = 0, at = row * self->row_bytes; x < self->row_bytes; x++, at++) {
-        uint8_t byte = bits[x];
-        for (uint32_t i = 0; i < self->count; i++)
-            byte ^= self->references[i][at];
-        self->plane[at] = byte;
+    const uint32_t count = self->row_bytes;
+    uint8_t *out = self->plane + row * count;
+    for (uint32_t x = 0; x < count; x++)
+        out[x] = bits[x];
+    for (uint32_t i = 0; i < self->count; i++) {
+        const uint8_t *other = self->references[i] + row * count;
+        for (uint32_t x = 0; x < count; x++)
+            out[x] ^= other[x];
     }
 }
 
@@ -139,6 +172,5 @@ dlpc_result dlpc_decode_stored_plane(dlpc_decoder *decoder, const dlpc_rom *rom,
             return DLPC_ROM_MALFORMED;
         store.references[i] = (earlier ? previous : current) + plane * plane_bytes;
     }
-    decoder->unpacker.lz4 = (reader.flags & DLPC_PLANE_LZ4) != 0;
     return decode_rows(&reader, frame->planes[index] == DLPC_BLANK_PLANE, &store.sink);
 }

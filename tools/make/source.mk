@@ -1,9 +1,5 @@
 # The readers of input files, and the program through which tests see what they decode.
 
-MODULES += libjpeg
-BUILD_PACKAGES += libjpeg-dev
-MODULE_LIBS += $(shell $(PKG_CONFIG) --libs libjpeg 2>/dev/null)
-
 # At -O2, GCC leaves loops of unknown length scalar. The results are the same either way.
 PIXEL_LOOPS := $(addprefix $(BUILD)/obj/lib/source/,unpack.o convert.o deinterlace.o)
 $(PIXEL_LOOPS): LANGUAGE += -ftree-vectorize -fno-trapping-math
