@@ -65,6 +65,7 @@ dlpc_status dlpc_decoder_open(dlpc_decoder *decoder, dlpc_demuxer *demuxer, uint
     const int result = avcodec_open2(decoder->codec, implementation, NULL);
     if (result == AVERROR(ENOMEM) || result == AVERROR(EAGAIN)) /* the latter: no more threads */
         return dlpc_out_of_memory(error);
+    DLPC_TRY(dlpc_ffmpeg_log_check_size(error));
     return result < 0 ? dlpc_fail_damaged(error, 0, av_err2str(result)) : DLPC_OK;
 }
 
@@ -120,7 +121,7 @@ static int receive(dlpc_decoder *self, AVFrame *frame)
 
 static dlpc_status explain(const dlpc_decoder *self, int result, dlpc_error *error)
 {
-    DLPC_TRY(dlpc_check_picture_size(self->codec->width, self->codec->height, error));
+    DLPC_TRY(dlpc_ffmpeg_log_check_size(error));
     if (result == AVERROR(ENOMEM))
         return dlpc_out_of_memory(error);
     if (result == AVERROR_PATCHWELCOME || result == AVERROR(ENOSYS))

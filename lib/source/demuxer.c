@@ -1,6 +1,7 @@
 #include "source/demuxer.h"
 
 #include "base/error.h"
+#include "source/ffmpeg_log.h"
 #include "source/framing.h"
 
 #include <libavutil/avstring.h>
@@ -98,10 +99,15 @@ static dlpc_status open_format(dlpc_demuxer *self, const dlpc_input_request *req
     DLPC_TRY(recognise(self, head, &format, error));
     self->damage_offset = dlpc_first_damage(self->file, format->name);
     const int64_t rewound = avio_seek(self->file, 0, SEEK_SET);
+    /* FFmpeg would read all of an MP4's fragments ahead, and fail before the first frame. */
+    if (av_match_name("mov", format->name) && self->damage_offset < avio_size(self->file))
+        self->file->seekable = 0;
     const int result =
         rewound < 0 ? (int)rewound : avformat_open_input(&self->format, "", format, NULL);
     if (result == AVERROR(ENOMEM))
         return dlpc_out_of_memory(error);
+    if (result < 0)
+        DLPC_TRY(dlpc_ffmpeg_log_check_size(error));
     if (result < 0 && contains(head, 32, "mif1") && self->damage_offset == DLPC_INTACT)
         return dlpc_fail(error, DLPC_BAD_INPUT,
                          "this FFmpeg cannot read this HEIF or AVIF picture; export it as PNG");
@@ -165,6 +171,7 @@ static dlpc_status choose_stream(dlpc_demuxer *self, dlpc_error *error)
 dlpc_status dlpc_demuxer_open(dlpc_demuxer *demuxer, const dlpc_input_request *request,
                               dlpc_error *error)
 {
+    dlpc_ffmpeg_log_capture();
     /* The prefix keeps a name with a colon from being taken for a URL. */
     char *url = av_asprintf("file:%s", request->path);
     const int result = url ? avio_open(&demuxer->file, url, AVIO_FLAG_READ) : AVERROR(ENOMEM);

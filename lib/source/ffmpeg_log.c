@@ -1,5 +1,7 @@
 #include "source/ffmpeg_log.h"
 
+#include "source/decoded.h"
+
 #include <pthread.h>
 #include <string.h>
 
@@ -18,10 +20,16 @@ enum {
 #define SET_PACKET_NUMBER(codec, number) ((void)(codec), (void)(number))
 #endif
 
+static _Thread_local unsigned refused_size[2];
+
 static void on_log(void *context, int level, const char *format, va_list arguments)
 {
     (void)level;
-    (void)arguments;
+    static const char too_large[] = "Picture size %ux%u ";
+    if (!strncmp(format, too_large, sizeof too_large - 1)) {
+        refused_size[0] = va_arg(arguments, unsigned);
+        refused_size[1] = va_arg(arguments, unsigned);
+    }
     if (!context || *(const AVClass **)context != avcodec_get_class())
         return;
     const AVCodecContext *codec = context;
@@ -44,6 +52,12 @@ void dlpc_ffmpeg_log_capture(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, set_callback);
+    refused_size[0] = refused_size[1] = 0;
+}
+
+dlpc_status dlpc_ffmpeg_log_check_size(dlpc_error *error)
+{
+    return dlpc_check_picture_size((int)refused_size[0], (int)refused_size[1], error);
 }
 
 void dlpc_damage_watch_attach(dlpc_damage_watch *watch, AVCodecContext *codec)

@@ -2,12 +2,18 @@
 #ifndef DLPC_SOURCE_FFMPEG_LOG_H
 #define DLPC_SOURCE_FFMPEG_LOG_H
 
+#include "dlpc/error.h"
+
 #include <libavcodec/avcodec.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 
 /* FFmpeg has one log for the whole process, so this silences every use of it. */
 void dlpc_ffmpeg_log_capture(void);
+
+/* FFmpeg reports a picture that is too large as invalid data. Call this after a failure: it fails,
+ * with the numbers, if FFmpeg has refused such a size on this thread since the capture call. */
+dlpc_status dlpc_ffmpeg_log_check_size(dlpc_error *error);
 
 /* Before FFmpeg 6.1, frame threads lose the flag that marks a picture as patched up after damage.
  * A watch finds those pictures all the same. */

@@ -17,7 +17,9 @@ static int64_t check_mp4(AVIOContext *file, int64_t size)
             bytes = avio_rb64(file);
         const bool fragment = type == MKBETAG('m', 'o', 'o', 'f');
         const bool needed =
-            fragment || type == MKBETAG('m', 'd', 'a', 't') || type == MKBETAG('m', 'o', 'o', 'v');
+            type == MKBETAG('m', 'd', 'a', 't') || type == MKBETAG('m', 'o', 'o', 'v');
+        if (bytes > (uint64_t)(size - at) && fragment)
+            return at;
         if (bytes > (uint64_t)(size - at))
             return needed ? size : DLPC_INTACT;
         if (bytes < 8) /* 0: it runs to the end of the file */

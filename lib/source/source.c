@@ -3,7 +3,6 @@
 
 #include "base/error.h"
 #include "source/convert.h"
-#include "source/ffmpeg_log.h"
 #include "source/file_list.h"
 
 #include <math.h>
@@ -64,7 +63,6 @@ static dlpc_status open_input(dlpc_source *source, dlpc_error *error)
 dlpc_status dlpc_source_open(dlpc_source **source, const char *path, const dlpc_settings *settings,
                              dlpc_observer *observer, dlpc_error *error)
 {
-    dlpc_ffmpeg_log_capture();
     dlpc_source *self = *source = calloc(1, sizeof *self);
     if (!self)
         return dlpc_out_of_memory(error);

@@ -1,6 +1,7 @@
 /* Draws SVG with FFmpeg's librsvg decoder. That is given the text alone, with no address, and so
  * loads nothing that the drawing refers to except data: URLs. */
 #include "base/error.h"
+#include "source/ffmpeg_log.h"
 #include "source/input.h"
 
 #include <libavcodec/avcodec.h>
@@ -114,6 +115,7 @@ dlpc_status dlpc_open_svg(dlpc_input **input, const dlpc_input_request *request,
     self->input = (dlpc_input){.next = next_picture, .close = close_svg};
     self->request = request;
     *input = &self->input;
+    dlpc_ffmpeg_log_capture();
     DLPC_TRY(dlpc_input_read_whole(&self->text, request, error));
     if (links_a_picture((const char *)self->text.data))
         dlpc_warn(request->observer,

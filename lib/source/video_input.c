@@ -119,7 +119,12 @@ static dlpc_status read_ahead(video_input *self, dlpc_error *error)
 
 static double end_of_last_s(const video_input *self, const AVFrame *frame)
 {
-    return dlpc_clock_end_s(&self->clock, DURATION(frame));
+    const double end_s = dlpc_clock_end_s(&self->clock, DURATION(frame));
+    /* With B-frames, FFmpeg 5.1 gives all frames of an MP4 one duration, also a last one that is
+     * held. The track's length tells. */
+    const bool indexed = dlpc_demuxer_is(&self->demuxer, "mov") && self->demuxer.stream->nb_frames;
+    const bool held = self->input.length_s - end_s > end_s - self->clock.now_s;
+    return indexed && held && self->decoder.codec->has_b_frames ? self->input.length_s : end_s;
 }
 
 static dlpc_status share(AVFrame **copy, const AVFrame *frame, dlpc_error *error)
@@ -128,12 +133,24 @@ static dlpc_status share(AVFrame **copy, const AVFrame *frame, dlpc_error *error
     return frame && !*copy ? dlpc_out_of_memory(error) : DLPC_OK;
 }
 
+static dlpc_field first_field(const video_input *self, const AVFrame *frame)
+{
+    /* PNG's decoder sets the flag for Adam7, which has nothing to do with fields. */
+    const enum AVCodecID codec = self->decoder.codec->codec_id;
+    if (IS_INTERLACED(frame) && codec != AV_CODEC_ID_PNG && codec != AV_CODEC_ID_APNG)
+        return IS_TOP_FIRST(frame) ? DLPC_FIELD_TOP : DLPC_FIELD_BOTTOM;
+    /* Lossless codecs leave it to the container; the others know better, frame by frame. */
+    const AVCodecDescriptor *kind = avcodec_descriptor_get(codec);
+    const enum AVFieldOrder order = self->demuxer.stream->codecpar->field_order;
+    if (!kind || kind->props & AV_CODEC_PROP_LOSSY || order <= AV_FIELD_PROGRESSIVE)
+        return DLPC_FIELD_BOTH;
+    return order == AV_FIELD_TT || order == AV_FIELD_TB ? DLPC_FIELD_TOP : DLPC_FIELD_BOTTOM;
+}
+
 /* Shows the first field, and the second too where the output is fast enough to need it. */
 static dlpc_status split_fields(video_input *self, dlpc_decoded *picture, double start_s,
                                 dlpc_error *error)
 {
-    const bool top_first = IS_TOP_FIRST(picture->pixels);
-    picture->field = top_first ? DLPC_FIELD_TOP : DLPC_FIELD_BOTTOM;
     picture->neighbours[0] = self->previous;
     DLPC_TRY(share(&self->previous, picture->pixels, error));
     DLPC_TRY(share(&picture->neighbours[1], self->ahead, error));
@@ -141,7 +158,7 @@ static dlpc_status split_fields(video_input *self, dlpc_decoded *picture, double
         return DLPC_OK;
     dlpc_decoded *second = &self->second_field;
     second->orientation = picture->orientation;
-    second->field = top_first ? DLPC_FIELD_BOTTOM : DLPC_FIELD_TOP;
+    second->field = picture->field == DLPC_FIELD_TOP ? DLPC_FIELD_BOTTOM : DLPC_FIELD_TOP;
     second->end_s = picture->end_s;
     picture->end_s = (start_s + picture->end_s) / 2;
     DLPC_TRY(share(&second->neighbours[0], picture->neighbours[0], error));
@@ -163,13 +180,12 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
     const AVFrameSideData *matrix = av_frame_get_side_data(frame, AV_FRAME_DATA_DISPLAYMATRIX);
     if (matrix)
         read_display_matrix(self, matrix->data, matrix->size);
-    const enum AVCodecID codec = self->decoder.codec->codec_id;
     picture->orientation = self->orientation;
-    picture->premultiplied = codec == AV_CODEC_ID_EXR;
+    picture->premultiplied = self->decoder.codec->codec_id == AV_CODEC_ID_EXR;
     picture->end_s = self->ahead ? self->clock.now_s : end_of_last_s(self, frame);
     picture->still = self->decoder.frames == 1 && dlpc_demuxer_is_picture(&self->demuxer);
-    /* PNG's decoder sets the flag for Adam7, which has nothing to do with fields. */
-    if (IS_INTERLACED(frame) && codec != AV_CODEC_ID_PNG && codec != AV_CODEC_ID_APNG)
+    picture->field = first_field(self, frame);
+    if (picture->field != DLPC_FIELD_BOTH)
         return split_fields(self, picture, start_s, error);
     av_frame_free(&self->previous);
     return DLPC_OK;
