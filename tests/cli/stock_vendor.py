@@ -64,7 +64,7 @@ class Vendor:
     lit: int = 0
     pad: int = 1
     flip: str = ""
-    dither: str = "none"        # or "truncate", "ordered", "noise"
+    dither: str = "none"        # or "truncate", "ordered"
     curve: object = 2.2         # a gamma, or a function of codes in 0..1
     scale: float = 1.0          # below 1, black bars lie around the picture
     stagger: float = 0.5        # of odd rows, in columns
@@ -86,8 +86,6 @@ class Vendor:
         return (self.curve(ramp) if callable(self.curve) else ramp ** self.curve), codes
 
     def thresholds(self):
-        if self.dither == "noise":
-            return np.random.default_rng(0).random((ROWS, COLUMNS))
         if self.dither == "ordered":
             return np.tile((np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]]) + 0.5) / 16, (171, 152))
         return 0.5 if self.dither == "none" else 0.999999
