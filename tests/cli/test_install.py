@@ -46,7 +46,6 @@ class Install(Case):
 
         share = prefix / "share/dlpc-pack"
         self.tool("cc", "-std=c11", "-ffreestanding", "-c", "-I", share, *share.glob("player/*.c"))
-        self.assertTrue((share / "formats/open/SPEC.md").stat().st_size)
         manual = (prefix / "share/man/man1/dlpc-pack.1").read_text()
         self.assertIn(r"flash\-size", manual)
         self.assertIn(".SS inspect", manual)
@@ -58,6 +57,7 @@ class Install(Case):
             done = self.tool("bash", "-c", f"""source {script}; COMP_WORDS=(dlpc-pack {typed})
                 COMP_CWORD={len(typed.split())}; _dlpc_pack; echo "${{COMPREPLY[*]}}" """)
             self.assertEqual(done.stdout.strip(), offered)
+        self.assertTrue((share / "formats/open/SPEC.md").stat().st_size)
 
     def test_uninstall_removes_our_files_and_no_others(self):
         prefix = self.dir / "a prefix"

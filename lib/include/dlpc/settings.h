@@ -183,6 +183,5 @@ static inline uint32_t dlpc_plane_count(const dlpc_settings *settings)
     return dlpc_positions(settings) * (settings->mono ? bits[0] : bits[0] + bits[1] + bits[2]);
 }
 
-#define dlpc_planes(settings) dlpc_plane_count(settings)
 
 #endif
