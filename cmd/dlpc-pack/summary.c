@@ -47,7 +47,8 @@ static void print_size(const description *self, const dlpc_image_info *info)
     if (info->fpga_bytes)
         printf("included, %s bytes at address 0\n", count_in_words(info->fpga_bytes).text);
     else
-        printf("none%s\n", self->job ? "; --fpga FILE includes one" : "");
+        printf("none%s\n",
+               self->job && info->target == DLPC_TARGET_OPEN ? "; --fpga FILE includes one" : "");
 }
 
 static void print_temperature(const dlpc_temperature *temperature)
@@ -81,7 +82,7 @@ static void print_packing(const description *self, const dlpc_clip_info *clip, p
     if (result->scored) {
         label("Score");
         printf("%.2f dB; plain rounding scores %.2f dB\n", result->score_db, result->baseline_db);
-        label("Stock codec");
+        label(packed.asked->target == DLPC_TARGET_STOCK ? "Rounding" : "Stock codec");
         printf("would need %s bytes, %.2f times as many\n",
                count_in_words(result->stock_bytes).text, (double)result->stock_bytes / clip->bytes);
     }
