@@ -16,8 +16,8 @@
 enum {
     MIRRORS_PER_BYTE = 150,   /* sets a frame's least cost: 10 MB buy 1.5 billion drawn mirrors */
     PIXELS_PER_PNG_BYTE = 16, /* a typical logo; with less room, exact pictures are not tried */
-    WANTED_PICTURES = 120,    /* pictures shrink to make room for this many... */
-    LEAST_WIDTH = 400,        /* ...but no further than this */
+    WANTED_PICTURES = 300,    /* pictures shrink to make room for this many... */
+    LEAST_WIDTH = 280,        /* ...but no further than this */
     LEAST_PIXELS = 16,
 };
 

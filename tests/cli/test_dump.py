@@ -1,5 +1,6 @@
 """dump: names, light, geometry, the video, and care for the files in its folder."""
 import json
+import shutil
 
 import numpy as np
 from PIL import Image
@@ -172,6 +173,21 @@ class Files(DumpCase):
         self.assertRegex(warning, "3 stale files.*frames 2 to 4")
         self.assertEqual(len(list((self.dir / "a/b").iterdir())), 6)
 
+    def test_a_dump_that_stops_halfway_says_what_it_left(self):
+        self.dlpc("dump", "out.bin", "-o", "a")
+        (self.dir / "a/frame-00003.png").unlink()
+        (self.dir / "a/frame-00003.png").mkdir()
+        self.assertIn("mix of stale and new", self.dlpc("dump", "out.bin", "-o", "a", status=4).stderr)
+
+    def test_a_damaged_clip_gives_no_video_and_no_report(self):
+        clip, image = self.inspect()["clips"][0], bytearray((self.dir / "out.bin").read_bytes())
+        for at in range(clip["address"], clip["address"] + clip["bytes"] // 2):
+            image[at] ^= 0x55
+        (self.dir / "out.bin").write_bytes(image)
+        for command, output in (("dump", "new.mp4"), ("report", "new.html"), ("dump", "folder")):
+            self.assertIn("out.bin", self.dlpc(command, "out.bin", "-o", output, status=1).stderr)
+        self.assertEqual([*self.dir.glob("new*"), *self.dir.glob(".*")], [])
+
     def test_no_input_is_replaced(self):
         image = (self.dir / "out.bin").read_bytes()
         for name, options in (("frame-00003.png", ("-o", ".")), ("duty.png", ("--mode", "duty", "-o", ".")),
@@ -187,12 +203,11 @@ class Files(DumpCase):
         self.assertEqual(source.read_bytes(), before)
 
     def test_each_clip_gets_a_folder_with_a_safe_name(self):
-        names = (".x.", "a/b", "a:b", "Grüße")
-        clips = "".join(f"[clip {name}]\nsource = step1.png\n" for name in names)
-        (self.dir / "p.ini").write_text(f"[project]\npart = DLP2021\n{clips}", encoding="utf-8")
-        self.dlpc("build", "p.ini", "--dump-png", "previews")
+        sources = [shutil.copy(self.dir / "step1.png", self.dir / f"{name}.png")
+                   for name in ("..", "a|b", "a:b", "Grüße")]
+        self.dlpc(*sources, "--part", "DLP2021", "-o", "many.bin", "--dump-png", "previews")
         found = {str(png.relative_to(self.dir)) for png in self.dir.rglob("frame-*.png")}
-        self.assertEqual(found, {f"previews/{name}/frame-00000.png" for name in ("_x_", "a_b", "a_b-2", "Grüße")})
+        self.assertEqual(found, {f"previews/{name}/frame-00000.png" for name in ("__", "a_b", "a_b-2", "Grüße")})
 
 
 class Video(DumpCase):

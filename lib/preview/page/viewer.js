@@ -107,8 +107,10 @@ class Viewer {
 
   async drawPlanes(clip, frame, layer) {
     const {content: bits, frame: shown} = await clip.planes.load(frame);
-    if (this.exposed?.bits !== bits || this.exposed.layer !== layer)
+    if (this.exposed?.bits !== bits || this.exposed.layer !== layer) {
       this.exposed = {...exposeLayer(clip, bits, layer), bits, layer};
+      setText('probe', '');
+    }
     if (this.zoom < MIRROR_ZOOM) {
       this.exposed.distant ??= await createImageBitmap(distantImage(this.exposed));
       this.paint(this.exposed.distant);
