@@ -89,6 +89,17 @@ static dlpc_status recognise(dlpc_demuxer *self, const uint8_t *head, const AVIn
                      "it as MP4 or PNG");
 }
 
+static int read_header(dlpc_demuxer *self, const AVInputFormat *format)
+{
+    /* Browsers show an APNG frame of no duration for 100 ms. */
+    AVDictionary *options = NULL;
+    int result = av_dict_set(&options, "default_fps", "10", 0);
+    if (result >= 0)
+        result = avformat_open_input(&self->format, "", format, &options);
+    av_dict_free(&options);
+    return result;
+}
+
 static dlpc_status open_format(dlpc_demuxer *self, const dlpc_input_request *request,
                                dlpc_error *error)
 {
@@ -102,8 +113,7 @@ static dlpc_status open_format(dlpc_demuxer *self, const dlpc_input_request *req
     /* FFmpeg would read all of an MP4's fragments ahead, and fail before the first frame. */
     if (av_match_name("mov", format->name) && self->damage_offset < avio_size(self->file))
         self->file->seekable = 0;
-    const int result =
-        rewound < 0 ? (int)rewound : avformat_open_input(&self->format, "", format, NULL);
+    const int result = rewound < 0 ? (int)rewound : read_header(self, format);
     if (result == AVERROR(ENOMEM))
         return dlpc_out_of_memory(error);
     if (result < 0)

@@ -133,14 +133,61 @@ static int64_t check_apng(AVIOContext *file, int64_t size)
     return size;
 }
 
+/* RFC 3533, section 6. */
+static int64_t check_ogg(AVIOContext *file, int64_t size)
+{
+    const int last_page = 4;
+    int flags = 0;
+    int64_t at = 0;
+    while (avio_seek(file, at, SEEK_SET) == at && avio_rb32(file) == MKBETAG('O', 'g', 'g', 'S')) {
+        flags = (int)avio_rb16(file);
+        avio_skip(file, 20);
+        const int segments = avio_r8(file);
+        at += 27 + segments;
+        for (int i = 0; i < segments; i++)
+            at += avio_r8(file);
+    }
+    return at <= size && flags & last_page ? DLPC_INTACT : size;
+}
+
+/* A packet is 188 bytes from its sync byte, or 204 with error correction. */
+static int64_t check_transport_stream(AVIOContext *file, int64_t size)
+{
+    for (int64_t bytes = 188; bytes <= 204; bytes += 16)
+        if (avio_seek(file, size - bytes, SEEK_SET) >= 0 && avio_r8(file) == 0x47)
+            return DLPC_INTACT;
+    return size;
+}
+
+/* All frames are multiples of the two standard-definition sizes. */
+static int64_t check_dv(AVIOContext *file, int64_t size)
+{
+    (void)file;
+    return size % 120000 && size % 144000 ? size : DLPC_INTACT;
+}
+
+static int64_t check_qoi(AVIOContext *file, int64_t size)
+{
+    const uint64_t end_marker = 1;
+    avio_seek(file, size - 8, SEEK_SET);
+    return avio_rb64(file) == end_marker ? DLPC_INTACT : size;
+}
+
 int64_t dlpc_first_damage(AVIOContext *file, const char *format)
 {
     static const struct {
         const char *format;
         int64_t (*check)(AVIOContext *file, int64_t size);
     } checks[] = {
-        {"mov", check_mp4}, {"matroska", check_matroska}, {"avi", check_avi},
-        {"gif", check_gif}, {"apng", check_apng},
+        {"mov", check_mp4},
+        {"matroska", check_matroska},
+        {"avi", check_avi},
+        {"gif", check_gif},
+        {"apng", check_apng},
+        {"ogg", check_ogg},
+        {"mpegts", check_transport_stream},
+        {"dv", check_dv},
+        {"qoi_pipe", check_qoi},
     };
     for (size_t i = 0; i < sizeof checks / sizeof *checks; i++)
         if (av_match_name(checks[i].format, format))

@@ -40,7 +40,7 @@ static dlpc_status too_long(const dlpc_source *source, double frames, dlpc_error
 static double expected_frames(const dlpc_source *source)
 {
     const dlpc_settings *settings = source->request.settings;
-    if (source->input->length_s <= 0)
+    if (!source->input || source->input->length_s <= 0)
         return 0;
     const double rest_s = source->input->length_s - settings->source.start_s;
     return fmin(frames_before(settings, rest_s), source->frames_wanted);

@@ -76,24 +76,22 @@ static dlpc_status inherit_tags(video_input *self, AVFrame *frame, dlpc_error *e
     return dlpc_pixels_set_profile(frame, icc, bytes, error);
 }
 
-static bool is_rate(AVRational rate)
+/* Where FFmpeg finds no rate, it offers the clock's, which is 1000 or more. */
+static double rate_or(AVRational rate, double otherwise_fps)
 {
-    /* Where FFmpeg finds no rate, it offers the clock's, which is 1000 or more. */
-    return rate.num > 0 && rate.den > 0 && av_q2d(rate) < 1000;
+    return rate.num > 0 && rate.den > 0 && av_q2d(rate) < 1000 ? av_q2d(rate) : otherwise_fps;
 }
 
 static void start_clock(video_input *self)
 {
     const AVStream *stream = self->demuxer.stream;
-    const AVRational rates[] = {
-        stream->avg_frame_rate, self->decoder.codec->framerate, stream->r_frame_rate, {25, 1}};
     const int flags = self->demuxer.format->iformat->flags;
-    size_t best = flags & AVFMT_NOTIMESTAMPS && is_rate(rates[1]) ? 1 : 0;
-    while (!is_rate(rates[best]))
-        best++;
+    const double coded_fps =
+        rate_or(self->decoder.codec->framerate, rate_or(stream->r_frame_rate, 25));
     self->clock = (dlpc_clock){
         .tick_s = av_q2d(stream->time_base),
-        .nominal_fps = av_q2d(rates[best]),
+        .nominal_fps =
+            flags & AVFMT_NOTIMESTAMPS ? coded_fps : rate_or(stream->avg_frame_rate, coded_fps),
         .may_jump = flags & AVFMT_TS_DISCONT,
     };
 }

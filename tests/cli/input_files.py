@@ -30,20 +30,39 @@ def tiff(pixels, tags):
             + entries + bytes(4))
 
 
-def display_p3_profile():
-    """ICC.1 version 4: P3's primaries adapted to D50, and sRGB's curve."""
-    def fixed(*values):
-        return np.round(np.multiply(values, 65536)).astype(">i4").tobytes()
+def fixed(*values):
+    return np.round(np.multiply(values, 65536)).astype(">i4").tobytes()
 
-    curve = b"para" + struct.pack(">IHH", 0, 3, 0) + fixed(2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045)
+
+def profile(kind, tags):
+    """ICC.1, version 2. `kind` is the class, the colour space and the connection space."""
     white = fixed(0.9642, 1, 0.8249)
-    points = {b"wtpt": white, b"rXYZ": fixed(0.5151, 0.2412, -0.0011),
-              b"gXYZ": fixed(0.2920, 0.6922, 0.0419), b"bXYZ": fixed(0.1571, 0.0666, 0.7841)}
-    tags = {name: b"XYZ " + bytes(4) + point for name, point in points.items()}
-    tags.update({b"rTRC": curve, b"gTRC": curve, b"bTRC": curve})
+    tags = {b"wtpt": b"XYZ " + bytes(4) + white, **tags}
     table, body, start = struct.pack(">I", len(tags)), b"", 132 + 12 * len(tags)
     for name, data in tags.items():
         table += name + struct.pack(">II", start + len(body), len(data))
         body += data
-    header = struct.pack(">III", start + len(body), 0, 0x04000000) + b"mntrRGB XYZ " + bytes(12) + b"acsp"
+    header = struct.pack(">III", start + len(body), 0, 0x02400000) + kind + bytes(12) + b"acsp"
     return (header.ljust(68, b"\0") + white).ljust(128, b"\0") + table + body
+
+
+def display_p3_profile():
+    """P3's primaries adapted to D50, and sRGB's curve."""
+    curve = b"para" + struct.pack(">IHH", 0, 3, 0)
+    curve += fixed(2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045)
+    points = {b"rXYZ": (0.5151, 0.2412, -0.0011), b"gXYZ": (0.2920, 0.6922, 0.0419),
+              b"bXYZ": (0.1571, 0.0666, 0.7841)}
+    tags = {name: b"XYZ " + bytes(4) + fixed(*point) for name, point in points.items()}
+    return profile(b"mntrRGB XYZ ", {**tags, b"rTRC": curve, b"gTRC": curve, b"bTRC": curve})
+
+
+def linear_grey_profile():
+    return profile(b"mntrGRAYXYZ ", {b"kTRC": b"curv" + bytes(8)})
+
+
+def black_ink_profile():
+    """A press on which only black ink shows: L* falls evenly from 100 to 0."""
+    ramp = bytes(range(256))
+    table = (b"mft1" + bytes((0, 0, 0, 0, 4, 3, 2, 0)) + fixed(*np.eye(3).ravel()) + 4 * ramp
+             + 8 * bytes((255, 128, 128, 0, 128, 128)) + 3 * ramp)
+    return profile(b"scnrCMYKLab ", {b"A2B0": table})

@@ -76,7 +76,7 @@ class NotPictures(RefusalCase):
 class Damage(RefusalCase):
     FORMS = {"fast.mp4": "-movflags faststart", "parts.mp4": "-g 5 -movflags frag_keyframe+empty_moov",
              "a.mkv": "", "live.mkv": "-live 1", "a.webm": "-deadline realtime", "a.avi": "",
-             "a.gif": "", "a.apng": "", "a.webp": "-c:v libwebp_anim", "a.flv": "", "a.y4m": "",
+             "a.gif": "", "a.apng": "", "a.webp": "-c:v libwebp_anim", "a.flv": "", "a.ts": "", "a.ogv": "-page_duration 1", "a.y4m": "",
              "a.ivf": "-deadline realtime", "a.mjpeg": "", "prores.mov": "-c:v prores -movflags faststart"}
 
     def frame_of_failure(self, name, threads=0):

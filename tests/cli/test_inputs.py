@@ -5,7 +5,8 @@ import numpy as np
 from PIL import Image, ImageCms, PngImagePlugin
 
 from decoding import DecodingCase, srgb_codes, srgb_light
-from input_files import counted, counter, display_p3_profile, png_chunk, tiff
+from input_files import (black_ink_profile, counted, counter, display_p3_profile,
+                         linear_grey_profile, png_chunk, tiff)
 
 RED, GREEN, BLUE, BLACK = (255, 0, 0), (0, 255, 0), (0, 0, 255), (0, 0, 0)
 # Linear Display P3 to linear sRGB, worked out from the primaries of SMPTE EG 432-1 and BT.709.
@@ -77,8 +78,8 @@ class Time(DecodingCase):
                 clip = self.decode(name)
                 self.assertEqual(clip.repeats, [1, 2, 10])
                 self.near([picture.codes[0, 0] for picture in clip.pictures], [RED, GREEN, BLUE])
-        self.save("zero.gif", first, save_all=True, append_images=rest, duration=0)
-        self.assertEqual(self.decode("zero.gif", fps=100).repeats, [10, 10, 10])
+                self.save(name, first, save_all=True, append_images=rest, duration=0)
+                self.assertEqual(self.decode(name, fps=100).repeats, [10, 10, 10])
         self.assertEqual(self.decode(self.save("one.gif", first)).repeats, [1])
 
 
@@ -141,6 +142,13 @@ class Colour(DecodingCase):
             self.near(self.decode("b.png").first, P3_AS_SRGB, 0.6)
         self.ffmpeg("-i", "plain.png", "-c:v", "ffv1", "-color_primaries", "smpte432", "a.mkv")
         self.near(self.decode("a.mkv").first, P3_AS_SRGB, 0.6)
+
+    def test_grey_and_cmyk_profiles(self):
+        for name in ("a.jpg", "a.tif"):
+            self.save(name, Image.new("L", (8, 8), 128), icc_profile=linear_grey_profile())
+            self.near(self.decode(name).first, 188)
+            self.save(name, Image.new("CMYK", (8, 8), (200, 0, 0, 102)), icc_profile=black_ink_profile())
+            self.near(self.decode(name).first, srgb_codes(((60 + 16) / 116) ** 3), 1.5)
 
     def test_an_srgb_profile_changes_nothing_and_a_bad_one_warns(self):
         ramp = Image.linear_gradient("L").convert("RGB")
@@ -208,12 +216,14 @@ class Alpha(DecodingCase):
             self.near(self.decode(self.write("a.tif", tiff(pixels, {262: 2, 338: extra}))).first, 128)
         self.near(self.decode(self.write("a.tif", tiff(pixels // 2, {262: 2, 338: 0}))).first, 64)
 
-    def test_gif_disposal(self):
+    def test_disposal_and_blending(self):
         frames = [Image.new("RGBA", (16, 8)) for _ in range(2)]
         for index, frame in enumerate(frames):
             frame.paste(RED + (255,), (8 * index, 0, 8 * index + 8, 8))
-        self.save("a.gif", frames[0], save_all=True, append_images=frames[1:], disposal=2, duration=40)
-        self.near([p.codes[0, ::8] for p in self.decode("a.gif").shown], [[RED, BLACK], [BLACK, RED]])
+        for name, disposal, left in (("a.gif", 2, BLACK), ("a.png", 1, BLACK), ("b.png", 0, RED)):
+            self.save(name, frames[0], save_all=True, append_images=frames[1:], duration=40,
+                      disposal=disposal, blend=1)
+            self.near([p.codes[0, ::8] for p in self.decode(name).shown], [[RED, BLACK], [left, RED]])
 
     def test_svg_is_drawn_for_the_array(self):
         self.write("a.svg", b'<!-- logo --><svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 4">'
