@@ -110,20 +110,28 @@ static void dither(const dlpc_dither_row *row, size_t count)
         const float threshold = row->thresholds[i % DLPC_TILE];
         const float value = light * row->top;
         const float slope = dlpc_slope(around);
-        const float step = slope * row->coarseness;
+        const float wanted = slope * row->coarseness;
+        /* Flat areas, black and white take nothing from the last frame, so no trail stays on them.
+         */
+        const bool exact = light == 0 || light == 1 || light == around;
+
+        const float old_step = row->steps[i];
+        const bool steady = !exact && wanted >= old_step * DLPC_STEP_KEPT_FROM &&
+                            wanted < old_step * DLPC_STEP_KEPT_TO;
+        const float step = steady ? old_step : dlpc_step_below(wanted);
         const dlpc_bracket bracket = dlpc_bracket_of(value, step, row->top);
-        const bool fringe = light + light < around && value < step * DLPC_FRINGE_STEPS;
+        const bool fringe = light + light < around && value < wanted * DLPC_FRINGE_STEPS;
         const float fresh = fringe ? 0 : dlpc_bracket_pick(bracket, value, threshold);
 
-        /* The old level stays if the light is the same, or if light within the patience could have
-         * given it. Flat areas, black and white take no old level, so nothing leaves a trail there.
+        /* The old level stays if light within the patience would give it, or the light is the same.
          */
         const float old = row->levels[i];
         const float width = bracket.high - bracket.low;
         const float miss = fabsf(old - (value + (0.5F - threshold) * width));
-        const bool near = row->before[i] >= 0 && miss < 0.5F * width + slope * row->patience;
-        const bool exact = light == 0 || light == 1 || light == around;
-        row->levels[i] = (uint16_t)(!exact && (near || light == row->before[i]) ? old : fresh);
+        const bool near = step == old_step && miss < 0.5F * width + slope * row->patience;
+        const bool same = !exact && light == row->before[i];
+        row->levels[i] = (uint16_t)(same || (near && !exact) ? old : fresh);
+        row->steps[i] = (uint16_t)(same ? old_step : step);
         row->before[i] = light;
     }
 }

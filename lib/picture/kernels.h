@@ -22,13 +22,14 @@ typedef struct dlpc_yuv_matrix {
     int16_t cb_blue;
 } dlpc_yuv_matrix;
 
-/* One row of one colour for the dither. All values but `levels` are light, 0 to 1. */
+/* One row of one colour for the dither. Arrays of floats are light, 0 to 1. */
 typedef struct dlpc_dither_row {
     const float *light;
     const float *surround;   /* the light around each mirror; the mirror's own where it is flat */
     const float *thresholds; /* a tile's row, used over and over */
     float *before;           /* in: the last frame's light, or -1; out: this frame's */
     uint16_t *levels;        /* in: the last frame's; out: this frame's */
+    uint16_t *steps;         /* likewise; 0 before the first frame */
     float top;               /* the highest level */
     float coarseness;        /* the step at full light, in levels; it shrinks with the surround */
     float patience;          /* levels of error at full light that keep the last frame's level */

@@ -10,6 +10,8 @@
 
 #define AVX2 __attribute__((target("avx2")))
 #define ALL(value) _mm256_set1_ps(value)
+#define AND(a, b) _mm256_and_ps((a), (b))
+#define OR(a, b) _mm256_or_ps((a), (b))
 #define IS(a, relation, b) _mm256_cmp_ps((a), (b), _CMP_##relation##_OQ)
 #define LOAD128(at) _mm_loadu_si128((const __m128i *)(at))
 #define LOAD256(at) _mm256_loadu_si256((const __m256i *)(at))
@@ -228,48 +230,64 @@ AVX2 static void sharpen(float *out, const float *own, const float *const neighb
     dlpc_kernels_c.sharpen(out + i, own + i, tail, count - i);
 }
 
-/* The new levels of eight mirrors; the C twin explains the rule. */
-AVX2 static inline __m256 dither_eight(const dlpc_dither_row *row, size_t i, __m256 old)
+AVX2 static __m256 load_words(const uint16_t *words)
+{
+    return _mm256_cvtepi32_ps(_mm256_cvtepu16_epi32(LOAD128(words)));
+}
+
+AVX2 static void store_words(uint16_t *words, __m256 values)
+{
+    const __m256i whole = _mm256_cvttps_epi32(values);
+    _mm_storeu_si128((__m128i *)words, _mm_packus_epi32(_mm256_castsi256_si128(whole),
+                                                        _mm256_extracti128_si256(whole, 1)));
+}
+
+/* The C twin explains the rule. */
+AVX2 static inline void dither_eight(const dlpc_dither_row *row, size_t i)
 {
     const __m256 light = _mm256_loadu_ps(row->light + i);
     const __m256 around = _mm256_loadu_ps(row->surround + i);
-    const __m256 before = _mm256_loadu_ps(row->before + i);
     const __m256 threshold = _mm256_loadu_ps(row->thresholds + i % DLPC_TILE);
     const __m256 value = light * row->top;
     const __m256 slope = _mm256_sqrt_ps(around + DLPC_TOE_LIGHT);
-    const __m256 step = slope * row->coarseness;
+    const __m256 wanted = slope * row->coarseness;
+    const __m256 exact =
+        OR(OR(IS(light, EQ, ALL(0)), IS(light, EQ, ALL(1))), IS(light, EQ, around));
+
+    const __m256 old_step = load_words(row->steps + i);
+    const __m256 steady =
+        _mm256_andnot_ps(exact, AND(IS(wanted, GE, old_step * DLPC_STEP_KEPT_FROM),
+                                    IS(wanted, LT, old_step * DLPC_STEP_KEPT_TO)));
     /* Infinity's bits are those of the exponent. */
-    const __m256 power = _mm256_and_ps(_mm256_max_ps(step, ALL(1)), ALL(INFINITY));
-    const __m256 low =
-        _mm256_round_ps(value / power, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC) * power;
-    const __m256 high = _mm256_min_ps(low + power, ALL(row->top));
+    const __m256 below =
+        AND(_mm256_min_ps(_mm256_max_ps(wanted, ALL(1)), ALL(DLPC_MAX_STEP)), ALL(INFINITY));
+    const __m256 step = _mm256_blendv_ps(below, old_step, steady);
+    const __m256 low = _mm256_round_ps(value / step, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC) * step;
+    const __m256 high = _mm256_min_ps(low + step, ALL(row->top));
     const __m256 width = high - low;
     const __m256 fringe =
-        _mm256_and_ps(IS(light + light, LT, around), IS(value, LT, step * DLPC_FRINGE_STEPS));
+        AND(IS(light + light, LT, around), IS(value, LT, wanted * DLPC_FRINGE_STEPS));
     const __m256 fresh = _mm256_andnot_ps(
         fringe, _mm256_blendv_ps(low, high, IS(value - low, GE, threshold * width)));
 
+    const __m256 old = load_words(row->levels + i);
     const __m256 miss = distance(old, value + (0.5F - threshold) * width);
     const __m256 near =
-        _mm256_and_ps(IS(before, GE, ALL(0)), IS(miss, LT, 0.5F * width + slope * row->patience));
-    const __m256 exact = _mm256_or_ps(_mm256_or_ps(IS(light, EQ, ALL(0)), IS(light, EQ, ALL(1))),
-                                      IS(light, EQ, around));
+        AND(IS(step, EQ, old_step), IS(miss, LT, 0.5F * width + slope * row->patience));
+    const __m256 same = _mm256_andnot_ps(exact, IS(light, EQ, _mm256_loadu_ps(row->before + i)));
+    store_words(row->levels + i,
+                _mm256_blendv_ps(fresh, old, OR(same, _mm256_andnot_ps(exact, near))));
+    store_words(row->steps + i, _mm256_blendv_ps(step, old_step, same));
     _mm256_storeu_ps(row->before + i, light);
-    return _mm256_blendv_ps(fresh, old,
-                            _mm256_andnot_ps(exact, _mm256_or_ps(near, IS(light, EQ, before))));
 }
 
 AVX2 static void dither(const dlpc_dither_row *row, size_t count)
 {
     dlpc_dither_row own = *row;
     size_t i = 0;
-    for (; i + 8 <= count; i += 8) {
-        const __m256 old = _mm256_cvtepi32_ps(_mm256_cvtepu16_epi32(LOAD128(own.levels + i)));
-        const __m256i levels = _mm256_cvttps_epi32(dither_eight(&own, i, old));
-        _mm_storeu_si128(
-            (__m128i *)(own.levels + i),
-            _mm_packus_epi32(_mm256_castsi256_si128(levels), _mm256_extracti128_si256(levels, 1)));
-    }
+    for (; i + 8 <= count; i += 8)
+        dither_eight(&own, i);
+    own.steps += i;
     own.light += i;
     own.surround += i;
     own.thresholds += i % DLPC_TILE;

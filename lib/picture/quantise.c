@@ -19,6 +19,7 @@ struct dlpc_quantiser {
     float *surround; /* one channel, and room for another */
     float *before;
     uint16_t *levels;
+    uint16_t *steps;
 };
 
 /* The one quality control. The step at full light doubles for each 16 points given up. */
@@ -46,7 +47,8 @@ dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_setting
     self->before = malloc(count * sizeof *self->before);
     self->levels = calloc(count, sizeof *self->levels);
     self->surround = calloc(2 * dlpc_mirror_count(&settings->part.array), sizeof(float));
-    if (!self->surround || !self->before || !self->levels) {
+    self->steps = calloc(count, sizeof *self->steps);
+    if (!self->steps || !self->surround || !self->before || !self->levels) {
         dlpc_quantiser_destroy(quantiser);
         return dlpc_out_of_memory(error);
     }
@@ -66,6 +68,7 @@ void dlpc_quantiser_destroy(dlpc_quantiser **quantiser)
     free((*quantiser)->surround);
     free((*quantiser)->before);
     free((*quantiser)->levels);
+    free((*quantiser)->steps);
     free(*quantiser);
     *quantiser = NULL;
 }
@@ -101,6 +104,7 @@ static void quantise_channel(dlpc_quantiser *self, const float *light, size_t st
                                      .thresholds = self->thresholds.at[row % DLPC_TILE],
                                      .before = self->before + at,
                                      .levels = self->levels + at,
+                                     .steps = self->steps + at,
                                      .top = (float)top,
                                      .coarseness = (float)(self->coarseness * top * tilt),
                                      .patience = (float)(self->patience * top)};

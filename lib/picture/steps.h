@@ -21,6 +21,11 @@
 /* The faint fringe of a bright edge is dropped when it is less than this share of a step. */
 #define DLPC_FRINGE_STEPS 0.15F
 
+/* A mirror keeps its step until the wanted one is this far outside the octave above it. */
+#define DLPC_STEP_KEPT_FROM 0.94F
+#define DLPC_STEP_KEPT_TO 2.12F
+#define DLPC_MAX_STEP 32768.0F
+
 /* Light this near to black or white is a rounding error in the filter's sums. */
 #define DLPC_NEARLY_BLACK 1e-6F
 #define DLPC_NEARLY_WHITE (1 - 1e-5F)
@@ -43,15 +48,21 @@ typedef struct dlpc_bracket {
     float high;
 } dlpc_bracket;
 
-/* Levels are multiples of a power of two, so that the planes below it stay empty. `step` is rounded
- * down to one. The highest level is always allowed, so that white is fully on. */
-static inline dlpc_bracket dlpc_bracket_of(float value, float step, float top)
+/* Levels are multiples of a power of two, so that the planes below it stay empty. */
+static inline float dlpc_step_below(float wanted)
 {
     uint32_t bits = 0;
-    step = step > 1 ? step : 1;
+    float step = wanted > 1 ? wanted : 1;
+    step = step < DLPC_MAX_STEP ? step : DLPC_MAX_STEP;
     memcpy(&bits, &step, sizeof bits);
     bits &= 0x7F800000;
     memcpy(&step, &bits, sizeof step);
+    return step;
+}
+
+/* The highest level is always allowed, so that white is fully on. */
+static inline dlpc_bracket dlpc_bracket_of(float value, float step, float top)
+{
     const float low = (float)(int32_t)(value / step) * step;
     return (dlpc_bracket){low, low + step < top ? low + step : top};
 }
