@@ -16,7 +16,7 @@
 enum {
     MIRRORS_PER_BYTE = 150,   /* sets a frame's least cost: 10 MB buy 1.5 billion drawn mirrors */
     PIXELS_PER_PNG_BYTE = 16, /* a typical logo; with less room, exact pictures are not tried */
-    WANTED_PICTURES = 300,    /* pictures shrink to make room for this many... */
+    WANTED_PICTURES = 500,    /* pictures shrink to make room for this many... */
     LEAST_WIDTH = 280,        /* ...but no further than this */
     LEAST_PIXELS = 16,
 };

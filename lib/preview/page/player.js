@@ -20,7 +20,8 @@ function pictureNote(clip) {
   const help = 'Double-click to zoom in, and drag to move.';
   if (clip.exact || !clip.pictures.frames) return help;
   const reduced = clip.reduction > 1 ? ` at 1/${clip.reduction} size` : '';
-  return `${help} To save room this clip plays as JPEG${reduced}; planes and single mirrors are exact.`;
+  const exact = clip.planes.frames ? '; planes and single mirrors are exact' : '';
+  return `${help} To save room this clip plays as JPEG${reduced}${exact}.`;
 }
 
 class Player {

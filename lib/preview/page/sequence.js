@@ -46,7 +46,7 @@ function positionLane(sequence) {
 function timeTicks(seconds, most) {
   const power = 10 ** Math.floor(Math.log10(seconds / most));
   const step = [1, 2, 5, 10].map(times => times * power).find(size => seconds / size <= most);
-  return Array.from({length: Math.floor(seconds / step - 0.3) + 1}, (_, i) =>
+  return Array.from({length: Math.floor(seconds / step - 0.7) + 1}, (_, i) =>
     element('span', {style: {left: `${100 * i * step / seconds}%`}}, `${number(1e3 * i * step, 3)} ms`));
 }
 
