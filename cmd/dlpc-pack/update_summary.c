@@ -47,11 +47,11 @@ json_t *update_json(const dlpc_update_result *result)
     json_t *object = json_pack("{sb sI so so}", "power_safe", result->power_safe, "sector_bytes",
                                (json_int_t)result->sector_bytes, "changed_sectors",
                                sectors_json(result), "steps", steps_json(result));
-    if (result->clip.scored)
-        object =
-            json_merged(object, json_pack("{so}", "score_db",
-                                          json_number(round(result->clip.score_db * 100) / 100)));
-    return object;
+    if (!result->clip.scored)
+        return object;
+    return json_merged(object, json_pack("{so sI}", "score_db",
+                                         json_number(round(result->clip.score_db * 100) / 100),
+                                         "stock_bytes", (json_int_t)result->clip.stock_bytes));
 }
 
 static void print_shell_word(const char *word)
@@ -86,9 +86,9 @@ static void print_clip(const dlpc_clip_result *clip)
     if (!clip->scored)
         return;
     printf("\nThe new clip scores %.2f dB at quality %.4g", clip->score_db, clip->quality);
-    if (clip->asked_score_db > 0)
+    if (clip->asked_score_db > clip->score_db)
         printf("; shrinking gave up %.1f dB", clip->asked_score_db - clip->score_db);
-    puts(".");
+    printf(". The stock codec would need %s bytes.\n", count_in_words(clip->stock_bytes).text);
 }
 
 void print_update(const dlpc_update_request *request, const dlpc_update_result *result)

@@ -8,7 +8,6 @@
 
 #include <errno.h>
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 
 typedef struct updater {
@@ -173,18 +172,14 @@ static dlpc_status update(updater *self, dlpc_buffer *flash, dlpc_error *error)
                          "flash has %" PRIu64 "; %s",
                          self->image->path, batch->end, batch->limit,
                          dlpc_stock_batch_advice(batch));
-    const dlpc_clip_result *result = &batch->coded->result;
-    if (batch->unshrunk_end)
-        dlpc_warn(batch->observer,
-                  "to fit, the quality was lowered to %d, and the score from %ld to %ld dB",
-                  (int)result->quality, lround(result->asked_score_db), lround(result->score_db));
     const uint32_t address = choose_address(self, gaps, count);
     list_clip(self, address);
     return fill_flash(self, address, flash, error);
 }
 
 dlpc_status dlpc_stock_update(const dlpc_image *image, const dlpc_job_clip *clip,
-                              dlpc_observer *observer, dlpc_buffer *flash, dlpc_error *error)
+                              dlpc_observer *observer, dlpc_buffer *flash, dlpc_clip_result *result,
+                              dlpc_error *error)
 {
     updater self = {.sink = {copy_in}, .image = image, .settings = &clip->settings};
     DLPC_TRY(dlpc_stock_check_settings(&clip->settings, error));
@@ -205,6 +200,8 @@ dlpc_status dlpc_stock_update(const dlpc_image *image, const dlpc_job_clip *clip
                          "cannot make a temporary file: %s; check that /tmp can be written",
                          strerror(errno));
     const dlpc_status status = update(&self, flash, error);
+    if (status == DLPC_OK)
+        *result = self.batch.coded->result;
     fclose(self.batch.store);
     dlpc_stock_batch_free(&self.batch);
     return status;

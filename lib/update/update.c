@@ -94,13 +94,19 @@ static dlpc_status plan_stock(dlpc_update_run *run, dlpc_buffer *flash, dlpc_err
     run->result->power_safe = !run->clip;
     if (!run->clip)
         return DLPC_OK;
-    DLPC_TRY(dlpc_stock_update(run->image, run->clip, run->observer, flash, error));
+    DLPC_TRY(
+        dlpc_stock_update(run->image, run->clip, run->observer, flash, &run->result->clip, error));
     const uint32_t sector_bytes = run->changes.sector_bytes;
     for (size_t at = 0; at < flash->bytes; at += sector_bytes) {
-        const size_t left = flash->bytes - at;
-        const bool is_last = holds_tables(&run->image->info, at, sector_bytes);
-        dlpc_changes_put(&run->changes, is_last ? DLPC_STEP_HEADER : DLPC_STEP_CLIP, at,
-                         flash->data + at, left < sector_bytes ? left : sector_bytes);
+        const bool is_end = flash->bytes - at <= sector_bytes;
+        size_t bytes = is_end ? flash->bytes - at : sector_bytes;
+        /* Filling between the old file's end and the new clip is no change. In the module, clips
+         * that the file lacks may lie there. */
+        while (!is_end && bytes && flash->data[at + bytes - 1] == 0xFF)
+            bytes--;
+        const bool has_tables = holds_tables(&run->image->info, at, sector_bytes);
+        dlpc_changes_put(&run->changes, has_tables ? DLPC_STEP_HEADER : DLPC_STEP_CLIP, at,
+                         flash->data + at, bytes);
     }
     dlpc_warn(run->observer, "this update is not power-safe: a stock image has one clip list, in "
                              "the bitstream's last sector; keep the power on while writing");

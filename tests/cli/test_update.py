@@ -5,6 +5,7 @@ import shlex
 
 import numpy as np
 
+from stock_case import StockCase
 from test_production import BITSTREAM, FLASHROM, Production
 
 SECTOR = 4096
@@ -181,3 +182,28 @@ class Update(Production):
                 self.assertTrue(self.read("out.bin") == before)
         (self.dir / "cut.bin").write_bytes(before[:-10])
         self.dlpc("update", "cut.bin", "--set", "a=1", status=1)
+
+
+class StockUpdate(StockCase):
+    def test_the_clip_goes_first_and_the_header_holds_its_packets(self):
+        self.module()
+        command = ("update", "base.bin", "--preset", "module.ini", "-o", "out.bin")
+        self.assertIn("no metadata", self.dlpc(*command, "--set", "a=1", status=2).stderr)
+        done = self.dlpc(*command, "--clip", 2, self.flat("a.png", (90, 20, 200)), "--score",
+                         "--header", "clips.h", "--json")
+        result = json.loads(done.stdout)
+        address = result["clips"][2]["address"]
+        self.assertIn("not power-safe", done.stderr)
+        self.assertFalse(result["power_safe"])
+        self.assertGreater(result["score_db"], 20)
+        self.assertEqual([step["regions"][0]["address"] for step in result["steps"]],
+                         [address, 0x838DC // SECTOR * SECTOR])
+
+        (self.dir / "main.c").write_text(
+            '#include "clips.h"\n#include <stdio.h>\n'
+            "const unsigned char packets[][CLIP_SPI_PACKET_BYTES] = CLIP_2_SPI_ONCE;\n"
+            "int main(void) { return fwrite(packets, sizeof packets, 1, stdout) != 1; }\n")
+        self.tool("cc", "-std=c99", "-pedantic", "-Wall", "-Werror", "main.c")
+        packets = self.tool("./a.out", text=False).stdout
+        self.assertEqual(packets[8:15], b"\x00\x64\x00" + address.to_bytes(4, "little"))
+        self.assertEqual(packets[-8:], bytes.fromhex("00 74 00 15 00 00 00 89"))
