@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
     WRITE_BACK_BYTES = 4 << 20
@@ -60,6 +61,28 @@ dlpc_status dlpc_image_file_append(dlpc_image_file *file, const uint8_t *data, s
             start_write_back(file);
     }
     return DLPC_OK;
+}
+
+/* Whatever the system will not copy is written, which also reports any error. */
+dlpc_status dlpc_image_file_copy(dlpc_image_file *file, int twin, const uint8_t *data, size_t bytes,
+                                 dlpc_error *error)
+{
+    FILE *stream = dlpc_output_stream(file->output);
+    DLPC_TRY(dlpc_output_flush(file->output, error));
+    while (bytes && twin >= 0 && file->format == DLPC_FORMAT_BIN) {
+        const size_t room = WRITE_BACK_BYTES - (size_t)(file->address % WRITE_BACK_BYTES);
+        off_t from = (off_t)file->address;
+        off_t to = from;
+        const ssize_t copied =
+            copy_file_range(twin, &from, fileno(stream), &to, bytes < room ? bytes : room, 0);
+        if (copied <= 0 || fseeko(stream, to, SEEK_SET) != 0)
+            break;
+        file->address += (size_t)copied;
+        data += copied;
+        bytes -= (size_t)copied;
+        start_write_back(file);
+    }
+    return dlpc_image_file_append(file, data, bytes, error);
 }
 
 dlpc_status dlpc_image_file_fill_to(dlpc_image_file *file, uint64_t address, dlpc_error *error)

@@ -12,6 +12,11 @@ dlpc_status dlpc_image_file_open(dlpc_image_file **file, const char *path, dlpc_
 dlpc_status dlpc_image_file_append(dlpc_image_file *file, const uint8_t *data, size_t bytes,
                                    dlpc_error *error);
 
+/* The same for bytes that the open file `twin` holds too, at the address they go to, so that the
+ * system can copy them itself. That is about twice as fast. `twin` may be -1. */
+dlpc_status dlpc_image_file_copy(dlpc_image_file *file, int twin, const uint8_t *data, size_t bytes,
+                                 dlpc_error *error);
+
 /* Appends 0xFF up to `address`; nothing, if the file already reaches it. */
 dlpc_status dlpc_image_file_fill_to(dlpc_image_file *file, uint64_t address, dlpc_error *error);
 

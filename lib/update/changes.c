@@ -126,7 +126,7 @@ dlpc_status dlpc_changes_list(const dlpc_changes *changes, dlpc_update_result *r
     return DLPC_OK;
 }
 
-dlpc_status dlpc_changes_write(const dlpc_changes *changes, dlpc_image_file *file,
+dlpc_status dlpc_changes_write(const dlpc_changes *changes, int old_file, dlpc_image_file *file,
                                dlpc_error *error)
 {
     for (uint64_t address = 0; address < changes->new_bytes;) {
@@ -138,9 +138,9 @@ dlpc_status dlpc_changes_write(const dlpc_changes *changes, dlpc_image_file *fil
         if (changed)
             DLPC_TRY(dlpc_image_file_append(file, sector->data, sector->bytes, error));
         else if (address < changes->old_bytes)
-            DLPC_TRY(dlpc_image_file_append(file, changes->old + address,
-                                            (size_t)(least(end, changes->old_bytes) - address),
-                                            error));
+            DLPC_TRY(dlpc_image_file_copy(file, old_file, changes->old + address,
+                                          (size_t)(least(end, changes->old_bytes) - address),
+                                          error));
         DLPC_TRY(dlpc_image_file_fill_to(file, end, error));
         address = end;
     }

@@ -48,8 +48,8 @@ void dlpc_changes_put(dlpc_changes *changes, dlpc_step step, uint64_t address, c
 dlpc_status dlpc_changes_list(const dlpc_changes *changes, dlpc_update_result *result,
                               dlpc_error *error);
 
-/* Appends the whole new image. */
-dlpc_status dlpc_changes_write(const dlpc_changes *changes, dlpc_image_file *file,
+/* Appends the whole new image. `old_file` is open on the old bytes, or is -1. */
+dlpc_status dlpc_changes_write(const dlpc_changes *changes, int old_file, dlpc_image_file *file,
                                dlpc_error *error);
 
 #endif

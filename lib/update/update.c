@@ -4,14 +4,16 @@
 #include "base/paths.h"
 #include "dlpc/config.h"
 #include "dlpc/output.h"
-#include "image/reader.h"
+#include "image/open.h"
 #include "source/source.h"
 #include "stock/update.h"
 #include "update/open_update.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* What one update holds until it ends. */
 typedef struct resources {
@@ -19,6 +21,7 @@ typedef struct resources {
     dlpc_output *layout;
     dlpc_open_update *open;
     dlpc_buffer stock;
+    int old_file;
 } resources;
 
 static dlpc_file_format output_format(const dlpc_update_run *run)
@@ -130,6 +133,29 @@ static dlpc_status write_layout(const dlpc_update_run *run, dlpc_output *layout,
     return dlpc_output_flush(layout, error);
 }
 
+/* The image's file, for fast copying, or -1. The path may lead to another image by now; the two
+ * headers tell, because their checksums cover the rest. */
+static int reopen(const dlpc_image *image)
+{
+    if (!image->mapped || image->info.target != DLPC_TARGET_OPEN)
+        return -1;
+    const dlpc_rom *rom = &dlpc_open_reader_of(image)->rom;
+    const int file = open(image->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (file < 0)
+        return -1;
+    bool same = lseek(file, 0, SEEK_END) == (off_t)image->info.file_bytes;
+    for (off_t copy = 0; same && copy < 2; copy++) {
+        uint8_t header[DLPC_HEADER_BYTES];
+        const off_t at = rom->first_header + copy * rom->sector_bytes;
+        same = pread(file, header, sizeof header, at) == sizeof header &&
+               memcmp(header, image->data + at, sizeof header) == 0;
+    }
+    if (same)
+        return file;
+    close(file);
+    return -1;
+}
+
 static dlpc_status update(dlpc_update_run *run, resources *held, dlpc_error *error)
 {
     const dlpc_settings *settings = &run->request->settings;
@@ -142,7 +168,7 @@ static dlpc_status update(dlpc_update_run *run, resources *held, dlpc_error *err
     DLPC_TRY(dlpc_changes_list(&run->changes, run->result, error));
     if (settings->pad)
         run->changes.new_bytes = settings->flash.bytes;
-    DLPC_TRY(dlpc_changes_write(&run->changes, held->file, error));
+    DLPC_TRY(dlpc_changes_write(&run->changes, held->old_file, held->file, error));
     /* The layout goes first: once the old image is replaced, it cannot be worked out again. */
     if (held->layout) {
         DLPC_TRY(write_layout(run, held->layout, error));
@@ -162,13 +188,15 @@ dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *requ
                            .clip = request->clip_name ? &clip : NULL,
                            .observer = observer,
                            .result = result};
-    resources held = {0};
+    resources held = {.old_file = reopen(image)};
     const dlpc_status status = update(&run, &held, error);
     dlpc_image_file_discard(&held.file);
     dlpc_output_discard(&held.layout);
     dlpc_open_update_free(&held.open);
     dlpc_buffer_free(&held.stock);
     dlpc_changes_free(&run.changes);
+    if (held.old_file >= 0)
+        close(held.old_file);
     return status;
 }
 

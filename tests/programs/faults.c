@@ -27,6 +27,8 @@ WRAP(void *, aligned_alloc, (size_t alignment, size_t bytes));
 WRAP(char *, strdup, (const char *text));
 WRAP(char *, strndup, (const char *text, size_t bytes));
 WRAP(size_t, fwrite, (const void *data, size_t size, size_t count, FILE *stream));
+WRAP(ssize_t, copy_file_range,
+     (int from, off_t *from_at, int to, off_t *to_at, size_t bytes, unsigned flags));
 WRAP(int, fsync, (int file));
 WRAP(int, rename, (const char *from, const char *to));
 
@@ -103,17 +105,29 @@ char *faulty_strndup(const char *text, size_t bytes)
     return memory_fails() ? NULL : real_strndup(text, bytes);
 }
 
-/* The stream is led to /dev/full, so that the C library meets the error as it would in life: when
- * it next empties its buffer. */
+/* The file is led to /dev/full, so that the C library meets the error as it would in life: when it
+ * next empties its buffer. */
+static void fill_disk(int file)
+{
+    const int full = open("/dev/full", O_RDWR | O_CLOEXEC);
+    if (full < 0 || dup2(full, file) < 0)
+        abort();
+    close(full);
+}
+
 size_t faulty_fwrite(const void *data, size_t size, size_t count, FILE *stream)
 {
-    if (stream != stdout && stream != stderr && disk_fails()) {
-        const int full = open("/dev/full", O_RDWR | O_CLOEXEC);
-        if (full < 0 || dup2(full, fileno(stream)) < 0)
-            abort();
-        close(full);
-    }
+    if (stream != stdout && stream != stderr && disk_fails())
+        fill_disk(fileno(stream));
     return real_fwrite(data, size, count, stream);
+}
+
+ssize_t faulty_copy_file_range(int from, off_t *from_at, int to, off_t *to_at, size_t bytes,
+                               unsigned flags)
+{
+    if (disk_fails())
+        fill_disk(to);
+    return real_copy_file_range(from, from_at, to, to_at, bytes, flags);
 }
 
 int faulty_fsync(int file)
