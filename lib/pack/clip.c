@@ -60,9 +60,7 @@ static dlpc_status mend_timing(dlpc_clip_set *set, bool *in_time, dlpc_error *er
         if (set->packed[i].encoded.timing.entry_ticks >
             set->packed[slowest].encoded.timing.entry_ticks)
             slowest = i;
-    uint64_t entry_ticks = set->packed[slowest].encoded.timing.entry_ticks;
-    if (set->other_entry_ticks > entry_ticks)
-        entry_ticks = set->other_entry_ticks;
+    const uint64_t entry_ticks = set->packed[slowest].encoded.timing.entry_ticks;
     for (uint32_t i = 0; i < set->count; i++) {
         const dlpc_packed_clip *packed = &set->packed[i];
         const dlpc_frame_timing timing = packed->encoded.timing;

@@ -19,7 +19,6 @@ typedef struct dlpc_clip_set {
     uint32_t count;
     const char *output_path; /* the scratch file is on its disk */
     dlpc_observer *observer;
-    uint64_t other_entry_ticks; /* the slowest entry among the image's other clips, if any */
     /* Set those above, and leave the rest 0. */
     dlpc_packed_clip *packed;
     dlpc_output *bodies;

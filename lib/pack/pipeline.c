@@ -2,9 +2,9 @@
 
 #include "base/error.h"
 #include "pack/advice.h"
+#include "pack/pictures.h"
 #include "picture/sampler.h"
 #include "sequence/leds.h"
-#include "source/source.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -25,7 +25,7 @@ typedef struct pipeline {
     dlpc_advice advice;
 
     pthread_mutex_t source_lock; /* guards the next four */
-    dlpc_source *source;
+    dlpc_pictures input;
     uint32_t pictures;
     uint32_t frames;
     bool drained;
@@ -81,7 +81,7 @@ static dlpc_frame *take_picture(worker *me, dlpc_work *work)
     pthread_mutex_lock(&self->source_lock);
     *work = (dlpc_work){.worker = me->index, .index = self->pictures, .first_frame = self->frames};
     if (!self->drained &&
-        dlpc_source_next(self->source, &frame, &work->repeats, &me->error) != DLPC_OK) {
+        dlpc_pictures_next(&self->input, &frame, &work->repeats, &me->error) != DLPC_OK) {
         record_failure(self, work->index, &me->error);
         frame = NULL;
     }
@@ -195,9 +195,9 @@ dlpc_status dlpc_pipeline_run(const dlpc_job_clip *clip, dlpc_stages *stages, co
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .changed = PTHREAD_COND_INITIALIZER,
                      .failed_at = UINT32_MAX};
-    DLPC_TRY(dlpc_source_open(&self.source, clip->source, &clip->settings, warn ? observer : NULL,
-                              error));
-    self.expected_frames = dlpc_source_expected_frames(self.source);
+    DLPC_TRY(dlpc_source_open(&self.input.source, clip->source, &clip->settings,
+                              warn ? observer : NULL, error));
+    self.expected_frames = dlpc_source_expected_frames(self.input.source);
     const uint32_t count = dlpc_pipeline_workers(&clip->settings);
     worker *workers = calloc(count, sizeof *workers);
     const dlpc_status status =
@@ -205,7 +205,7 @@ dlpc_status dlpc_pipeline_run(const dlpc_job_clip *clip, dlpc_stages *stages, co
     for (uint32_t i = 0; workers && i < count; i++)
         dlpc_sampler_destroy(&workers[i].sampler);
     free(workers);
-    dlpc_source_close(&self.source);
+    dlpc_pictures_close(&self.input);
     if (status == DLPC_OK && warn)
         dlpc_advice_give(&self.advice, clip, observer);
     return status;

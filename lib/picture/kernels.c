@@ -131,7 +131,7 @@ static void dither(const dlpc_dither_row *row, size_t count)
         const bool near = step == old_step && miss < 0.5F * width + slope * row->patience;
         const bool same = !exact && light == row->before[i];
         row->levels[i] = (uint16_t)(same || (near && !exact) ? old : fresh);
-        row->steps[i] = (uint16_t)(same ? old_step : step);
+        row->steps[i] = (uint16_t)(light == 0 ? 0 : same ? old_step : step);
         row->before[i] = light;
     }
 }

@@ -29,7 +29,7 @@ typedef struct dlpc_dither_row {
     const float *thresholds; /* a tile's row, used over and over */
     float *before;           /* in: the last frame's light, or -1; out: this frame's */
     uint16_t *levels;        /* in: the last frame's; out: this frame's */
-    uint16_t *steps;         /* likewise; 0 before the first frame */
+    uint16_t *steps;         /* likewise; 0 where there was no light */
     float top;               /* the highest level */
     float coarseness;        /* the step at full light, in levels; it shrinks with the surround */
     float patience;          /* levels of error at full light that keep the last frame's level */

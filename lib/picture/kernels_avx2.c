@@ -180,6 +180,11 @@ AVX2 static void mix_columns(float *out, const float *in, const uint32_t *first,
     }
 }
 
+AVX2 static bool is_black(__m256 light)
+{
+    return _mm256_testz_si256(_mm256_castps_si256(light), _mm256_castps_si256(light));
+}
+
 AVX2 static __m256 distance(__m256 a, __m256 b)
 {
     return _mm256_andnot_ps(_mm256_set1_ps(-0.0F), _mm256_sub_ps(a, b));
@@ -215,7 +220,7 @@ AVX2 static void sharpen(float *out, const float *own, const float *const neighb
     for (; i + 8 <= count; i += 8) {
         const __m256 light = _mm256_loadu_ps(own + i);
         __m256 sum = light;
-        for (size_t k = 0; k < 4; k++) {
+        for (size_t k = is_black(light) ? 4 : 0; k < 4; k++) {
             const __m256 other = _mm256_loadu_ps(n[k] + i);
             const __m256 room =
                 _mm256_min_ps(_mm256_min_ps(light, other), one - _mm256_max_ps(light, other));
@@ -246,6 +251,12 @@ AVX2 static void store_words(uint16_t *words, __m256 values)
 AVX2 static inline void dither_eight(const dlpc_dither_row *row, size_t i)
 {
     const __m256 light = _mm256_loadu_ps(row->light + i);
+    if (is_black(light)) {
+        _mm_storeu_si128((__m128i *)(row->levels + i), _mm_setzero_si128());
+        _mm_storeu_si128((__m128i *)(row->steps + i), _mm_setzero_si128());
+        _mm256_storeu_ps(row->before + i, light);
+        return;
+    }
     const __m256 around = _mm256_loadu_ps(row->surround + i);
     const __m256 threshold = _mm256_loadu_ps(row->thresholds + i % DLPC_TILE);
     const __m256 value = light * row->top;
@@ -277,7 +288,7 @@ AVX2 static inline void dither_eight(const dlpc_dither_row *row, size_t i)
     const __m256 same = _mm256_andnot_ps(exact, IS(light, EQ, _mm256_loadu_ps(row->before + i)));
     store_words(row->levels + i,
                 _mm256_blendv_ps(fresh, old, OR(same, _mm256_andnot_ps(exact, near))));
-    store_words(row->steps + i, _mm256_blendv_ps(step, old_step, same));
+    store_words(row->steps + i, AND(IS(light, GT, ALL(0)), _mm256_blendv_ps(step, old_step, same)));
     _mm256_storeu_ps(row->before + i, light);
 }
 
