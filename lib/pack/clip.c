@@ -194,17 +194,6 @@ dlpc_status dlpc_clip_set_score(dlpc_clip_set *set, dlpc_error *error)
     return DLPC_OK;
 }
 
-dlpc_status dlpc_clip_set_read(const dlpc_clip_set *set, uint32_t clip, uint32_t offset,
-                               uint8_t *to, size_t bytes, dlpc_error *error)
-{
-    const off_t at = (off_t)(set->packed[clip].offset + offset);
-    if (pread(fileno(dlpc_output_stream(set->bodies)), to, bytes, at) == (ssize_t)bytes)
-        return DLPC_OK;
-    return dlpc_fail(error, DLPC_CANNOT_WRITE,
-                     "%s: cannot read back the working file beside it; check the disk",
-                     set->output_path);
-}
-
 dlpc_status dlpc_clip_set_copy(const dlpc_clip_set *set, uint32_t clip, dlpc_image_file *file,
                                dlpc_error *error)
 {
@@ -212,7 +201,11 @@ dlpc_status dlpc_clip_set_copy(const dlpc_clip_set *set, uint32_t clip, dlpc_ima
     const uint32_t bytes = set->packed[clip].encoded.entry.bytes;
     for (uint32_t done = 0; done < bytes;) {
         const uint32_t count = bytes - done < sizeof block ? bytes - done : sizeof block;
-        DLPC_TRY(dlpc_clip_set_read(set, clip, done, block, count, error));
+        const off_t at = (off_t)(set->packed[clip].offset + done);
+        if (pread(fileno(dlpc_output_stream(set->bodies)), block, count, at) != (ssize_t)count)
+            return dlpc_fail(error, DLPC_CANNOT_WRITE,
+                             "%s: cannot read back the working file beside it; check the disk",
+                             set->output_path);
         DLPC_TRY(dlpc_image_file_append(file, block, count, error));
         done += count;
     }

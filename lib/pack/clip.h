@@ -40,9 +40,7 @@ dlpc_status dlpc_clip_set_shrink(dlpc_clip_set *set, uint64_t budget_bytes, uint
 /* Fills the results' scores where `score`, `min_score_db` or shrinking calls for them. */
 dlpc_status dlpc_clip_set_score(dlpc_clip_set *set, dlpc_error *error);
 
-/* Reads `bytes` of a clip's body from `offset` on, or appends all of it to a file. */
-dlpc_status dlpc_clip_set_read(const dlpc_clip_set *set, uint32_t clip, uint32_t offset,
-                               uint8_t *to, size_t bytes, dlpc_error *error);
+/* Appends a clip's body to a file. */
 dlpc_status dlpc_clip_set_copy(const dlpc_clip_set *set, uint32_t clip, dlpc_image_file *file,
                                dlpc_error *error);
 

@@ -148,7 +148,7 @@ dlpc_status dlpc_encode_clip(const dlpc_job_clip *clip, const dlpc_sequence *seq
                                              .fps = settings->fps,
                                              .quality = settings->quality}};
     clip_writer self = {
-        .stages = {NULL, quantise, encode, write_frame}, .settings = settings, .encoded = encoded};
+        .stages = {quantise, encode, write_frame}, .settings = settings, .encoded = encoded};
     dlpc_status status = set_up(&self, output, error);
     if (status == DLPC_OK)
         status = dlpc_pipeline_run(clip, &self.stages, clip->name, warn, observer, error);

@@ -140,7 +140,7 @@ dlpc_status dlpc_measure(const dlpc_job_clip *clip, double quality, bool baselin
 {
     dlpc_job_clip trial = *clip;
     trial.settings.quality = quality;
-    measurer self = {.stages = {NULL, quantise, compare, add_up}, .settings = &trial.settings};
+    measurer self = {.stages = {quantise, compare, add_up}, .settings = &trial.settings};
     char task[DLPC_MAX_NAME_BYTES + 48];
     snprintf(task, sizeof task, "%s: scoring quality %.1f", clip->name, quality);
     dlpc_status status = set_up(&self, baseline, error);

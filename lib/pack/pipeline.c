@@ -131,7 +131,7 @@ static bool process(worker *me, dlpc_work *work)
         record_failure(self, work->index, &me->error);
         return false;
     }
-    if (!run_stage(me, stages->prepare, work) || !await_turn(self, &self->decided, work->index) ||
+    if (!await_turn(self, &self->decided, work->index) ||
         !run_stage(me, stages->decide_in_order, work))
         return false;
     pass_turn(self, &self->decided);

@@ -20,10 +20,9 @@ typedef struct dlpc_work {
 typedef struct dlpc_stages dlpc_stages;
 typedef dlpc_status dlpc_stage(dlpc_stages *self, const dlpc_work *work, dlpc_error *error);
 
-/* Embed this as the first member of your state. One worker runs a picture through all four, in this
- * order; any may be NULL. An ordered stage sees the pictures one at a time, first to last. */
+/* Embed this as the first member of your state. One worker runs a picture through all three, in
+ * this order; any may be NULL. An ordered stage sees the pictures one at a time, first to last. */
 struct dlpc_stages {
-    dlpc_stage *prepare;
     dlpc_stage *decide_in_order;
     dlpc_stage *encode;
     dlpc_stage *write_in_order;
