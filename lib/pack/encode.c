@@ -3,8 +3,8 @@
 #include "base/error.h"
 #include "codec/encoder.h"
 #include "formats/open/body.h"
-#include "pack/pipeline.h"
 #include "picture/quantise.h"
+#include "pipeline/pipeline.h"
 #include "sequence/duty.h"
 
 #include <math.h>

@@ -4,8 +4,8 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "formats/stock/registers.h"
-#include "pack/pipeline.h"
 #include "picture/score.h"
+#include "pipeline/pipeline.h"
 #include "sequence/leds.h"
 #include "stock/quantiser.h"
 

@@ -2,8 +2,8 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "pack/measure.h"
-#include "pack/search.h"
+#include "pipeline/measure.h"
+#include "pipeline/search.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* A source's pictures, with each run of identical ones as one. Animations hold still for much of
  * their length, and comparing a frame costs far less than resampling it. */
-#ifndef DLPC_PACK_PICTURES_H
-#define DLPC_PACK_PICTURES_H
+#ifndef DLPC_PIPELINE_PICTURES_H
+#define DLPC_PIPELINE_PICTURES_H
 
 #include "source/source.h"
 

@@ -1,4 +1,4 @@
-#include "pack/search.h"
+#include "pipeline/search.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Passes over a clip that measure its picture and write nothing. */
-#ifndef DLPC_PACK_MEASURE_H
-#define DLPC_PACK_MEASURE_H
+#ifndef DLPC_PIPELINE_MEASURE_H
+#define DLPC_PIPELINE_MEASURE_H
 
 #include "dlpc/pack.h"
 

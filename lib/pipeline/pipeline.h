@@ -1,7 +1,7 @@
 /* Takes a clip from its file to light at the mirrors, on several threads, and hands each picture to
  * the caller's stages. Only as many pictures as there are workers exist at once. */
-#ifndef DLPC_PACK_PIPELINE_H
-#define DLPC_PACK_PIPELINE_H
+#ifndef DLPC_PIPELINE_PIPELINE_H
+#define DLPC_PIPELINE_PIPELINE_H
 
 #include "base/frame.h"
 #include "base/light.h"

@@ -1,6 +1,6 @@
 /* Notices what will surprise a designer while a clip goes by, and warns of it once. */
-#ifndef DLPC_PACK_ADVICE_H
-#define DLPC_PACK_ADVICE_H
+#ifndef DLPC_PIPELINE_ADVICE_H
+#define DLPC_PIPELINE_ADVICE_H
 
 #include "base/frame.h"
 #include "base/light.h"

@@ -1,9 +1,9 @@
-#include "pack/pipeline.h"
+#include "pipeline/pipeline.h"
 
 #include "base/error.h"
-#include "pack/advice.h"
-#include "pack/pictures.h"
 #include "picture/sampler.h"
+#include "pipeline/advice.h"
+#include "pipeline/pictures.h"
 #include "sequence/leds.h"
 
 #include <pthread.h>

@@ -1,13 +1,13 @@
-#include "pack/measure.h"
+#include "pipeline/measure.h"
 
 #include "base/error.h"
 #include "formats/stock/plane.h"
-#include "pack/pipeline.h"
-#include "pack/search.h"
 #include "picture/kernels.h"
 #include "picture/quantise.h"
 #include "picture/sampler.h"
 #include "picture/score.h"
+#include "pipeline/pipeline.h"
+#include "pipeline/search.h"
 #include "sequence/leds.h"
 
 #include <math.h>

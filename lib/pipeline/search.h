@@ -1,7 +1,7 @@
 /* Finds where a measure that rises with quality crosses a goal, in few trials, each a whole pass
  * over the source. Qualities are whole hundredths, as an image records them. */
-#ifndef DLPC_PACK_SEARCH_H
-#define DLPC_PACK_SEARCH_H
+#ifndef DLPC_PIPELINE_SEARCH_H
+#define DLPC_PIPELINE_SEARCH_H
 
 #include <stdbool.h>
 #include <stdint.h>

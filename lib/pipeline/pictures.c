@@ -1,4 +1,4 @@
-#include "pack/pictures.h"
+#include "pipeline/pictures.h"
 
 #include "base/error.h"
 

@@ -1,4 +1,4 @@
-#include "pack/advice.h"
+#include "pipeline/advice.h"
 
 #include "base/error.h"
 #include "picture/placement.h"
