@@ -117,7 +117,8 @@ def random_clip(shape, planes, modes, store, rng):
                 coded, residue, references = None, np.zeros(shape, np.uint8), []
             else:
                 residue = random_residue(shape, rng)
-                references = list(rng.choice(list(known), rng.integers(4))) if store and known else []
+                count = rng.integers(4) if store and known else 0
+                references = list(rng.choice(list(known), count))
                 coded = payload(residue, *modes.pop(), references, rng)
                 records.append((coded, residue, references))
             known[n] = np.bitwise_xor.reduce([residue] + [known[r] for r in references])

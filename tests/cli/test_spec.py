@@ -81,7 +81,8 @@ class PackedImages(SpecCase):
         read = {
             "format_version": f"1.{flash.minor}", "part": flash.part, "metadata": flash.metadata,
             "profile": ("stream", "store")[c.profile], "columns": c.columns, "rows": c.rows,
-            "load_ns": c.load_ticks * 1e9 / c.tick_hz, "settle_ns": c.settle_ticks * 1e9 / c.tick_hz,
+            "load_ns": c.load_ticks * 1e9 / c.tick_hz,
+            "settle_ns": c.settle_ticks * 1e9 / c.tick_hz,
             "fpga": {"address": 0, "bytes": c.bitstream_bytes} if c.bitstream_bytes else None,
             "autoplay": None if c.autoplay == NO_CLIP else flash.clips[c.autoplay].name,
         }
@@ -102,11 +103,16 @@ class PackedImages(SpecCase):
                 "duty": {"min": clip.rested_min / 100, "max": clip.rested_max / 100}}
         read = {
             "name": clip.name, "address": clip.address, "bytes": clip.bytes, "frames": clip.frames,
-            "fps": clip.frames_per_ks / 1000, "sequence": clip.sequence, "loop": bool(clip.flags & 1),
+            "fps": clip.frames_per_ks / 1000, "sequence": clip.sequence,
+            "loop": bool(clip.flags & 1),
             "duty": {"min": clip.duty_min / 100, "max": clip.duty_max / 100},
             "quality": clip.quality / 100, "rest": rest if clip.rest_planes else None,
         }
         self.assertEqual(read, {key: told[key] for key in read})
+
+    def assert_moves_in_the_dark(self, slots):
+        moves = [b for a, b in itertools.pairwise(slots) if a.position != b.position]
+        self.assertEqual({slot.led for slot in [slots[0], *moves]}, {0})
 
     def test_every_part_in_both_profiles(self):
         seen = set()
@@ -116,6 +122,8 @@ class PackedImages(SpecCase):
                           "--fps", "25", "--bits", "2" if part == "DLP3310" else "4", part=part)
                 flash = self.agree()
                 self.assertEqual(flash.sequences[0].positions, 2 if part == "DLP3310" else 1)
+                if part == "DLP3310":
+                    self.assert_moves_in_the_dark(flash.sequences[0].slots)
                 seen |= flash.seen
         self.assertLessEqual({"this frame", "frame before"}, seen)
 
@@ -135,10 +143,11 @@ class PackedImages(SpecCase):
         self.assertIn("several LZ4 blocks", self.agree().seen)
 
     def test_a_bitstream_and_a_catalog_too_large_for_its_sector(self):
-        words = "FFFFFFFF" * 8 + "AA995566" + "20000000" * 2500 + "300080010000000D" + "20000000" * 4
+        words = "FF" * 32 + "AA995566" + "20000000" * 2500 + "300080010000000D" + "20000000" * 4
         (self.dir / "top.bin").write_bytes(bytes.fromhex(words))
-        self.pack(self.flat("grün.png", "#40c060"), self.flat("grey.png", "#666666"), "--bits", "3",
-                  "--fpga", "top.bin", "--set", "notes=" + "é" * 3000, "--set", "serial=7")
+        self.pack(self.flat("grün.png", "#40c060"), self.flat("grey.png", "#666666"),
+                  "--bits", "3", "--fpga", "top.bin", "--set", "notes=" + "é" * 3000,
+                  "--set", "serial=7")
         flash = self.agree()
         self.assertEqual(flash.catalog.first_header, 3 * SECTOR)
         self.assertGreaterEqual(flash.catalog_address, 5 * SECTOR)
@@ -283,8 +292,8 @@ class WorkedExample(SpecCase):
     def test_the_hex_gives_the_drawn_planes(self):
         text = (ROOT / "formats/open/SPEC.md").read_text().split("## Worked example")[1]
         image = bytearray()
-        for address, data, count, source in re.findall(
-                r"^(\w{4})  (?:((?:[0-9A-F]{2} )+) |the same (\d+) bytes as at (\w{4}))", text, re.M):
+        line_of_hex = r"^(\w{4})  (?:((?:[0-9A-F]{2} )+) |the same (\d+) bytes as at (\w{4}))"
+        for address, data, count, source in re.findall(line_of_hex, text, re.M):
             self.assertGreaterEqual(int(address, 16), len(image))
             image = image.ljust(int(address, 16), b"\xff")
             image += bytes.fromhex(data) if data else image[int(source, 16):][:int(count)]
