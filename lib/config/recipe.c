@@ -26,15 +26,25 @@ void dlpc_recipe_write(const dlpc_settings *settings, dlpc_buffer *text)
             dlpc_buffer_printf(text, "%s=%s\n", dlpc_key_at(i)->name, value);
 }
 
+/* A later release may record a value that this one does not know, such as a new dither's name. */
+static bool is_understood(const dlpc_key *key, dlpc_given given)
+{
+    dlpc_layer layer = {0};
+    dlpc_draft draft = {0};
+    dlpc_error unused;
+    layer.keys[dlpc_key_index(key)] = given;
+    return dlpc_draft_apply(&draft, &layer, &unused) == DLPC_OK;
+}
+
 static dlpc_status read_lines(dlpc_settings *settings, char *text, dlpc_error *error)
 {
     dlpc_layer layer = {0};
     uint32_t number = 0;
     for (char *line = strsep(&text, "\n"); line; line = strsep(&text, "\n")) {
         const dlpc_key *key = dlpc_key_find(strsep(&line, "="));
-        number++;
-        if (key && (key->scope & DLPC_SCOPES_RECORDED))
-            layer.keys[dlpc_key_index(key)] = (dlpc_given){line, "recorded settings", number};
+        const dlpc_given given = {line, "recorded settings", ++number};
+        if (key && (key->scope & DLPC_SCOPES_RECORDED) && is_understood(key, given))
+            layer.keys[dlpc_key_index(key)] = given;
     }
     dlpc_draft draft = {0};
     dlpc_settings_reset(&draft.settings);

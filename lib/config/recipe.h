@@ -11,7 +11,7 @@
 void dlpc_recipe_write(const dlpc_settings *settings, dlpc_buffer *text);
 
 /* `text` is untrusted. Keys that it lacks take their initial values, which for the sizes of the
- * array and picture are 0; keys of later releases are skipped. */
+ * array and picture are 0; keys and values of later releases are skipped. */
 dlpc_status dlpc_recipe_read(dlpc_settings *settings, const char *text, size_t bytes,
                              dlpc_error *error);
 

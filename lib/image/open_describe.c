@@ -3,8 +3,10 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/geometry.h"
 #include "config/recipe.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -45,6 +47,10 @@ static dlpc_status describe_settings(dlpc_image *image, const dlpc_rom *rom, dlp
         (dlpc_array){rom->columns, rom->rows,
                      rom->grid == DLPC_OPEN_ORTHOGONAL ? DLPC_GRID_ORTHOGONAL : DLPC_GRID_DIAMOND,
                      rom->grid == DLPC_OPEN_DIAMOND_ODD_LEFT};
+    if (!part->picture_width || !part->picture_height) {
+        part->picture_width = (uint32_t)lround(dlpc_array_width(&part->array));
+        part->picture_height = (uint32_t)lround(dlpc_array_height(&part->array));
+    }
     part->tick_hz = rom->tick_hz;
     part->load_ns = ns_of(rom->load_ticks, rom->tick_hz, part->load_ns);
     part->settle_ns = ns_of(rom->settle_ticks, rom->tick_hz, part->settle_ns);

@@ -19,7 +19,9 @@ static float settle(const dlpc_dither_row *job, size_t i, float owed)
     }
     const float wanted = value + owed;
     const float bounded = fminf(fmaxf(wanted, 0), job->top);
-    const float step = dlpc_step_below(dlpc_slope(job->surround[i]) * job->coarseness);
+    const float step = dlpc_step_near_top(
+        dlpc_step_below(dlpc_slope(job->surround[i]) * job->coarseness, job->top), bounded,
+        job->top);
     const float level = dlpc_bracket_pick(dlpc_bracket_of(bounded, step, job->top), bounded, 0.5F);
     job->levels[i] = (uint16_t)level;
     return wanted - level;

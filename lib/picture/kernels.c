@@ -118,7 +118,8 @@ static void dither(const dlpc_dither_row *row, size_t count)
         const float old_step = row->steps[i];
         const bool steady = !exact && wanted >= old_step * DLPC_STEP_KEPT_FROM &&
                             wanted < old_step * DLPC_STEP_KEPT_TO;
-        const float step = steady ? old_step : dlpc_step_below(wanted);
+        const float step = dlpc_step_near_top(steady ? old_step : dlpc_step_below(wanted, row->top),
+                                              value, row->top);
         const dlpc_bracket bracket = dlpc_bracket_of(value, step, row->top);
         const bool fringe = light + light < around && value < wanted * DLPC_FRINGE_STEPS;
         const float fresh = fringe ? 0 : dlpc_bracket_pick(bracket, value, threshold);

@@ -24,7 +24,6 @@
 /* A mirror keeps its step until the wanted one is this far outside the octave above it. */
 #define DLPC_STEP_KEPT_FROM 0.94F
 #define DLPC_STEP_KEPT_TO 2.12F
-#define DLPC_MAX_STEP 32768.0F
 
 /* Light this near to black or white is a rounding error in the filter's sums. */
 #define DLPC_NEARLY_BLACK 1e-6F
@@ -49,15 +48,21 @@ typedef struct dlpc_bracket {
 } dlpc_bracket;
 
 /* Levels are multiples of a power of two, so that the planes below it stay empty. */
-static inline float dlpc_step_below(float wanted)
+static inline float dlpc_step_below(float wanted, float top)
 {
     uint32_t bits = 0;
     float step = wanted > 1 ? wanted : 1;
-    step = step < DLPC_MAX_STEP ? step : DLPC_MAX_STEP;
+    step = step < top ? step : top;
     memcpy(&bits, &step, sizeof bits);
     bits &= 0x7F800000;
     memcpy(&step, &bits, sizeof step);
     return step;
+}
+
+/* The highest level lights every plane, so the step below it is halved to need it less often. */
+static inline float dlpc_step_near_top(float step, float value, float top)
+{
+    return value + step > top + 1 ? step * 0.5F : step;
 }
 
 /* The highest level is always allowed, so that white is fully on. */

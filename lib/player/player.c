@@ -97,7 +97,7 @@ static dlpc_result show_slot(dlpc_player *player)
     if (!port->wait_until(port, player->due))
         return DLPC_ROM_LATE;
     port->latch(port);
-    if (slot->led != DLPC_PORT_LEDS_OFF)
+    if (slot->lit_ticks)
         port->light(port, slot->led, player->due + player->rom.settle_ticks, slot->lit_ticks);
     /* A clip without pixel shift has no dark time for a move, so the actuator stays where it is. */
     if (port->move && player->current->clip.sequence.positions > 1 &&

@@ -189,9 +189,10 @@ class WrittenImages(SpecCase):
         clips = [random_clip(TINY, 2, [(SPARSE, 1)] * 4, True, rng) for _ in range(3)]
         additions = ("header", 10, "H", 7), ("clip", 30, "B", 0xFE), ("clip", 54, "H", 0xFFFF)
         image = Draft(TINY, [frames for frames, _ in clips], entry_bytes=75, patches=additions,
-                      recipe=b"a-later-key=1\n").image()
+                      recipe=b"a-later-key=1\ndither=a-later-kind\n").image()
         self.assert_shows(image, *(shown for _, shown in clips))
         self.dlpc("verify", "out.bin")
+        self.assertEqual(len(self.dump("preview")), 4)
         self.assertEqual(self.inspect()["format_version"], "1.7")
         self.assertIn("1.7", self.dlpc("update", "out.bin", "--set", "a=b", status=1).stderr)
         self.assertEqual((self.dir / "out.bin").read_bytes(), image)
