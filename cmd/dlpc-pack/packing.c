@@ -9,8 +9,10 @@
 #include "stream_output.h"
 #include "summary.h"
 
+#include <errno.h>
+#include <limits.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
 const command_option packing_options[] = {
     {"dump-png", "DIR", "After packing, write previews into this folder"},
@@ -28,6 +30,22 @@ static dlpc_production_files production_files(const invocation *call)
                                    .header = dlpc_option_value(call->options, "header")};
 }
 
+/* Whether the folder, or the nearest one above it that exists, takes new files. Sets errno. */
+static bool can_be_folder(const char *folder)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s%s/", folder[0] == '/' ? "" : "./", folder);
+    for (char *slash = strrchr(path, '/'); slash; slash = strrchr(path, '/')) {
+        slash[1] = '\0';
+        if (access(path, W_OK | X_OK) == 0)
+            return true;
+        if (errno != ENOENT)
+            break;
+        slash[0] = '\0';
+    }
+    return false;
+}
+
 static dlpc_status check_preview_folder(const char *folder, const dlpc_job *job,
                                         const dlpc_production_files *files, dlpc_error *error)
 {
@@ -37,11 +55,10 @@ static dlpc_status check_preview_folder(const char *folder, const dlpc_job *job,
             return dlpc_fail(error, DLPC_BAD_USAGE,
                              "%s: both --dump-png and another output have this name; change one",
                              folder);
-    struct stat facts;
-    if (stat(folder, &facts) == 0 && !S_ISDIR(facts.st_mode))
+    if (!can_be_folder(folder))
         return dlpc_fail(error, DLPC_CANNOT_WRITE,
-                         "%s: this is a file, and --dump-png needs a folder; give another name",
-                         folder);
+                         "%s: --dump-png needs a folder that it can write: %s; give another name",
+                         folder, strerror(errno));
     /* Previews written there would be read as frames by the next run. */
     dlpc_status status = DLPC_OK;
     for (uint32_t i = 0; status == DLPC_OK && i < job->clip_count; i++)

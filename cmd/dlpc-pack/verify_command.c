@@ -32,10 +32,12 @@ static void print_verdict(const dlpc_image *image, const dlpc_verdict *verdict)
     puts(", and every checksum matches");
     if (!info->clip_count)
         return;
-    printf("Least timing margin: %.3f us, in frame %u of clip ", (double)verdict->margin_ns / 1000,
-           verdict->margin_frame);
+    printf("Least timing margin: %.3f us; short slots are made just long enough for a load\n",
+           (double)verdict->margin_ns / 1000);
+    printf("Least margin for reading the flash: %.3f us, in frame %u of clip ",
+           (double)verdict->flash_margin_ns / 1000, verdict->margin_frame);
     print_text(stdout, info->clips[verdict->margin_clip].name);
-    printf("; %.3f us for reading the flash alone\n", (double)verdict->flash_margin_ns / 1000);
+    putchar('\n');
 }
 
 static dlpc_status run(const invocation *call, dlpc_error *error)

@@ -14,7 +14,7 @@ struct dlpc_payload_writer {
     size_t capacity; /* of each of the next two */
     uint8_t *serial;
     uint8_t *packed;
-    LZ4_streamHC_t state;
+    LZ4_streamHC_t *state;
 };
 
 dlpc_payload_writer *dlpc_payload_writer_create(size_t blocks, dlpc_effort effort)
@@ -28,7 +28,8 @@ dlpc_payload_writer *dlpc_payload_writer_create(size_t blocks, dlpc_effort effor
     self->capacity = blocks * 10 + 64;
     self->serial = malloc(self->capacity);
     self->packed = malloc(self->capacity);
-    if (!self->serial || !self->packed || !LZ4_initStreamHC(&self->state, sizeof self->state))
+    self->state = malloc((size_t)LZ4_sizeofStateHC());
+    if (!self->serial || !self->packed || !self->state)
         dlpc_payload_writer_destroy(&self);
     return self;
 }
@@ -39,6 +40,7 @@ void dlpc_payload_writer_destroy(dlpc_payload_writer **writer)
         return;
     free((*writer)->serial);
     free((*writer)->packed);
+    free((*writer)->state);
     free(*writer);
     *writer = NULL;
 }
@@ -89,9 +91,9 @@ static size_t compress(dlpc_payload_writer *self, size_t bytes, int level)
         const char *from = (const char *)self->serial + at;
         char *to = (char *)self->packed + end;
         const int room = (int)(self->capacity - end);
-        const int made =
-            level ? LZ4_compress_HC_extStateHC(&self->state, from, to, count, room, level)
-                  : LZ4_compress_default(from, to, count, room);
+        const int made = level
+                             ? LZ4_compress_HC_extStateHC(self->state, from, to, count, room, level)
+                             : LZ4_compress_default(from, to, count, room);
         if (made <= 0)
             return SIZE_MAX / 2;
         end += (size_t)made;

@@ -16,7 +16,8 @@ static char *after_clip(char *heading)
     char *rest = heading + strlen(word);
     if (!dlpc_same_word(word, "clip") || !strchr(" \t:.\"", *rest))
         return NULL;
-    return rest + strspn(rest, " \t:.");
+    rest += *rest == '.';
+    return rest + strspn(rest, " \t:");
 }
 
 static dlpc_status unknown_section(const char *path, const dlpc_ini_entry *heading,

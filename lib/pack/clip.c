@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "dlpc/sequence.h"
 #include "pipeline/measure.h"
 #include "pipeline/search.h"
 #include "sequence/sequence.h"
@@ -11,6 +12,8 @@
 #include <unistd.h>
 
 #define LOG_SIZE_PER_QUALITY 0.018
+#define LATE_EXCESS 0.3
+#define DIMMING_TOLD_PERCENT 1.0
 
 /* Slots of at least `least_slot_ticks`. The clip's earlier body, if any, stays behind unused. */
 static dlpc_status encode_one(dlpc_clip_set *set, uint32_t index, uint64_t least_slot_ticks,
@@ -20,13 +23,17 @@ static dlpc_status encode_one(dlpc_clip_set *set, uint32_t index, uint64_t least
     dlpc_job_clip clip = set->clips[index];
     clip.settings.quality = packed->result.quality;
     const uint32_t ticks = least_slot_ticks < UINT32_MAX ? (uint32_t)least_slot_ticks : UINT32_MAX;
-    const dlpc_status status =
-        dlpc_sequence_compile(&clip.settings, ticks, &packed->sequence, error);
+    dlpc_sequence sequence;
+    const dlpc_status status = dlpc_sequence_compile(&clip.settings, ticks, &sequence, error);
     if (status != DLPC_OK) {
-        dlpc_error_prefix(error, "%s: a plane takes %.0f us to read from flash", clip.source,
-                          (double)least_slot_ticks * 1e6 / clip.settings.part.tick_hz);
+        dlpc_error_prefix(error,
+                          "%s: a plane takes %.0f us to read from flash, which a lower --quality "
+                          "would shorten; as it is",
+                          clip.source, (double)least_slot_ticks * 1e6 / clip.settings.part.tick_hz);
         return status;
     }
+    packed->sequence = sequence;
+    packed->lengthened = ticks > 0;
     packed->offset = (uint64_t)ftello(dlpc_output_stream(set->bodies));
     return dlpc_encode_clip(&clip, &packed->sequence, warn, set->bodies, &packed->encoded,
                             set->observer, error);
@@ -90,8 +97,13 @@ static dlpc_status encode_all(dlpc_clip_set *set, double ceiling, bool warn, dlp
         set->packed[i].result.quality = fmin(set->packed[i].asked_quality, ceiling);
         DLPC_TRY(encode_one(set, i, 0, warn, error));
     }
-    for (bool in_time = !set->count; !in_time;)
-        DLPC_TRY(mend_timing(set, &in_time, error));
+    dlpc_status status = DLPC_OK;
+    for (bool in_time = !set->count; status == DLPC_OK && !in_time;)
+        status = mend_timing(set, &in_time, error);
+    set->late.status = DLPC_OK;
+    if (status != DLPC_NO_FIT || !set->will_shrink)
+        return status;
+    set->late = *error;
     return DLPC_OK;
 }
 
@@ -129,9 +141,21 @@ uint64_t dlpc_clip_set_bytes(const dlpc_clip_set *set)
     return bytes;
 }
 
-/* Encodes a copy of the set, and keeps it if it is the best that fits so far or the last hope. */
-static dlpc_status try_quality(dlpc_clip_set *set, double quality, uint64_t budget_bytes,
-                               uint64_t *bytes, dlpc_error *error)
+static bool fits(const dlpc_clip_set *set, uint64_t budget_bytes)
+{
+    return set->late.status == DLPC_OK && dlpc_clip_set_bytes(set) <= budget_bytes;
+}
+
+/* How far a set is above the goal, for the search. A late one is above it, whatever its size. */
+static double excess_of(const dlpc_clip_set *set, double goal_bytes)
+{
+    const double excess = log((double)dlpc_clip_set_bytes(set) / goal_bytes);
+    return set->late.status == DLPC_OK ? excess : fmax(excess, LATE_EXCESS);
+}
+
+/* Encodes a copy of the set, and keeps it if it fits, or is the smallest while none does. */
+static dlpc_status try_quality(dlpc_clip_set *set, dlpc_trial *outcome, uint64_t budget_bytes,
+                               double goal_bytes, dlpc_error *error)
 {
     dlpc_clip_set trial = *set;
     trial.bodies = NULL;
@@ -140,10 +164,11 @@ static dlpc_status try_quality(dlpc_clip_set *set, double quality, uint64_t budg
         return dlpc_out_of_memory(error);
     for (uint32_t i = 0; i < set->count; i++)
         trial.packed[i].asked_quality = set->packed[i].asked_quality;
-    const dlpc_status status = encode_all(&trial, quality, false, error);
-    *bytes = dlpc_clip_set_bytes(&trial);
-    const uint64_t best = dlpc_clip_set_bytes(set);
-    if (status == DLPC_OK && (best > budget_bytes ? *bytes < best : *bytes <= budget_bytes)) {
+    const dlpc_status status = encode_all(&trial, outcome->quality, false, error);
+    outcome->excess = excess_of(&trial, goal_bytes);
+    const bool smallest =
+        !fits(set, budget_bytes) && dlpc_clip_set_bytes(&trial) < dlpc_clip_set_bytes(set);
+    if (status == DLPC_OK && (fits(&trial, budget_bytes) || smallest)) {
         const dlpc_clip_set worse = *set;
         *set = trial;
         trial = worse;
@@ -155,30 +180,47 @@ static dlpc_status try_quality(dlpc_clip_set *set, double quality, uint64_t budg
 dlpc_status dlpc_clip_set_shrink(dlpc_clip_set *set, uint64_t budget_bytes, uint64_t slack_bytes,
                                  dlpc_error *error)
 {
-    uint64_t bytes = dlpc_clip_set_bytes(set);
-    if (bytes <= budget_bytes || !set->count)
+    if (fits(set, budget_bytes) || !set->count)
         return DLPC_OK;
-    double quality = 0;
-    for (uint32_t i = 0; i < set->count; i++)
-        quality = fmax(quality, set->packed[i].asked_quality);
     /* It aims at the middle of the slack, and stops at any size inside it. */
     const double goal = fmax((double)budget_bytes - (double)slack_bytes / 2, 1);
-    dlpc_search search =
-        dlpc_search_begin((dlpc_trial){quality, log((double)bytes / goal)}, LOG_SIZE_PER_QUALITY);
-    while ((bytes > budget_bytes || bytes + slack_bytes < budget_bytes) &&
-           dlpc_search_next(&search, &quality)) {
-        DLPC_TRY(try_quality(set, quality, budget_bytes, &bytes, error));
-        dlpc_search_record(&search, (dlpc_trial){quality, log((double)bytes / goal)});
+    dlpc_trial trial = {0, excess_of(set, goal)};
+    for (uint32_t i = 0; i < set->count; i++)
+        trial.quality = fmax(trial.quality, set->packed[i].asked_quality);
+    dlpc_search search = dlpc_search_begin(trial, LOG_SIZE_PER_QUALITY);
+    while ((!fits(set, budget_bytes) || dlpc_clip_set_bytes(set) + slack_bytes < budget_bytes) &&
+           dlpc_search_next(&search, &trial.quality)) {
+        DLPC_TRY(try_quality(set, &trial, budget_bytes, goal, error));
+        dlpc_search_record(&search, trial);
     }
-    return DLPC_OK;
+    if (set->late.status != DLPC_OK)
+        *error = set->late;
+    return set->late.status;
 }
 
-dlpc_status dlpc_clip_set_score(dlpc_clip_set *set, dlpc_error *error)
+static void warn_if_dimmed(const dlpc_clip_set *set, uint32_t index)
+{
+    const dlpc_packed_clip *packed = &set->packed[index];
+    dlpc_sequence usual;
+    dlpc_error unused;
+    if (!packed->lengthened ||
+        dlpc_sequence_compile(&set->clips[index].settings, 0, &usual, &unused) != DLPC_OK)
+        return;
+    const double lit = dlpc_sequence_lit_percent(&packed->sequence);
+    if (lit < dlpc_sequence_lit_percent(&usual) - DIMMING_TOLD_PERCENT)
+        dlpc_warn(set->observer,
+                  "%s: the flash is slow for its largest planes, so its LEDs are lit for %.1f%% of "
+                  "the frame and not %.1f%%; a lower --quality makes the planes smaller",
+                  set->clips[index].source, lit, dlpc_sequence_lit_percent(&usual));
+}
+
+dlpc_status dlpc_clip_set_finish(dlpc_clip_set *set, dlpc_error *error)
 {
     for (uint32_t i = 0; i < set->count; i++) {
         const dlpc_job_clip *clip = &set->clips[i];
         dlpc_clip_result *result = &set->packed[i].result;
         const double asked = set->packed[i].asked_quality;
+        warn_if_dimmed(set, i);
         if (result->quality < asked) {
             DLPC_TRY(dlpc_measure(clip, asked, false, result, set->observer, error));
             result->asked_score_db = result->score_db;

@@ -114,7 +114,8 @@ static dlpc_status fit(builder *self, dlpc_pack_result *result, dlpc_error *erro
     const dlpc_settings *settings = &self->job->settings;
     const uint64_t flash = settings->flash.bytes;
     DLPC_TRY(lay_out(self, error));
-    if (self->image_bytes > flash && settings->shrink && self->clips_address < flash) {
+    const bool late = self->set.late.status != DLPC_OK;
+    if ((self->image_bytes > flash || late) && settings->shrink && self->clips_address < flash) {
         result->unshrunk_bytes = self->image_bytes;
         DLPC_TRY(dlpc_clip_set_shrink(&self->set, flash - self->clips_address,
                                       flash * SHRINK_SLACK_PERCENT / 100, error));
@@ -166,7 +167,7 @@ static dlpc_status build(builder *self, dlpc_pack_result *result, dlpc_error *er
     DLPC_TRY(read_bitstream(self, error));
     DLPC_TRY(dlpc_clip_set_pack(&self->set, error));
     DLPC_TRY(fit(self, result, error));
-    DLPC_TRY(dlpc_clip_set_score(&self->set, error));
+    DLPC_TRY(dlpc_clip_set_finish(&self->set, error));
     for (uint32_t i = 0; i < self->set.count; i++)
         result->clips[i] = self->set.packed[i].result;
     return write_image(self, error);
@@ -179,7 +180,8 @@ dlpc_status dlpc_pack_open_image(const dlpc_job *job, dlpc_observer *observer,
                     .set = {.clips = job->clips,
                             .count = job->clip_count,
                             .output_path = job->output,
-                            .observer = observer}};
+                            .observer = observer,
+                            .will_shrink = job->settings.shrink}};
     const dlpc_status status = build(&self, result, error);
     dlpc_image_file_discard(&self.file);
     dlpc_clip_set_free(&self.set);

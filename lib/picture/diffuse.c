@@ -3,32 +3,31 @@
 #include "base/geometry.h"
 #include "picture/steps.h"
 
-/* Sets one mirror's level, and returns the error to pass on. A mirror whose light has not changed
- * keeps its level, or any movement would set the whole picture below it crawling. */
-static float settle(const dlpc_dither_row *job, size_t i, float owed)
+/* Sets one mirror's level, and returns the error to pass on. A mirror whose light and step have not
+ * changed keeps its level, or any movement would set the whole picture below it crawling. It still
+ * passes its error on, so that changed mirrors among kept ones come out right on average. */
+static float settle(const dlpc_dither_row *job, size_t i, float owed, bool unchanged)
 {
     const float light = job->light[i];
-    const bool unchanged = light == job->before[i];
-    job->before[i] = light;
-    if (unchanged)
-        return 0;
     const float value = light * job->top;
+    const float step = dlpc_step_near_top(
+        dlpc_step_below(dlpc_slope(job->surround[i]) * job->coarseness, job->top), value, job->top);
+    const bool keep = unchanged && step == (float)job->steps[i];
+    job->steps[i] = (uint16_t)step;
     if (light == 0 || light == 1) {
         job->levels[i] = (uint16_t)value;
         return 0;
     }
     const float wanted = value + owed;
     const float bounded = fminf(fmaxf(wanted, 0), job->top);
-    const float step = dlpc_step_near_top(
-        dlpc_step_below(dlpc_slope(job->surround[i]) * job->coarseness, job->top), bounded,
-        job->top);
-    const float level = dlpc_bracket_pick(dlpc_bracket_of(bounded, step, job->top), bounded, 0.5F);
-    job->levels[i] = (uint16_t)level;
-    return wanted - level;
+    if (!keep)
+        job->levels[i] =
+            (uint16_t)dlpc_bracket_pick(dlpc_bracket_of(bounded, step, job->top), bounded, 0.5F);
+    return fminf(fmaxf(wanted - (float)job->levels[i], -2 * step), 2 * step);
 }
 
 void dlpc_diffuse_row(dlpc_diffusion *diffusion, const dlpc_array *array, uint32_t row,
-                      const dlpc_dither_row *job)
+                      const dlpc_dither_row *job, float *before)
 {
     if (row == 0)
         memset(diffusion, 0, sizeof *diffusion);
@@ -39,7 +38,8 @@ void dlpc_diffuse_row(dlpc_diffusion *diffusion, const dlpc_array *array, uint32
     const ptrdiff_t below_left = dlpc_row_is_indented(array, row) ? 0 : -1;
     ptrdiff_t i = row % 2 ? (ptrdiff_t)array->columns - 1 : 0;
     for (uint32_t done = 0; done < array->columns; done++, i += ahead) {
-        const float sixteenth = settle(job, (size_t)i, own[i]) / 16;
+        const float sixteenth = settle(job, (size_t)i, own[i], job->light[i] == before[i]) / 16;
+        before[i] = job->light[i];
         if (dlpc_is_diamond(
                 array)) { /* most to the two nearest mirrors, which are in the next row */
             own[i + ahead] += 4 * sixteenth;

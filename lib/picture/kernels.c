@@ -124,16 +124,13 @@ static void dither(const dlpc_dither_row *row, size_t count)
         const bool fringe = light + light < around && value < wanted * DLPC_FRINGE_STEPS;
         const float fresh = fringe ? 0 : dlpc_bracket_pick(bracket, value, threshold);
 
-        /* The old level stays if light within the patience would give it, or the light is the same.
-         */
+        /* The old level stays if light within the patience would give it, on the same step. */
         const float old = row->levels[i];
         const float width = bracket.high - bracket.low;
         const float miss = fabsf(old - (value + (0.5F - threshold) * width));
-        const bool near = step == old_step && miss < 0.5F * width + slope * row->patience;
-        const bool same = !exact && light == row->before[i];
-        row->levels[i] = (uint16_t)(same || (near && !exact) ? old : fresh);
-        row->steps[i] = (uint16_t)(light == 0 ? 0 : same ? old_step : step);
-        row->before[i] = light;
+        const bool keep = !exact && step == old_step && miss < 0.5F * width + slope * row->patience;
+        row->levels[i] = (uint16_t)(keep ? old : fresh);
+        row->steps[i] = (uint16_t)(light == 0 || (fringe && !keep) ? 0 : step);
     }
 }
 

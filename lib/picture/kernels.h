@@ -27,9 +27,8 @@ typedef struct dlpc_dither_row {
     const float *light;
     const float *surround;   /* the light around each mirror; the mirror's own where it is flat */
     const float *thresholds; /* a tile's row, used over and over */
-    float *before;           /* in: the last frame's light, or -1; out: this frame's */
     uint16_t *levels;        /* in: the last frame's; out: this frame's */
-    uint16_t *steps;         /* likewise; 0 where there was no light */
+    uint16_t *steps;         /* likewise; 0 where the level is not to be kept */
     float top;               /* the highest level */
     float coarseness;        /* the step at full light, in levels; it shrinks with the surround */
     float patience;          /* levels of error at full light that keep the last frame's level */

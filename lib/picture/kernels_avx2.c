@@ -254,7 +254,6 @@ AVX2 static inline void dither_eight(const dlpc_dither_row *row, size_t i)
     if (is_black(light)) {
         _mm_storeu_si128((__m128i *)(row->levels + i), _mm_setzero_si128());
         _mm_storeu_si128((__m128i *)(row->steps + i), _mm_setzero_si128());
-        _mm256_storeu_ps(row->before + i, light);
         return;
     }
     const __m256 around = _mm256_loadu_ps(row->surround + i);
@@ -287,11 +286,10 @@ AVX2 static inline void dither_eight(const dlpc_dither_row *row, size_t i)
     const __m256 miss = distance(old, value + (0.5F - threshold) * width);
     const __m256 near =
         AND(IS(step, EQ, old_step), IS(miss, LT, 0.5F * width + slope * row->patience));
-    const __m256 same = _mm256_andnot_ps(exact, IS(light, EQ, _mm256_loadu_ps(row->before + i)));
-    store_words(row->levels + i,
-                _mm256_blendv_ps(fresh, old, OR(same, _mm256_andnot_ps(exact, near))));
-    store_words(row->steps + i, AND(IS(light, GT, ALL(0)), _mm256_blendv_ps(step, old_step, same)));
-    _mm256_storeu_ps(row->before + i, light);
+    const __m256 keep = _mm256_andnot_ps(exact, near);
+    const __m256 forget = OR(IS(light, EQ, ALL(0)), _mm256_andnot_ps(keep, fringe));
+    store_words(row->levels + i, _mm256_blendv_ps(fresh, old, keep));
+    store_words(row->steps + i, _mm256_andnot_ps(forget, step));
 }
 
 AVX2 static void dither(const dlpc_dither_row *row, size_t count)
@@ -304,7 +302,6 @@ AVX2 static void dither(const dlpc_dither_row *row, size_t count)
     own.light += i;
     own.surround += i;
     own.thresholds += i % DLPC_TILE;
-    own.before += i;
     own.levels += i;
     dlpc_kernels_c.dither(&own, count - i);
 }

@@ -17,7 +17,7 @@ struct dlpc_quantiser {
     dlpc_thresholds thresholds;
     dlpc_diffusion diffusion;
     float *surround; /* one channel, and room for another */
-    float *before;
+    float *before;   /* the last frame's light, for error diffusion */
     uint16_t *levels;
     uint16_t *steps;
 };
@@ -44,7 +44,7 @@ dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_setting
         return dlpc_out_of_memory(error);
     const size_t count = dlpc_mirror_count(&settings->part.array) * dlpc_channels(settings) *
                          dlpc_positions(settings);
-    self->before = malloc(count * sizeof *self->before);
+    self->before = calloc(settings->dither == DLPC_DITHER_DIFFUSION ? count : 1, sizeof(float));
     self->levels = calloc(count, sizeof *self->levels);
     self->surround = calloc(2 * dlpc_mirror_count(&settings->part.array), sizeof(float));
     self->steps = calloc(count, sizeof *self->steps);
@@ -52,8 +52,6 @@ dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_setting
         dlpc_quantiser_destroy(quantiser);
         return dlpc_out_of_memory(error);
     }
-    for (size_t i = 0; i < count; i++)
-        self->before[i] = -1;
     self->settings = settings;
     self->kernels = dlpc_kernels_get(settings->simd);
     set_quality(self);
@@ -102,14 +100,14 @@ static void quantise_channel(dlpc_quantiser *self, const float *light, size_t st
         const dlpc_dither_row job = {.light = light + at,
                                      .surround = self->surround + (at - start),
                                      .thresholds = self->thresholds.at[row % DLPC_TILE],
-                                     .before = self->before + at,
+
                                      .levels = self->levels + at,
                                      .steps = self->steps + at,
                                      .top = (float)top,
                                      .coarseness = (float)(self->coarseness * top * tilt),
                                      .patience = (float)(self->patience * top)};
         if (self->settings->dither == DLPC_DITHER_DIFFUSION)
-            dlpc_diffuse_row(&self->diffusion, array, row, &job);
+            dlpc_diffuse_row(&self->diffusion, array, row, &job, self->before + at);
         else
             self->kernels->dither(&job, array->columns);
         self->kernels->slice(planes + row * dlpc_row_bytes(array), dlpc_plane_bytes(array),

@@ -22,7 +22,8 @@ struct dlpc_warp {
     const dlpc_settings *settings;
     homography to_frame;   /* pitches to the unit square of the fitted picture's frame */
     double to_pixel[2][2]; /* for each stored axis: offset, and pixels for one unit of the square */
-    double least_depth;
+    double least_depth;    /* at the corners */
+    double even_depth;     /* at the mirrors that show the picture */
     dlpc_placement placement;
     uint16_t *pixels; /* linear light, red, green and blue together */
     float *row;
@@ -89,6 +90,21 @@ static double to_square(const dlpc_warp *self, double x, double y, double at[2])
     return depth;
 }
 
+static double least_depth_shown(const dlpc_warp *self)
+{
+    const dlpc_array *array = &self->settings->part.array;
+    double least = INFINITY;
+    for (uint32_t row = 0; row < array->rows; row++)
+        for (uint32_t column = 0; column < array->columns; column++) {
+            double at[2];
+            const double depth =
+                to_square(self, dlpc_mirror_x(array, column, row), dlpc_mirror_y(array, row), at);
+            if (depth > 0 && depth < least && fabs(at[0] - 0.5) <= 0.5 && fabs(at[1] - 0.5) <= 0.5)
+                least = depth;
+        }
+    return least;
+}
+
 static void aim(dlpc_warp *self)
 {
     const dlpc_array *array = &self->settings->part.array;
@@ -131,6 +147,7 @@ dlpc_status dlpc_warp_create(dlpc_warp **warp, const dlpc_placement *placement,
         return dlpc_out_of_memory(error);
     }
     aim(self);
+    self->even_depth = least_depth_shown(self);
     return DLPC_OK;
 }
 
@@ -219,7 +236,7 @@ static void sample(const dlpc_warp *self, double x, double y, const float backgr
         }
     }
     /* Evening out dims every mirror to the one whose light is spread widest. */
-    const double ratio = fmin(self->least_depth / depth, 1);
+    const double ratio = fmin(self->even_depth / depth, 1);
     const double gain = self->settings->picture.even_brightness ? ratio * ratio * ratio : 1;
     for (int channel = 0; channel < 3; channel++)
         light[channel] = (float)(light[channel] * gain / FULL / (across * down));

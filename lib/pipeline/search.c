@@ -14,9 +14,11 @@ bool dlpc_search_next(const dlpc_search *search, double *quality)
     const double high = round(search->over.quality * 100) - 1;
     const double span = search->over.quality - search->under.quality;
     double guess = search->under.quality + span / 2;
-    if (search->under.quality < 0) /* each miss on this side doubles the stride */
-        guess = search->over.quality -
-                fmax(search->over.excess / search->slope, 1) * exp2(search->streak);
+    /* Each miss on the first side doubles the stride. It stops short of 0 at first, since size may
+     * level off or even rise at the very bottom. */
+    const double stride = fmax(search->over.excess / search->slope, 1) * exp2(search->streak);
+    if (search->under.quality < 0)
+        guess = fmax(search->over.quality - stride, search->over.quality * 0.4 - 2);
     else if (abs(search->streak) < 2) /* interpolation, unless it keeps missing on one side */
         guess = search->over.quality -
                 span * search->over.excess / (search->over.excess - search->under.excess);

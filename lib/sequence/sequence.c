@@ -159,7 +159,7 @@ static void advise(const compiler *c, char *advice, size_t bytes)
                      bits_option(&fewer.settings).text);
         else
             snprintf(advice, bytes,
-                     "no frame rate or depth would work: check the load, settle and "
+                     "no frame rate or depth works with such slots: check the load, settle and "
                      "move times, the tick rate and the flash's speed");
     }
 }

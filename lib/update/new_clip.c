@@ -1,8 +1,10 @@
 #include "update/new_clip.h"
 
 #include "base/error.h"
+#include "dlpc/sequence.h"
 #include "image/open.h"
 
+#include <math.h>
 #include <sys/mman.h>
 
 enum {
@@ -60,6 +62,29 @@ static dlpc_status map_body(dlpc_new_clip *clip, dlpc_error *error)
     return DLPC_OK;
 }
 
+/* An image does not record a clip's own settings, but its sequence shows the weightiest of them. */
+static void warn_if_timed_otherwise(const dlpc_new_clip *clip, const dlpc_update_run *run,
+                                    uint32_t index)
+{
+    const dlpc_image_info *info = &run->image->info;
+    if (index >= info->clip_count)
+        return;
+    const dlpc_sequence *was = &info->sequences[info->clips[index].sequence];
+    const dlpc_sequence *now = &clip->set.packed->sequence;
+    const double lit_was = dlpc_sequence_lit_percent(was);
+    const double lit_now = dlpc_sequence_lit_percent(now);
+    if (was->planes != now->planes ||
+        fabs(info->clips[index].fps - clip->set.clips->settings.fps) > 0.001 ||
+        fabs(lit_was - lit_now) > 1)
+        dlpc_warn(
+            run->observer,
+            "clip '%s' had %u planes at %g fps, lit %.0f%% of the time, and now has %u at %g "
+            "fps, lit %.0f%%; options of its own (--fps, --mono, --balance, --corners and the "
+            "like) are not inherited, so give again any that it should keep",
+            info->clips[index].name, was->planes, info->clips[index].fps, lit_was, now->planes,
+            clip->set.clips->settings.fps, lit_now);
+}
+
 dlpc_status dlpc_new_clip_pack(dlpc_new_clip *clip, const dlpc_update_run *run, uint32_t index,
                                dlpc_error *error)
 {
@@ -72,6 +97,7 @@ dlpc_status dlpc_new_clip_pack(dlpc_new_clip *clip, const dlpc_update_run *run, 
                                 .output_path = run->request->output,
                                 .observer = run->observer};
     DLPC_TRY(dlpc_clip_set_pack(&clip->set, error));
+    warn_if_timed_otherwise(clip, run, index);
     return map_body(clip, error);
 }
 
@@ -97,7 +123,7 @@ dlpc_status dlpc_new_clip_finish(dlpc_new_clip *clip, dlpc_clip_result *result, 
                          "%s: another clip's first frame cannot be read from flash while it ends; "
                          "use a lower --fps, or pack the whole image again",
                          asked->source);
-    DLPC_TRY(dlpc_clip_set_score(&clip->set, error));
+    DLPC_TRY(dlpc_clip_set_finish(&clip->set, error));
     *result = packed->result;
     return DLPC_OK;
 }

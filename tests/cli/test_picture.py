@@ -101,6 +101,9 @@ class Picture(Case):
         # At the top the picture is half as wide and a quarter as tall, so its light is spread 8 times.
         even = self.shown(white, *corners, "--even-brightness")
         self.assertAlmostEqual(even[:2, 176:240].mean() / even[-2:, 176:240].mean(), 8, delta=0.2)
+        beyond = self.shown(white, "--fit", "stretch", "--corners", "0.3,-1,0.7,-1,1,1,0,1",
+                            "--even-brightness")
+        self.assertGreater(beyond.max(), 0.99)
 
     def test_two_sub_frames_are_closer_to_a_1080p_chart_than_one(self):
         v, u = np.mgrid[:1080, :1920]
@@ -129,6 +132,17 @@ class Picture(Case):
                 np.testing.assert_array_equal(frame[:280], frames[0][:280])
             alone = self.shown("f3.png", "--profile", profile, "--quality", "50")
             np.testing.assert_array_equal(frames[3][:, :200], alone[:, :200])
+
+    def test_a_bright_bar_leaves_no_trail_on_a_dark_texture(self):
+        texture = 20 + 40 * np.random.default_rng(3).random((360, 640))
+        for i in range(24):
+            frame = texture.copy()
+            frame[:, 100 + 3 * i : 103 + 3 * i] = 255
+            self.picture(f"f{i}.png", frame)
+        for dither in DITHERS:
+            self.pack("f%d.png", "--profile", "store", "--quality", "30", "--dither", dither)
+            before, after = (self.mirrors("--frames", n)[0][:, 76:104].mean() for n in ("0:0", "23:23"))
+            self.assertAlmostEqual(after / before, 1, delta=0.03, msg=dither)
 
     def test_surprises_are_told_once(self):
         def warnings(*arguments):

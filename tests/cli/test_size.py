@@ -81,7 +81,22 @@ class Size(Case):
         self.dlpc("play", "out.bin", "--clip", "n", "--trace", "t.vcd")
 
     def test_a_frame_that_cannot_be_read_in_time_names_a_rate_that_works(self):
-        options = (self.noise("n.png"), *self.slow_flash(5), "--profile", "store")
+        options = (self.noise("n.png"), *self.slow_flash(8), "--profile", "store")
         refused = self.dlpc(*options, status=3).stderr
-        self.pack(*options, "--fps", re.search(r"--fps ([\d.]+)", refused)[1])
-        self.dlpc("verify", "out.bin")
+        for mend in (("--fps", re.search(r"--fps ([\d.]+)", refused)[1]), ("--shrink",)):
+            self.pack(*options, *mend)
+            self.dlpc("verify", "out.bin")
+
+    def test_dimming_for_slow_flash_is_told(self):
+        self.assertIn("lit for", self.dlpc(self.noise("n.png"), *self.slow_flash(45)).stderr)
+
+    def test_replacing_a_clip_that_had_its_own_timing_is_told(self):
+        red = self.flat("a.png", "red")
+        self.pack(red)
+        for options, told in (((), False), (("--balance", "40"), True), ((), True)):
+            warnings = self.dlpc("update", "out.bin", "--clip", "a", red, *options).stderr
+            self.assertEqual("not inherited" in warnings, told)
+
+    def test_a_preview_folder_that_cannot_be_made_stops_the_run_before_it_writes(self):
+        self.dlpc(self.flat("a.png", "red"), "--part", "DLP2021", "--dump-png", "a.png/x", status=4)
+        self.assertFalse((self.dir / "a.bin").exists())

@@ -62,7 +62,7 @@ static void run_kernel(const dlpc_kernels *k, int which, rows *r, size_t count)
     const dlpc_dither_row dither = {.light = r->light[0],
                                     .surround = r->light[1],
                                     .thresholds = r->weights,
-                                    .before = r->light[2],
+
                                     .levels = r->words[0],
                                     .steps = r->words[1],
                                     .top = 127,

@@ -85,12 +85,11 @@ dlpc_status dlpc_image_frame_bytes(dlpc_image *image, uint32_t clip, uint32_t *b
 
 typedef struct dlpc_verdict {
     uint64_t frames;
-    bool timed; /* false for a stock image, whose timing is not known */
-    /* The least time to spare between a plane being ready and being due, and where that is. */
-    int64_t margin_ns;
+    bool timed;              /* false for a stock image, whose timing is not known */
+    int64_t margin_ns;       /* the least time to spare between a plane being ready and being due */
+    int64_t flash_margin_ns; /* the same for reading from flash alone, and where that is */
     uint32_t margin_clip;
     uint32_t margin_frame;
-    int64_t flash_margin_ns; /* the same for reading from flash alone */
 } dlpc_verdict;
 
 /* Checks every checksum, decodes every frame and proves the timing. The error names the region. */

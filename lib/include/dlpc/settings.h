@@ -183,5 +183,4 @@ static inline uint32_t dlpc_plane_count(const dlpc_settings *settings)
     return dlpc_positions(settings) * (settings->mono ? bits[0] : bits[0] + bits[1] + bits[2]);
 }
 
-
 #endif
