@@ -81,6 +81,12 @@ static bool same_axis(const dlpc_axis *a, const dlpc_axis *b)
            a->step == b->step;
 }
 
+static bool is_on_grid(const dlpc_axis *axis)
+{
+    return fabs(axis->step - round(axis->step)) < 1e-9 &&
+           fabs(axis->origin - round(axis->origin)) < 1e-6;
+}
+
 /* A stream may change its size or shape at any frame. */
 static dlpc_status adapt(dlpc_sampler *self, const dlpc_frame *frame, dlpc_error *error)
 {
@@ -95,12 +101,11 @@ static dlpc_status adapt(dlpc_sampler *self, const dlpc_frame *frame, dlpc_error
     dlpc_warp_destroy(&self->warp);
     if (dlpc_warp_is_asked(self->settings))
         return dlpc_warp_create(&self->warp, &now, self->settings, error);
-    /* Pixels as large as square mirrors hold nothing that could alias, and artwork drawn at the
-     * array's own size must arrive pixel for mirror. */
-    const bool coarse = !dlpc_is_diamond(&self->light.array) &&
-                        fmin(fabs(now.along_row.step), fabs(now.along_column.step)) > 1 - 1e-9;
+    /* Artwork drawn for a square array's own grid must arrive pixel for mirror. */
+    const bool aligned = !dlpc_is_diamond(&self->light.array) && is_on_grid(&now.along_row) &&
+                         is_on_grid(&now.along_column);
     const dlpc_filter filter =
-        self->filter == DLPC_FILTER_SMOOTH && coarse ? DLPC_FILTER_AREA : self->filter;
+        self->filter == DLPC_FILTER_SMOOTH && aligned ? DLPC_FILTER_AREA : self->filter;
     self->sharpens = filter == DLPC_FILTER_SMOOTH;
     self->resampler = dlpc_resampler_create(&now, filter, self->settings);
     return self->resampler ? DLPC_OK : dlpc_out_of_memory(error);
