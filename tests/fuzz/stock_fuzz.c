@@ -1,0 +1,100 @@
+/* The stock reader. An input is a byte that chooses how to read, and then the flash from the end of
+ * the bitstream on, or one coded plane. */
+#include "fuzz.h"
+
+#include "formats/stock/plane.h"
+#include "stock/module.h"
+#include "stock/reader.h"
+
+#include <string.h>
+
+/* Decoding a frame takes as long as hundreds of listings, so each part can be fuzzed alone. */
+typedef enum reading {
+    READ_PLANE,
+    READ_LISTS,
+    READ_FRAMES,
+    READ_FRAMES_LEARNED,
+    READINGS,
+} reading;
+
+enum {
+    MOST_FRAMES = 2
+};
+
+static const dlpc_settings *learned_module(void)
+{
+    static dlpc_settings settings;
+    if (settings.stock.learned)
+        return &settings;
+    dlpc_error error;
+    REQUIRE(dlpc_stock_default_settings(&settings, &error) == DLPC_OK);
+    settings.stock.learned = true;
+    settings.stock.flip = DLPC_FLIP_V;
+    for (uint32_t plane = 0; plane < DLPC_STOCK_PLANES; plane++) {
+        settings.stock.led[plane] = (dlpc_led)(DLPC_LED_RED + plane % 3);
+        settings.stock.weight[plane] = (1 << plane / 3) / 127.0;
+    }
+    return &settings;
+}
+
+/* Returns how many frames there are to decode. */
+static uint64_t list_clips(const dlpc_image *image)
+{
+    const dlpc_stock_info *stock = dlpc_stock_describe(image);
+    uint64_t frames = 0;
+    for (uint32_t clip = 0; clip < image->info.clip_count; clip++) {
+        dlpc_stock_packet packets[DLPC_STOCK_MAX_PACKETS];
+        REQUIRE(dlpc_stock_play_packets(image, clip, true, packets) <= DLPC_STOCK_MAX_PACKETS);
+        if (stock->clip_states[clip] == DLPC_STOCK_PRESENT)
+            frames += image->info.clips[clip].frames;
+    }
+    dlpc_stock_sequences_crc(dlpc_stock_map_of(image), dlpc_stock_flash_of(image));
+    return frames;
+}
+
+static void read_flash(const uint8_t *flash, size_t bytes, reading how)
+{
+    dlpc_image *image = NULL;
+    dlpc_error error;
+    if (succeeded(dlpc_image_open_memory(&image, "fuzz", flash, bytes, NULL, &error), &error) &&
+        dlpc_stock_describe(image) && list_clips(image) <= MOST_FRAMES && how != READ_LISTS) {
+        /* With a preset, opening decodes every frame, so they had to be counted first. */
+        if (how == READ_FRAMES_LEARNED) {
+            dlpc_image_close(&image);
+            REQUIRE(dlpc_image_open_memory(&image, "fuzz", flash, bytes, learned_module(),
+                                           &error) == DLPC_OK);
+        }
+        read_whole_image(image);
+    }
+    dlpc_image_close(&image);
+}
+
+static void read_plane(const uint8_t *data, size_t bytes)
+{
+    static dlpc_stock_plane plane;
+    static dlpc_stock_plane again;
+    static uint8_t coded[DLPC_STOCK_MAX_CODED_BYTES];
+    if (!dlpc_stock_plane_decode(data, bytes, &plane))
+        return;
+    const size_t shortest = dlpc_stock_plane_encode(&plane, coded);
+    REQUIRE(shortest <= bytes && dlpc_stock_plane_decode(coded, shortest, &again));
+    REQUIRE(memcmp(&plane, &again, sizeof plane) == 0);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t bytes)
+{
+    if (bytes == 0)
+        return 0;
+    const reading how = (reading)(data[0] % READINGS);
+    if (how == READ_PLANE) {
+        read_plane(data + 1, bytes - 1);
+        return 0;
+    }
+    size_t flash_bytes = 0;
+    uint8_t *flash =
+        spread_over_flash(data + 1, bytes - 1, DLPC_STOCK_BITSTREAM_BYTES, &flash_bytes);
+    flash[0] = 0; /* or the reader would search all of the bitstream's place for one */
+    read_flash(flash, flash_bytes, how);
+    free(flash);
+    return 0;
+}

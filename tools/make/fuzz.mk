@@ -1,0 +1,45 @@
+# make fuzz   run libFuzzer on our own parsers, under AddressSanitizer and UBSan
+#             TARGET=name picks one of FUZZ_TARGETS; FUZZ_SECONDS is the time for each
+# What a run learns stays in build/fuzz/corpus. It stops at a finding, and saves the input in
+# build/fuzz/findings; `build/fuzz/NAME-fuzzer FILE` runs that again.
+
+FUZZ_TARGETS := player decoder stock bitstream config
+FUZZ_SECONDS ?= 600
+FUZZ_CHOSEN = $(or $(TARGET),$(FUZZ_TARGETS))
+FUZZ_BUILD := $(BUILD)/fuzz
+FUZZ_CFLAGS := -O2 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+
+FUZZ_PARSERS := $(filter-out lib/player/crc.c,$(wildcard lib/base/*.c lib/config/*.c lib/image/*.c \
+	lib/player/*.c formats/stock/*.c formats/xilinx/*.c)) formats/ihex/ihex.c formats/open/timing.c \
+	lib/sequence/duty.c lib/stock/listing.c lib/stock/module.c lib/stock/packets.c lib/stock/reader.c
+FUZZ_SHARED := $(patsubst %.c,$(BUILD)/obj/%.o,$(FUZZ_PARSERS) tests/fuzz/fuzz.c tests/fuzz/mock_port.c)
+
+.PHONY: fuzz $(FUZZ_TARGETS:%=fuzz-%)
+fuzz:
+	$(if $(filter-out $(FUZZ_TARGETS),$(TARGET)),$(error TARGET must be one of: $(FUZZ_TARGETS)))
+	@tools/install-packages $(BUILD_PACKAGES) clang libclang-rt-dev llvm python3 python3-numpy python3-pil
+	@$(MAKE) --no-print-directory -j$(JOBS) all
+	@$(MAKE) --no-print-directory -j$(JOBS) BUILD=$(FUZZ_BUILD) CC=clang CFLAGS='$(FUZZ_CFLAGS)' \
+		$(FUZZ_CHOSEN:%=$(FUZZ_BUILD)/%-fuzzer)
+	@$(MAKE) --no-print-directory $(FUZZ_CHOSEN:%=fuzz-%)
+
+$(FUZZ_TARGETS:%=fuzz-%): fuzz-%:
+	@mkdir -p $(FUZZ_BUILD)/corpus/$* $(FUZZ_BUILD)/findings
+	@$(PYTHON) -B tests/fuzz/seeds.py $(PROGRAM) $* $(FUZZ_BUILD)/corpus/$*
+	$(FUZZ_BUILD)/$*-fuzzer -max_total_time=$(FUZZ_SECONDS) -timeout=10 -print_final_stats=1 \
+		-entropic_scale_per_exec_time=1 -artifact_prefix=$(FUZZ_BUILD)/findings/$*- $(FUZZ_BUILD)/corpus/$*
+
+# Loops over every mirror, in which tracing comparisons costs most of the time and finds nothing.
+FUZZ_UNTRACED := formats/stock/plane lib/sequence/duty
+$(FUZZ_UNTRACED:%=$(BUILD)/obj/%.o): COMPILE += $(if $(findstring fuzzer,$(CFLAGS)),-fno-sanitize-coverage=trace-cmp)
+
+$(BUILD)/bitstream-fuzzer: WRAPPED := dlpc_buffer_extend
+$(BUILD)/config-fuzzer: WRAPPED := dlpc_buffer_read_file access
+$(BUILD)/decoder-fuzzer: $(BUILD)/obj/tests/fuzz/player_fuzz.o $(BUILD)/obj/tests/fuzz/no_checksums.o
+$(patsubst %,$(BUILD)/%-fuzzer,$(filter-out decoder,$(FUZZ_TARGETS))): $(BUILD)/%-fuzzer: \
+	$(BUILD)/obj/tests/fuzz/%_fuzz.o $(BUILD)/obj/lib/player/crc.o
+$(FUZZ_TARGETS:%=$(BUILD)/%-fuzzer): $(FUZZ_SHARED)
+	@$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $(WRAPPED:%=-Wl,--wrap=%) -o $@ $^ \
+		$(shell $(PKG_CONFIG) --libs inih zlib) -lm
+
+-include $(wildcard $(BUILD)/obj/tests/fuzz/*.d)
