@@ -109,6 +109,8 @@ def config(_):
     for path in sorted(ROOT.glob("presets/*.ini")):
         yield preset + path.read_bytes()
     yield project + (ROOT / "samples" / "project.ini").read_bytes()
+    yield project + f"preset=p\nautoplay=A\n[metadata]\n{'k' * 255}=v\n[clip a]\nsource={'s' * 16377}".encode()  # limits
+    yield project + f"preset=p\nbase=b\ntarget=stock\n[clip {'n' * 255}]\nsource=s".encode()
     for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32"):
         yield project + "preset = p.ini\r\noutput = o.hex\r\n[clip: 'x']\r\n source = a\\b.png".encode(encoding)
     for lines in SETTINGS:
