@@ -101,7 +101,7 @@ static void expect_decoded(const trial *t, const dlpc_buffer *flash, const dlpc_
                           .rows = (uint16_t)array->rows,
                           .row_bytes = (uint16_t)dlpc_row_bytes(array)};
     const dlpc_rom_clip clip = {.body = {0, (uint32_t)flash->bytes}};
-    uint8_t *decoded = calloc(DLPC_MAX_PLANES, dlpc_plane_bytes(array));
+    uint8_t *decoded = calloc(DLPC_MAX_PLANES, dlpc_plane_bytes(array) + 1);
     for (uint32_t i = 0; i < frame->count; i++)
         ck_assert_int_eq(
             dlpc_decode_stored_plane(&decoder, &rom, &clip, frame, i, decoded, previous),
@@ -119,6 +119,8 @@ static void round_trip(trial *t)
     const size_t plane_bytes = dlpc_plane_bytes(&t->settings.part.array);
     const size_t frame_bytes = frame.count * plane_bytes;
     uint8_t *frames = calloc(FRAMES, frame_bytes);
+    if (!frames)
+        abort();
     ck_assert_int_eq(dlpc_encoder_create(&encoder, &t->settings, &error), DLPC_OK);
     for (size_t i = 0; i < FRAMES; i++) {
         uint8_t *planes = frames + i * frame_bytes;

@@ -33,9 +33,10 @@ test-cli: test-programs
 test-programs: $$(TEST_PROGRAMS)
 
 # A sanitizer's finding must not look like exit code 1, which the tests expect for bad input.
+# The instrumentation makes GCC warn of conversions that are not in the source, hence no -Werror.
 test-sanitized:
 	@ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99 DLPC_SANITIZED=1 \
-		$(MAKE) --no-print-directory BUILD=$(BUILD)/asan test \
+		$(MAKE) --no-print-directory BUILD=$(BUILD)/asan WERROR= test \
 		CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
 
 test-threads:

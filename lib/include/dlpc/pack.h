@@ -9,7 +9,7 @@ typedef struct dlpc_clip_result {
     double quality; /* as packed: below the settings' only after `shrink` or `min_score_db` */
     bool scored;    /* the next three were measured */
     double score_db;
-    double baseline_db;    /* of plain rounding, the yardstick of docs/performance.md */
+    double baseline_db;    /* of plain rounding, as docs/performance.md defines it */
     uint64_t stock_bytes;  /* the stock codec on those plainly rounded frames */
     double asked_score_db; /* after shrinking: the score at the quality that was asked for */
 } dlpc_clip_result;
