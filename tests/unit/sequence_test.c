@@ -233,7 +233,7 @@ START_TEST(a_refusal_names_a_rate_and_a_depth_that_work)
 
     settings = timing_settings(25, 6000000);
     ck_assert_int_eq(dlpc_sequence_compile(&settings, 0, &sequence, &error), DLPC_NO_FIT);
-    ck_assert_ptr_nonnull(strstr(error.message, "no frame rate or depth would work"));
+    ck_assert_ptr_nonnull(strstr(error.message, "no frame rate or depth works"));
 }
 END_TEST
 
