@@ -153,9 +153,24 @@ static dlpc_status check_sizes(const AVFormatContext *format, dlpc_error *error)
     return DLPC_OK;
 }
 
+/* FFmpeg 7 opens a tiled HEIF or AVIF picture, but gives each tile as a stream of its own. */
+static bool is_tiled(const AVFormatContext *format)
+{
+#if LIBAVFORMAT_VERSION_MAJOR >= 61
+    for (unsigned i = 0; i < format->nb_stream_groups; i++)
+        if (format->stream_groups[i]->type == AV_STREAM_GROUP_PARAMS_TILE_GRID)
+            return true;
+#endif
+    (void)format;
+    return false;
+}
+
 static dlpc_status choose_stream(dlpc_demuxer *self, dlpc_error *error)
 {
     AVFormatContext *format = self->format;
+    if (is_tiled(format))
+        return dlpc_fail(error, DLPC_BAD_INPUT,
+                         "a HEIF or AVIF picture made of tiles is not supported; export it as PNG");
     DLPC_TRY(check_sizes(format, error));
     if (!is_picture_format(format->iformat) && !dlpc_demuxer_is(self, DESCRIBED_FORMATS)) {
         const int result = avformat_find_stream_info(format, NULL);

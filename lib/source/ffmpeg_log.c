@@ -15,8 +15,13 @@ enum {
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
 #define PACKET_NUMBER(holder) ((holder)->reordered_opaque)
 #define SET_PACKET_NUMBER(codec, number) ((codec)->reordered_opaque = (number))
+#define TELLS_OF_DAMAGE(format) (strstr(format, "concealing") || strstr(format, "CRC mismatch"))
+#define FFV1_THREADS (FF_THREAD_FRAME | FF_THREAD_SLICE)
 #else
-#define PACKET_NUMBER(holder) ((void)(holder), INT64_C(-1))
+/* Only FFV1 still needs the watch. With no frame threads, its log is about the next picture. */
+#define TELLS_OF_DAMAGE(format) strstr(format, "slice CRC mismatch")
+#define FFV1_THREADS FF_THREAD_SLICE
+#define PACKET_NUMBER(holder) ((void)(holder), INT64_C(0))
 #define SET_PACKET_NUMBER(codec, number) ((void)(codec), (void)(number))
 #endif
 
@@ -34,8 +39,7 @@ static void on_log(void *context, int level, const char *format, va_list argumen
         return;
     const AVCodecContext *codec = context;
     const int64_t packet = PACKET_NUMBER(codec);
-    if (codec->log_level_offset != WATCHED || packet < 0 ||
-        (!strstr(format, "concealing") && !strstr(format, "CRC mismatch")))
+    if (codec->log_level_offset != WATCHED || packet < 0 || !TELLS_OF_DAMAGE(format))
         return;
     dlpc_damage_watch *watch = codec->opaque;
     int_fast64_t first = atomic_load(&watch->first_packet);
@@ -65,6 +69,8 @@ void dlpc_damage_watch_attach(dlpc_damage_watch *watch, AVCodecContext *codec)
     atomic_init(&watch->first_packet, INT64_MAX);
     codec->opaque = watch;
     codec->log_level_offset = WATCHED;
+    if (codec->codec_id == AV_CODEC_ID_FFV1)
+        codec->thread_type = FFV1_THREADS;
 }
 
 void dlpc_damage_watch_number(AVCodecContext *codec, int64_t packet)

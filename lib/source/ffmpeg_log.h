@@ -16,7 +16,7 @@ void dlpc_ffmpeg_log_capture(void);
 dlpc_status dlpc_ffmpeg_log_check_size(dlpc_error *error);
 
 /* Before FFmpeg 6.1, frame threads lose the flag that marks a picture as patched up after damage.
- * A watch finds those pictures all the same. */
+ * FFV1 never sets it. A watch finds those pictures all the same. */
 typedef struct dlpc_damage_watch {
     atomic_int_fast64_t first_packet; /* the earliest that was patched up */
 } dlpc_damage_watch;

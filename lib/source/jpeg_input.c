@@ -40,9 +40,9 @@ static void on_error(j_common_ptr jpeg)
 static void on_message(j_common_ptr jpeg, int level)
 {
     const int code = jpeg->err->msg_code;
-    if (level < 0 &&
-        (code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER || code == JWRN_MUST_RESYNC ||
-         code == JWRN_HUFF_BAD_CODE || code == JWRN_BOGUS_PROGRESSION))
+    if (level < 0 && (code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER ||
+                      code == JWRN_MUST_RESYNC || code == JWRN_HUFF_BAD_CODE ||
+                      code == JWRN_ARITH_BAD_CODE || code == JWRN_BOGUS_PROGRESSION))
         on_error(jpeg);
 }
 
@@ -112,6 +112,10 @@ static dlpc_status read_picture(jpeg_input *self, dlpc_decoded *picture, dlpc_er
     jpeg_save_markers(jpeg, EXIF_MARKER, UINT16_MAX);
     jpeg_save_markers(jpeg, ICC_MARKER, UINT16_MAX);
     jpeg_read_header(jpeg, TRUE);
+    if (jpeg->out_color_space == JCS_UNKNOWN) /* libjpeg would hand over up to ten, as they are */
+        return dlpc_fail(error, DLPC_BAD_INPUT,
+                         "a JPEG of %d channels is not supported; export it as RGB, or as PNG",
+                         jpeg->num_components);
     DLPC_TRY(dlpc_pixels_create(&picture->pixels, choose_output(self, picture), jpeg->image_width,
                                 jpeg->image_height, error));
     DLPC_TRY(describe(self, picture, error));

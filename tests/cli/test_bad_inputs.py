@@ -118,6 +118,18 @@ class Damage(RefusalCase):
                 with self.subTest(f"{codec} {threads}"):
                     self.assertIn(self.frame_of_failure(self.write(name, data), threads), range(10, 17))
 
+    def test_a_wrong_checksum_in_ffv1(self):
+        data = bytearray(self.read(self.lavfi(MOVING, "-c:v", "ffv1", "-level", 3, "a.mov")))
+        size, at = self.packets("a.mov")[13]
+        data[at + size - 1] ^= 1
+        for threads in (1, 4):
+            self.assertEqual(self.frame_of_failure(self.write("a.mov", data), threads), 13)
+
+    def test_a_bad_arithmetic_code_in_jpeg(self):
+        data = self.read(self.save("a.jpg", Image.new("L", (64, 64))))
+        head = data[: data.index(b"\xff\xda") + 10].replace(b"\xff\xc0", b"\xff\xc9")
+        self.refused(self.write("a.jpg", head + b"\xff\0" * 200 + b"\xff\xd9"), "arithmetic code")
+
     def test_a_hole_in_matroska(self):
         data = bytearray(self.read(self.lavfi(MOVING, "-g", 5, "-cluster_time_limit", 100, "a.mkv")))
         at = self.packets("a.mkv")[15][1]
@@ -136,6 +148,14 @@ class Damage(RefusalCase):
 
 
 class Limits(RefusalCase):
+    def test_a_jpeg_whose_channels_are_no_colour_model(self):
+        data = self.read(self.save("a.jpg", Image.new("L", (640, 64))))
+        at = data.index(b"\xff\xc0")
+        for count in (2, 5, 10):
+            frame = struct.pack(">HHBHHB", 0xFFC0, 8 + 3 * count, 8, 64, 640, count)
+            frame += b"".join(bytes([1 + i, 0x11, 0]) for i in range(count))
+            self.refused(self.write("a.jpg", data[:at] + frame + data[at + 13:]), f"{count} channels")
+
     def test_a_huge_claim_is_refused_with_the_numbers(self):
         header = png_chunk(b"IHDR", struct.pack(">IIBBBBB", 90000, 90000, 8, 2, 0, 0, 0))
         self.write("a.png", b"\x89PNG\r\n\x1a\n" + header + png_chunk(b"IDAT", b"x\x9c"))
