@@ -192,7 +192,7 @@ class WrittenImages(SpecCase):
                       recipe=b"a-later-key=1\ndither=a-later-kind\n").image()
         self.assert_shows(image, *(shown for _, shown in clips))
         self.dlpc("verify", "out.bin")
-        self.assertEqual(len(self.dump("preview")), 4)
+        self.assertEqual(len(self.dump("preview")), len(clips[0][1]))
         self.assertEqual(self.inspect()["format_version"], "1.7")
         self.assertIn("1.7", self.dlpc("update", "out.bin", "--set", "a=b", status=1).stderr)
         self.assertEqual((self.dir / "out.bin").read_bytes(), image)
