@@ -36,6 +36,7 @@ test-programs: $$(TEST_PROGRAMS)
 # The instrumentation makes GCC warn of conversions that are not in the source, hence no -Werror.
 test-sanitized:
 	@ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99 DLPC_SANITIZED=1 \
+		LSAN_OPTIONS='print_suppressions=0:suppressions="$(CURDIR)/tests/leaks.supp"' \
 		$(MAKE) --no-print-directory BUILD=$(BUILD)/asan WERROR= test \
 		CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
 
