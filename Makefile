@@ -36,7 +36,8 @@ PROGRAM := $(BUILD)/dlpc-pack
 all: $(PROGRAM)
 
 $(PROGRAM): $(CMD_OBJECTS) $(LIBRARY)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(MODULE_LIBS)
+	@echo "  LD $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(MODULE_LIBS)
 
 $(LIBRARY): $(LIB_OBJECTS)
 	@rm -f $@
