@@ -13,6 +13,7 @@
 
 #define LOG_SIZE_PER_QUALITY 0.018
 #define LATE_EXCESS 0.3
+#define JUMP_TRIALS 5
 #define DIMMING_TOLD_PERCENT 1.0
 
 /* Slots of at least `least_slot_ticks`. The clip's earlier body, if any, stays behind unused. */
@@ -35,8 +36,8 @@ static dlpc_status encode_one(dlpc_clip_set *set, uint32_t index, uint64_t least
     packed->sequence = sequence;
     packed->lengthened = ticks > 0;
     packed->offset = (uint64_t)ftello(dlpc_output_stream(set->bodies));
-    return dlpc_encode_clip(&clip, &packed->sequence, warn, set->bodies, &packed->encoded,
-                            set->observer, error);
+    return dlpc_encode_clip(&clip, &packed->sequence, packed->finer_frames, warn, set->bodies,
+                            &packed->encoded, set->observer, error);
 }
 
 /* In `store` a frame cannot be given more time. Another frame rate changes what each frame holds,
@@ -154,16 +155,20 @@ static double excess_of(const dlpc_clip_set *set, double goal_bytes)
 }
 
 /* Encodes a copy of the set, and keeps it if it fits, or is the smallest while none does. */
-static dlpc_status try_quality(dlpc_clip_set *set, dlpc_trial *outcome, uint64_t budget_bytes,
-                               double goal_bytes, dlpc_error *error)
+static dlpc_status try_quality(dlpc_clip_set *set, dlpc_trial *outcome, double finer_share,
+                               uint64_t budget_bytes, double goal_bytes, dlpc_error *error)
 {
     dlpc_clip_set trial = *set;
     trial.bodies = NULL;
     trial.packed = calloc(set->count, sizeof *trial.packed);
     if (!trial.packed)
         return dlpc_out_of_memory(error);
-    for (uint32_t i = 0; i < set->count; i++)
-        trial.packed[i].asked_quality = set->packed[i].asked_quality;
+    for (uint32_t i = 0; i < set->count; i++) {
+        const dlpc_packed_clip *packed = &set->packed[i];
+        trial.packed[i].asked_quality = packed->asked_quality;
+        if (packed->asked_quality > outcome->quality)
+            trial.packed[i].finer_frames = (uint32_t)(finer_share * packed->encoded.entry.frames);
+    }
     const dlpc_status status = encode_all(&trial, outcome->quality, false, error);
     outcome->excess = excess_of(&trial, goal_bytes);
     const bool smallest =
@@ -177,6 +182,28 @@ static dlpc_status try_quality(dlpc_clip_set *set, dlpc_trial *outcome, uint64_t
     return status;
 }
 
+static bool has_room_left(const dlpc_clip_set *set, uint64_t budget_bytes, uint64_t slack_bytes)
+{
+    return dlpc_clip_set_bytes(set) + slack_bytes < budget_bytes;
+}
+
+/* Size jumps where two planes become equal. Between the qualities on either side of a jump, each
+ * clip gets the higher for as many of its first frames as fit. */
+static dlpc_status bridge_jump(dlpc_clip_set *set, double quality, uint64_t budget_bytes,
+                               uint64_t slack_bytes, dlpc_error *error)
+{
+    double share = 0;
+    for (int halving = 1; halving <= JUMP_TRIALS && has_room_left(set, budget_bytes, slack_bytes);
+         halving++) {
+        dlpc_trial trial = {quality, 0};
+        const double more = share + exp2(-halving);
+        DLPC_TRY(try_quality(set, &trial, more, budget_bytes, (double)budget_bytes, error));
+        if (trial.excess <= 0)
+            share = more;
+    }
+    return DLPC_OK;
+}
+
 dlpc_status dlpc_clip_set_shrink(dlpc_clip_set *set, uint64_t budget_bytes, uint64_t slack_bytes,
                                  dlpc_error *error)
 {
@@ -188,14 +215,18 @@ dlpc_status dlpc_clip_set_shrink(dlpc_clip_set *set, uint64_t budget_bytes, uint
     for (uint32_t i = 0; i < set->count; i++)
         trial.quality = fmax(trial.quality, set->packed[i].asked_quality);
     dlpc_search search = dlpc_search_begin(trial, LOG_SIZE_PER_QUALITY);
-    while ((!fits(set, budget_bytes) || dlpc_clip_set_bytes(set) + slack_bytes < budget_bytes) &&
+    while ((!fits(set, budget_bytes) || has_room_left(set, budget_bytes, slack_bytes)) &&
            dlpc_search_next(&search, &trial.quality)) {
-        DLPC_TRY(try_quality(set, &trial, budget_bytes, goal, error));
+        DLPC_TRY(try_quality(set, &trial, 0, budget_bytes, goal, error));
         dlpc_search_record(&search, trial);
     }
-    if (set->late.status != DLPC_OK)
+    if (set->late.status != DLPC_OK) {
         *error = set->late;
-    return set->late.status;
+        return error->status;
+    }
+    if (search.under.quality < 0)
+        return DLPC_OK;
+    return bridge_jump(set, search.under.quality, budget_bytes, slack_bytes, error);
 }
 
 static void warn_if_dimmed(const dlpc_clip_set *set, uint32_t index)

@@ -11,8 +11,9 @@ typedef struct dlpc_packed_clip {
     dlpc_sequence sequence;
     dlpc_clip_result result;
     double asked_quality; /* the settings', or what reaches their min_score_db */
-    bool lengthened;      /* its slots, for the flash to keep up */
-    uint64_t offset;      /* of its body in the scratch file */
+    uint32_t finer_frames;
+    bool lengthened; /* its slots, for the flash to keep up */
+    uint64_t offset; /* of its body in the scratch file */
 } dlpc_packed_clip;
 
 typedef struct dlpc_clip_set {

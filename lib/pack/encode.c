@@ -19,6 +19,7 @@ typedef struct clip_writer {
     dlpc_quantiser *quantiser;
     dlpc_duty_map *duty;
     dlpc_body *body;
+    uint32_t finer_frames;
     uint32_t workers;
     dlpc_encoder *encoders[DLPC_MAX_THREADS];
     const dlpc_coded_plane *coded[DLPC_MAX_THREADS]; /* NULL for a held picture */
@@ -38,6 +39,8 @@ static dlpc_status quantise(dlpc_stages *stages, const dlpc_work *work, dlpc_err
 {
     clip_writer *self = (clip_writer *)stages;
     (void)error;
+    const bool finer = work->first_frame < self->finer_frames;
+    dlpc_quantiser_set_quality(self->quantiser, self->settings->quality + (finer ? 0.01 : 0));
     dlpc_quantise(self->quantiser, work->light, planes_of(self, work->index));
     return DLPC_OK;
 }
@@ -137,9 +140,9 @@ static dlpc_status set_up(clip_writer *self, dlpc_output *output, dlpc_error *er
     return dlpc_body_create(&self->body, output, error);
 }
 
-dlpc_status dlpc_encode_clip(const dlpc_job_clip *clip, const dlpc_sequence *sequence, bool warn,
-                             dlpc_output *output, dlpc_encoded_clip *encoded,
-                             dlpc_observer *observer, dlpc_error *error)
+dlpc_status dlpc_encode_clip(const dlpc_job_clip *clip, const dlpc_sequence *sequence,
+                             uint32_t finer_frames, bool warn, dlpc_output *output,
+                             dlpc_encoded_clip *encoded, dlpc_observer *observer, dlpc_error *error)
 {
     const dlpc_settings *settings = &clip->settings;
     *encoded = (dlpc_encoded_clip){.entry = {.name = clip->name,
@@ -147,8 +150,10 @@ dlpc_status dlpc_encode_clip(const dlpc_job_clip *clip, const dlpc_sequence *seq
                                              .loop = settings->loop,
                                              .fps = settings->fps,
                                              .quality = settings->quality}};
-    clip_writer self = {
-        .stages = {quantise, encode, write_frame}, .settings = settings, .encoded = encoded};
+    clip_writer self = {.stages = {quantise, encode, write_frame},
+                        .settings = settings,
+                        .encoded = encoded,
+                        .finer_frames = finer_frames};
     dlpc_status status = set_up(&self, output, error);
     if (status == DLPC_OK)
         status = dlpc_pipeline_run(clip, &self.stages, clip->name, warn, observer, error);

@@ -13,9 +13,11 @@ typedef struct dlpc_encoded_clip {
     uint32_t tightest_frame;
 } dlpc_encoded_clip;
 
-/* Appends the body to `output`. A frame that is late is no error here; `timing` tells. */
-dlpc_status dlpc_encode_clip(const dlpc_job_clip *clip, const dlpc_sequence *sequence, bool warn,
-                             dlpc_output *output, dlpc_encoded_clip *encoded,
-                             dlpc_observer *observer, dlpc_error *error);
+/* Appends the body to `output`. A frame that is late is no error here; `timing` tells. The first
+ * `finer_frames` get a hundredth more quality. */
+dlpc_status dlpc_encode_clip(const dlpc_job_clip *clip, const dlpc_sequence *sequence,
+                             uint32_t finer_frames, bool warn, dlpc_output *output,
+                             dlpc_encoded_clip *encoded, dlpc_observer *observer,
+                             dlpc_error *error);
 
 #endif

@@ -271,9 +271,13 @@ AVX2 static inline void dither_eight(const dlpc_dither_row *row, size_t i)
     /* Infinity's bits are those of the exponent. */
     const __m256 below =
         AND(_mm256_min_ps(_mm256_max_ps(wanted, ALL(1)), ALL(row->top)), ALL(INFINITY));
-    const __m256 whole = _mm256_blendv_ps(below, old_step, steady);
-    const __m256 step =
-        _mm256_blendv_ps(whole, whole * 0.5F, IS(value + whole, GT, ALL(row->top + 1)));
+    const __m256 one_bit =
+        IS(wanted, GT, ALL(row->top < UINT16_MAX ? row->top * DLPC_ONE_BIT_FROM : INFINITY));
+    const __m256 whole =
+        _mm256_blendv_ps(_mm256_blendv_ps(below, ALL(row->top + 1), one_bit), old_step, steady);
+    const __m256 step = _mm256_blendv_ps(
+        whole, whole * 0.5F,
+        AND(IS(value + whole, GT, ALL(row->top + 1)), IS(whole, LE, ALL(row->top))));
     const __m256 low = _mm256_round_ps(value / step, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC) * step;
     const __m256 high = _mm256_min_ps(low + step, ALL(row->top));
     const __m256 width = high - low;

@@ -8,10 +8,13 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct dlpc_quantiser {
     const dlpc_settings *settings;
     const dlpc_kernels *kernels;
+    size_t count; /* of mirrors in all channels */
+    double quality;
     double coarseness; /* these two as shares of full light */
     double patience;
     dlpc_thresholds thresholds;
@@ -23,17 +26,23 @@ struct dlpc_quantiser {
 };
 
 /* The one quality control. The step at full light doubles for each 16 points given up. */
-static void set_quality(dlpc_quantiser *self)
+void dlpc_quantiser_set_quality(dlpc_quantiser *quantiser, double quality)
 {
+    dlpc_quantiser *self = quantiser;
     const dlpc_settings *settings = self->settings;
+    if (quality != self->quality) /* or the old steps would stay */
+        memset(self->steps, 0, self->count * sizeof *self->steps);
+    self->quality = quality;
     /* Without dither a step shows as a band, so by default there is only plain rounding. */
     const double best = settings->dither == DLPC_DITHER_NONE ? DLPC_DEFAULT_QUALITY : 100;
-    const double given_up = fmax(best - settings->quality, 0);
+    const double given_up = fmax(best - quality, 0);
     self->coarseness = (exp2(given_up / 16) - 1) / 48;
     /* In `stream` an old level saves nothing, so there patience only calms the source's noise. */
     self->patience = self->coarseness * 0.05;
     if (settings->profile == DLPC_PROFILE_STREAM)
         self->patience = fmin(self->patience, 0.002);
+    /* The last ten points fall steeply to one bit a colour, so that shrinking has a long reach. */
+    self->coarseness *= exp2(fmax(10 - quality, 0) * 0.7);
 }
 
 dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_settings *settings,
@@ -53,8 +62,9 @@ dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_setting
         return dlpc_out_of_memory(error);
     }
     self->settings = settings;
+    self->count = count;
     self->kernels = dlpc_kernels_get(settings->simd);
-    set_quality(self);
+    dlpc_quantiser_set_quality(self, settings->quality);
     dlpc_thresholds_init(&self->thresholds, &settings->part.array, settings->dither);
     return DLPC_OK;
 }

@@ -14,6 +14,9 @@ dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_setting
                                   dlpc_error *error);
 void dlpc_quantiser_destroy(dlpc_quantiser **quantiser);
 
+/* It starts at the settings' quality. */
+void dlpc_quantiser_set_quality(dlpc_quantiser *quantiser, double quality);
+
 /* Writes dlpc_plane_count(settings) planes. */
 void dlpc_quantise(dlpc_quantiser *quantiser, const dlpc_light *light, uint8_t *planes);
 

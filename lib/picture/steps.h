@@ -25,6 +25,10 @@
 #define DLPC_STEP_KEPT_FROM 0.94F
 #define DLPC_STEP_KEPT_TO 2.12F
 
+/* A wanted step of this many times full light leaves only off and on. By then the darkest mirrors
+ * have the largest other step, so no low plane has to hold the pattern. */
+#define DLPC_ONE_BIT_FROM 10.0F
+
 /* Light this near to black or white is a rounding error in the filter's sums. */
 #define DLPC_NEARLY_BLACK 1e-6F
 #define DLPC_NEARLY_WHITE (1 - 1e-5F)
@@ -50,6 +54,8 @@ typedef struct dlpc_bracket {
 /* Levels are multiples of a power of two, so that the planes below it stay empty. */
 static inline float dlpc_step_below(float wanted, float top)
 {
+    if (wanted > top * DLPC_ONE_BIT_FROM && top < UINT16_MAX)
+        return top + 1;
     uint32_t bits = 0;
     float step = wanted > 1 ? wanted : 1;
     step = step < top ? step : top;
@@ -62,7 +68,7 @@ static inline float dlpc_step_below(float wanted, float top)
 /* The highest level lights every plane, so the step below it is halved to need it less often. */
 static inline float dlpc_step_near_top(float step, float value, float top)
 {
-    return value + step > top + 1 ? step * 0.5F : step;
+    return value + step > top + 1 && step <= top ? step * 0.5F : step;
 }
 
 /* The highest level is always allowed, so that white is fully on. */

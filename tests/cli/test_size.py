@@ -73,6 +73,15 @@ class Size(Case):
         self.assertEqual(self.pack(*inputs, "--shrink")["clips"], full["clips"])
         self.dlpc(*inputs, "--part", "DLP2021", "--flash-size", "16KiB", "--shrink", status=3)
 
+    def test_shrink_fills_the_flash_far_down_and_across_jumps_in_size(self):
+        """A white logo's low planes become equal all at once as its steps grow."""
+        inputs = (SAMPLE, "--start", "1.6", "--duration", "0.8", "--mono", "--effort", "fast")
+        full = self.pack(*inputs)["image_bytes"]
+        for percent in (60, 45, 30):
+            flash = full * percent // 100
+            size = self.pack(*inputs, "--flash-size", flash, "--shrink")["image_bytes"]
+            self.assertTrue(0.95 * flash <= size <= flash, (percent, size / flash))
+
     def test_slow_flash_lengthens_slots_until_every_plane_is_in_time(self):
         packed = self.pack(self.flat("a.png", "red"), self.noise("n.png"), *self.slow_flash(60))
         slots = packed["sequences"][packed["clips"][1]["sequence"]]["slots"]

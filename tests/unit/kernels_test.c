@@ -66,7 +66,7 @@ static void run_kernel(const dlpc_kernels *k, int which, rows *r, size_t count)
                                     .levels = r->words[0],
                                     .steps = r->words[1],
                                     .top = 127,
-                                    .coarseness = (float)(count % 20),
+                                    .coarseness = (float)(count % 20 * (count % 3 ? 1 : 200)),
                                     .patience = (float)(count % 50)};
     if (which == 0)
         k->blend_chroma(r->chroma[0], r->bytes[0], r->bytes[1], count);
