@@ -1,6 +1,7 @@
 #include "dlpc/output.h"
 
 #include "base/error.h"
+#include "base/paths.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -235,10 +236,7 @@ void dlpc_output_discard(dlpc_output **output)
 dlpc_status dlpc_output_check_distinct(const char *output_path, const char *input_path,
                                        dlpc_error *error)
 {
-    struct stat a;
-    struct stat b;
-    if (input_path && stat(output_path, &a) == 0 && stat(input_path, &b) == 0 &&
-        a.st_dev == b.st_dev && a.st_ino == b.st_ino)
+    if (input_path && dlpc_is_same_file(output_path, input_path))
         return dlpc_fail(error, DLPC_BAD_USAGE,
                          "%s: the output would replace the input %s; give the output another name",
                          output_path, input_path);

@@ -133,7 +133,8 @@ void dlpc_clip_set_free(dlpc_clip_set *set)
     set->packed = NULL;
 }
 
-uint64_t dlpc_clip_set_bytes(const dlpc_clip_set *set)
+/* The flash that the clips take one after another, each starting on a sector. */
+static uint64_t bytes_of(const dlpc_clip_set *set)
 {
     uint64_t bytes = 0;
     for (uint32_t i = 0; i < set->count; i++)
@@ -144,13 +145,13 @@ uint64_t dlpc_clip_set_bytes(const dlpc_clip_set *set)
 
 static bool fits(const dlpc_clip_set *set, uint64_t budget_bytes)
 {
-    return set->late.status == DLPC_OK && dlpc_clip_set_bytes(set) <= budget_bytes;
+    return set->late.status == DLPC_OK && bytes_of(set) <= budget_bytes;
 }
 
 /* How far a set is above the goal, for the search. A late one is above it, whatever its size. */
 static double excess_of(const dlpc_clip_set *set, double goal_bytes)
 {
-    const double excess = log((double)dlpc_clip_set_bytes(set) / goal_bytes);
+    const double excess = log((double)bytes_of(set) / goal_bytes);
     return set->late.status == DLPC_OK ? excess : fmax(excess, LATE_EXCESS);
 }
 
@@ -171,8 +172,7 @@ static dlpc_status try_quality(dlpc_clip_set *set, dlpc_trial *outcome, double f
     }
     const dlpc_status status = encode_all(&trial, outcome->quality, false, error);
     outcome->excess = excess_of(&trial, goal_bytes);
-    const bool smallest =
-        !fits(set, budget_bytes) && dlpc_clip_set_bytes(&trial) < dlpc_clip_set_bytes(set);
+    const bool smallest = !fits(set, budget_bytes) && bytes_of(&trial) < bytes_of(set);
     if (status == DLPC_OK && (fits(&trial, budget_bytes) || smallest)) {
         const dlpc_clip_set worse = *set;
         *set = trial;
@@ -184,7 +184,7 @@ static dlpc_status try_quality(dlpc_clip_set *set, dlpc_trial *outcome, double f
 
 static bool has_room_left(const dlpc_clip_set *set, uint64_t budget_bytes, uint64_t slack_bytes)
 {
-    return dlpc_clip_set_bytes(set) + slack_bytes < budget_bytes;
+    return bytes_of(set) + slack_bytes < budget_bytes;
 }
 
 /* Size jumps where two planes become equal. Between the qualities on either side of a jump, each

@@ -6,6 +6,11 @@
 #include "formats/ihex/image_file.h"
 #include "pack/encode.h"
 
+/* How far below its limit shrinking may stop. */
+enum {
+    DLPC_SHRINK_SLACK_PERCENT = 2
+};
+
 typedef struct dlpc_packed_clip {
     dlpc_encoded_clip encoded;
     dlpc_sequence sequence;
@@ -31,9 +36,6 @@ typedef struct dlpc_clip_set {
 /* Encodes every clip at the quality asked for. Free the set after success or failure. */
 dlpc_status dlpc_clip_set_pack(dlpc_clip_set *set, dlpc_error *error);
 void dlpc_clip_set_free(dlpc_clip_set *set);
-
-/* The flash that the clips take one after another, each starting on a sector. */
-uint64_t dlpc_clip_set_bytes(const dlpc_clip_set *set);
 
 /* Encodes again at the highest common quality that takes at most `budget_bytes`, and if it can
  * within `slack_bytes` of that. It must be in time too. When no quality is small enough it leaves

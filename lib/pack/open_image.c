@@ -12,8 +12,7 @@
 #include <zlib.h>
 
 enum {
-    MAX_BITSTREAM_BYTES = 64 << 20,
-    SHRINK_SLACK_PERCENT = 2
+    MAX_BITSTREAM_BYTES = 64 << 20
 };
 
 typedef struct builder {
@@ -118,7 +117,7 @@ static dlpc_status fit(builder *self, dlpc_pack_result *result, dlpc_error *erro
     if ((self->image_bytes > flash || late) && settings->shrink && self->clips_address < flash) {
         result->unshrunk_bytes = self->image_bytes;
         DLPC_TRY(dlpc_clip_set_shrink(&self->set, flash - self->clips_address,
-                                      flash * SHRINK_SLACK_PERCENT / 100, error));
+                                      flash * DLPC_SHRINK_SLACK_PERCENT / 100, error));
         DLPC_TRY(lay_out(self, error));
     }
     return self->image_bytes > flash ? refuse_size(self, error) : DLPC_OK;

@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/geometry.h"
+#include "base/srgb.h"
 #include "picture/kernels.h"
 #include "picture/sampler.h"
 #include "picture/warp.h"
@@ -57,8 +58,7 @@ dlpc_status dlpc_scorer_create(dlpc_scorer **scorer, const dlpc_settings *settin
     self->across[1] = self->blurred + 2 * count;
     for (int i = 0; i < CURVE_STEPS + 2; i++) {
         const double light = (double)i * i / CURVE_STEPS / CURVE_STEPS;
-        self->curve[i] =
-            (float)(light <= 0.0031308 ? 12.92 * light : 1.055 * pow(light, 1 / 2.4) - 0.055);
+        self->curve[i] = (float)dlpc_srgb_of_light(light);
     }
     return DLPC_OK;
 }

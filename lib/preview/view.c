@@ -1,6 +1,7 @@
 #include "preview/view.h"
 
 #include "base/error.h"
+#include "base/srgb.h"
 #include "preview/zoom.h"
 
 #include <math.h>
@@ -15,8 +16,7 @@ static void fill_srgb_table(void)
 {
     for (uint32_t i = 0; i <= UINT16_MAX; i++) {
         const double light = i / 65535.0;
-        const double code =
-            light <= 0.0031308 ? 12.92 * light : 1.055 * pow(light, 1 / 2.4) - 0.055;
+        const double code = dlpc_srgb_of_light(light);
         srgb_of_light[i] = (uint8_t)lrint(255 * code);
     }
 }

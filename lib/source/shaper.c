@@ -2,6 +2,8 @@
  * coarse grid or is slow, and it does not map HDR. */
 #include "source/shaper.h"
 
+#include "base/srgb.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -14,11 +16,6 @@
 static double srgb_to_light(double code)
 {
     return code <= 0.04045 ? code / 12.92 : pow((code + 0.055) / 1.055, 2.4);
-}
-
-static double light_to_srgb(double light)
-{
-    return light <= 0.0031308 ? light * 12.92 : 1.055 * pow(light, 1 / 2.4) - 0.055;
 }
 
 /* ITU-R BT.2100, table 4. */
@@ -66,7 +63,7 @@ void dlpc_shaper_set_transfer(dlpc_shaper *shaper, enum AVColorTransferCharacter
 void dlpc_shaper_set_output(dlpc_shaper *shaper, double gamma)
 {
     for (int i = 0; i < DLPC_SHAPER_LEVELS; i++) {
-        const double code = gamma > 0 ? pow(i / TOP, 1 / gamma) : light_to_srgb(i / TOP);
+        const double code = gamma > 0 ? pow(i / TOP, 1 / gamma) : dlpc_srgb_of_light(i / TOP);
         shaper->from_light[i] = (uint16_t)lround(code * TOP);
     }
 }

@@ -7,10 +7,6 @@
 #include <math.h>
 #include <sys/mman.h>
 
-enum {
-    SHRINK_SLACK_PERCENT = 2
-};
-
 static dlpc_result first_frame_bytes(const dlpc_open_reader *reader, uint32_t index,
                                      uint32_t bytes[DLPC_MAX_PLANES])
 {
@@ -105,7 +101,7 @@ dlpc_status dlpc_new_clip_shrink(dlpc_new_clip *clip, uint64_t budget_bytes, dlp
 {
     unmap_body(clip);
     DLPC_TRY(dlpc_clip_set_shrink(&clip->set, budget_bytes,
-                                  budget_bytes * SHRINK_SLACK_PERCENT / 100, error));
+                                  budget_bytes * DLPC_SHRINK_SLACK_PERCENT / 100, error));
     return map_body(clip, error);
 }
 
