@@ -21,8 +21,8 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -ffp-contract=off
 INCLUDES = -Ilib/include -Ilib -I. -I$(BUILD)/embedded $(MODULE_CFLAGS)
 COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) $(WARNINGS) $(if $(WERROR),-Werror) $(CPPFLAGS) $(CFLAGS)
 
-LIB_SOURCES := $(sort $(wildcard lib/*/*.c lib/target/*/*.c formats/*/*.c))
-CMD_SOURCES := $(sort $(wildcard cmd/dlpc-pack/*.c))
+LIB_SOURCES := $(sort $(shell find lib formats -name '*.c'))
+CMD_SOURCES := $(sort $(shell find cmd -name '*.c'))
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/obj/%.o)
 CMD_OBJECTS := $(CMD_SOURCES:%.c=$(BUILD)/obj/%.o)
 PUBLIC_HEADERS := $(sort $(wildcard lib/include/dlpc/*.h))
@@ -47,7 +47,7 @@ $(PUBLIC_LIBRARY): $(LIB_OBJECTS) $(PUBLIC_HEADERS) tools/link-library
 	@CC='$(CC)' AR='$(AR)' tools/link-library $@ lib/include/dlpc $(LIB_OBJECTS)
 
 # The command sees the public headers only.
-$(CMD_OBJECTS): INCLUDES = -Ilib/include $(MODULE_CFLAGS)
+$(CMD_OBJECTS): INCLUDES = -Ilib/include -Icmd/dlpc-pack $(MODULE_CFLAGS)
 
 $(BUILD)/obj/%.o: %.c | check-libraries
 	@mkdir -p $(@D)

@@ -11,15 +11,18 @@ import sys
 from collections.abc import Iterator
 from typing import NamedTuple
 
-# From the top. docs/architecture.md says what each folder is for.
+# From the top. docs/architecture.md says what each folder is for. A subfolder that is not listed
+# is a part of its parent.
 LAYERS = (
     ("cmd/dlpc-pack",),
-    ("lib/build",),
+    ("lib/pack",),
+    ("lib/rate",),
     ("lib/production",),
     ("lib/preview", "lib/simulate"),
-    ("lib/target",),
-    ("lib/target/open", "lib/target/stock"),
-    ("lib/target/common",),
+    ("lib/targets",),
+    ("lib/targets/open", "lib/targets/stock"),
+    ("lib/targets/common",),
+    ("lib/codec",),
     ("lib/pipeline",),
     ("lib/config", "lib/source", "lib/picture", "lib/sequence"),
     ("lib/player",),
@@ -40,14 +43,20 @@ class Use(NamedTuple):
     how: str
 
 
+def folder_of(file: pathlib.Path) -> str:
+    """The nearest listed folder above the file, or else its own."""
+    listed = (str(folder) for folder in file.parents if str(folder) in DEPTHS.keys() - {FORMATS})
+    return next(listed, str(file.parent))
+
+
 def depth_of(file: pathlib.Path) -> int | None:
-    return DEPTHS.get(FORMATS if file.parts[0] == FORMATS else file.parent.as_posix())
+    return DEPTHS.get(FORMATS if file.parts[0] == FORMATS else folder_of(file))
 
 
 def includes(root: pathlib.Path, files: list[pathlib.Path]) -> Iterator[Use]:
     for file in files:
         for name in re.findall(r'^\s*#\s*include\s*["<](.+?)[">]', (root / file).read_text(), re.M):
-            places = (file.parent, "lib/include", "lib", ".")
+            places = (file.parent, "lib/include", "lib", ".", "cmd/dlpc-pack")
             paths = (pathlib.Path(os.path.normpath(f"{place}/{name}")) for place in places)
             found = next((path for path in paths if (root / path).is_file()), None)
             if found:
@@ -74,9 +83,9 @@ def faults_of(uses: list[Use]) -> Iterator[str]:
     graph: dict[str, set[str]] = {}
     for use in uses:
         above, below = depth_of(use.user), depth_of(use.used)
-        if use.user.parent == use.used.parent or above is None or below is None:
+        if folder_of(use.user) == folder_of(use.used) or above is None or below is None:
             continue
-        graph.setdefault(str(use.user.parent), set()).add(str(use.used.parent))
+        graph.setdefault(folder_of(use.user), set()).add(folder_of(use.used))
         if below < above or (below == above and below != DEPTHS[FORMATS]):
             place = "a higher" if below < above else "the same"
             yield f"{use.user} {use.how} {use.used}, which is in {place} layer"

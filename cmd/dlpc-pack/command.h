@@ -1,5 +1,4 @@
-/* A subcommand is a file NAME_command.c that defines `const command NAME_command`; make lists them.
- */
+/* A subcommand is a file commands/NAME.c that defines `const command NAME_command`. */
 #ifndef CMD_COMMAND_H
 #define CMD_COMMAND_H
 

@@ -1,6 +1,6 @@
 #include "console.h"
 
-#include "print.h"
+#include "print/print.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

@@ -4,10 +4,10 @@
 #include "dlpc/output.h"
 #include "dlpc/preview.h"
 #include "dlpc/production.h"
-#include "image_json.h"
-#include "print.h"
+#include "print/image_json.h"
+#include "print/print.h"
+#include "print/summary.h"
 #include "stream_output.h"
-#include "summary.h"
 
 #include <errno.h>
 #include <limits.h>

@@ -4,9 +4,9 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/geometry.h"
-#include "picture/kernels.h"
-#include "picture/sampler.h"
-#include "picture/warp.h"
+#include "picture/kernels/kernels.h"
+#include "picture/resample/sampler.h"
+#include "picture/resample/warp.h"
 
 #include <math.h>
 #include <stdlib.h>

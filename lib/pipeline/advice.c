@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "dlpc/look.h"
-#include "picture/placement.h"
-#include "picture/steps.h"
+#include "picture/kernels/steps.h"
+#include "picture/resample/placement.h"
 
 #include <math.h>
 

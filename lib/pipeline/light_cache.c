@@ -2,7 +2,7 @@
 
 #include "base/aligned.h"
 #include "base/error.h"
-#include "picture/kernels.h"
+#include "picture/kernels/kernels.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -5,7 +5,7 @@
 #define DLPC_PIPELINE_LIGHT_CACHE_H
 
 #include "dlpc/output.h"
-#include "picture/sampler.h"
+#include "picture/resample/sampler.h"
 #include "picture/score.h"
 #include "pipeline/pipeline.h"
 #include "source/source.h"

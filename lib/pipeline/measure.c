@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "formats/stock/plane.h"
-#include "picture/kernels.h"
+#include "picture/kernels/kernels.h"
 #include "picture/score.h"
 #include "pipeline/pipeline.h"
 #include "sequence/leds.h"

@@ -3,7 +3,7 @@
 #define DLPC_PIPELINE_MEASURE_H
 
 #include "dlpc/pack.h"
-#include "picture/quantise.h"
+#include "picture/quantise/quantise.h"
 #include "pipeline/light_cache.h"
 
 enum {

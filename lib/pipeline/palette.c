@@ -1,7 +1,7 @@
 #include "pipeline/palette.h"
 
 #include "base/error.h"
-#include "picture/palette_fit.h"
+#include "picture/palette/fit.h"
 #include "pipeline/measure.h"
 #include "pipeline/palette_channels.h"
 #include "pipeline/pipeline.h"

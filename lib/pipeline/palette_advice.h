@@ -3,7 +3,7 @@
 #define DLPC_PIPELINE_PALETTE_ADVICE_H
 
 #include "dlpc/settings.h"
-#include "picture/palette_survey.h"
+#include "picture/palette/histogram.h"
 
 /* Adds a small sample of a picture, `index` in its clip, to the survey. */
 void dlpc_palette_advice_observe(dlpc_color_survey *survey, const dlpc_settings *settings,

@@ -1,7 +1,7 @@
 #include "pipeline/palette_channels.h"
 
-#include "picture/linear.h"
-#include "picture/palette_fit.h"
+#include "picture/palette/fit.h"
+#include "picture/resample/linear.h"
 #include "sequence/leds.h"
 #include "sequence/sequence.h"
 

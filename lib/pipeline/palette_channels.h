@@ -3,7 +3,7 @@
 #define DLPC_PIPELINE_PALETTE_CHANNELS_H
 
 #include "dlpc/settings.h"
-#include "picture/palette_survey.h"
+#include "picture/palette/histogram.h"
 
 typedef struct dlpc_planned {
     dlpc_light_plan plan;

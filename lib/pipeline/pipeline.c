@@ -1,7 +1,7 @@
 #include "pipeline/pipeline.h"
 
 #include "base/error.h"
-#include "picture/sampler.h"
+#include "picture/resample/sampler.h"
 #include "pipeline/advice.h"
 #include "pipeline/light_cache.h"
 #include "pipeline/palette_advice.h"

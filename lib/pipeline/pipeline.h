@@ -7,8 +7,8 @@
 #include "base/light.h"
 #include "dlpc/error.h"
 #include "dlpc/job.h"
-#include "picture/filter.h"
-#include "picture/quantise.h"
+#include "picture/quantise/quantise.h"
+#include "picture/resample/filter.h"
 
 typedef struct dlpc_light_cache dlpc_light_cache;
 typedef struct dlpc_cached_picture dlpc_cached_picture;

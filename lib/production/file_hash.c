@@ -1,7 +1,7 @@
 #include "production/file_hash.h"
 
 #include "formats/ihex/records.h"
-#include "target/common/content.h"
+#include "targets/common/content.h"
 
 #include <errno.h>
 #include <stdio.h>

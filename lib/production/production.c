@@ -5,7 +5,7 @@
 #include "dlpc/output.h"
 #include "formats/ihex/artwork.h"
 #include "source/source.h"
-#include "target/common/image.h"
+#include "targets/common/image.h"
 
 #include <stdlib.h>
 #include <string.h>

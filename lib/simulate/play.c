@@ -5,7 +5,7 @@
 #include "formats/ihex/artwork.h"
 #include "sequence/sequence.h"
 #include "simulate/vcd.h"
-#include "target/target.h"
+#include "targets/target.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "source/xml.h"
+#include "source/svg/xml.h"
 
 #include <errno.h>
 #include <libavutil/avstring.h>

@@ -2,7 +2,7 @@
 #include "source/source.h"
 
 #include "base/error.h"
-#include "source/convert.h"
+#include "source/colour/convert.h"
 #include "source/file_list.h"
 
 #include <math.h>

@@ -6,8 +6,8 @@ from harness import ROOT, Case
 GOOD = {
     "lib/base/low.h": "int low(void);",
     "lib/base/low.c": "int low(void) { return 1; }",
-    "lib/build/high.h": "int high(void);",
-    "lib/build/high.c": '#include "base/low.h"\nint high(void) { return low(); }',
+    "lib/pack/high.h": "int high(void);",
+    "lib/pack/high.c": '#include "base/low.h"\nint high(void) { return low(); }',
     "lib/source/stage.h": "",
     "formats/one/one.h": '#include "formats/two/two.h"',
     "formats/two/two.h": "",
@@ -29,10 +29,11 @@ class Layers(Case):
     def test_each_kind_of_fault_is_named(self):
         self.check({}, 0)
         for name, text, told in (
-                ("lib/base/up.h", '#include "build/high.h"', "includes lib/build/high.h"),
-                ("lib/base/up.h", '#include "../build/high.h"', "a higher layer"),
+                ("lib/base/up.h", '#include "pack/high.h"', "includes lib/pack/high.h"),
+                ("lib/base/up.h", '#include "../pack/high.h"', "a higher layer"),
                 ("lib/base/up.c", "int high(void); int up(void) { return high(); }", "high from"),
                 ("lib/picture/side.h", '#include "source/stage.h"', "the same layer"),
+                ("lib/source/still/up.h", '#include "pack/high.h"', "a higher layer"),
                 ("formats/two/back.h", '#include "formats/one/one.h"', "a cycle"),
                 ("lib/new/new.h", "", "in no layer")):
             self.assertIn(told, self.check({name: text}, 1))

@@ -2,10 +2,10 @@
  * is read as BMP, Targa, DPX and JPEG 2000, as HEIF, and as every container. */
 #include "source_file.h"
 
-#include "source/container_crop.h"
-#include "source/framing.h"
-#include "source/heif_transform.h"
-#include "source/still_header.h"
+#include "source/still/header.h"
+#include "source/still/heif_transform.h"
+#include "source/video/container_crop.h"
+#include "source/video/framing.h"
 
 static void read_still(const dlpc_input_request *request, enum AVCodecID codec)
 {

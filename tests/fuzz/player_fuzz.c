@@ -4,7 +4,7 @@
 #include "mock_port.h"
 
 #include "base/bytes.h"
-#include "target/target.h"
+#include "targets/target.h"
 
 #include <zlib.h>
 

@@ -3,9 +3,9 @@
 #include "fuzz.h"
 
 #include "formats/stock/plane.h"
-#include "target/stock/module.h"
-#include "target/stock/reader.h"
-#include "target/target.h"
+#include "targets/stock/module.h"
+#include "targets/stock/reader.h"
+#include "targets/target.h"
 
 #include <string.h>
 

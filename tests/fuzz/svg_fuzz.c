@@ -2,8 +2,8 @@
  * and must stay as it is when it is rewritten again. */
 #include "source_file.h"
 
-#include "source/svg_document.h"
-#include "source/xml.h"
+#include "source/svg/document.h"
+#include "source/svg/xml.h"
 
 #include <string.h>
 

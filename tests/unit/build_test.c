@@ -2,9 +2,9 @@
 #include "small_image.h"
 #include "suites.h"
 
-#include "build/search.h"
 #include "dlpc/play.h"
 #include "dlpc/update.h"
+#include "rate/search.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -2,9 +2,9 @@
 #include "suites.h"
 
 #include "base/bytes.h"
+#include "codec/planes/encoder.h"
 #include "dlpc/config.h"
-#include "target/open/encoder.h"
-#include "target/open/reader.h"
+#include "targets/open/reader.h"
 
 #include <stdlib.h>
 #include <string.h>

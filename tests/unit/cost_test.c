@@ -2,8 +2,8 @@
  */
 #include "suites.h"
 
+#include "codec/planes/cost.h"
 #include "dlpc/config.h"
-#include "formats/open/cost.h"
 #include "formats/open/layout.h"
 
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 #include "suites.h"
 
 #include "base/srgb.h"
-#include "picture/kernels.h"
-#include "picture/thresholds.h"
+#include "picture/kernels/kernels.h"
+#include "picture/quantise/thresholds.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Resampling converts only the part of a row that may be lit, so that part must be right. */
 #include "suites.h"
 
-#include "picture/linear.h"
+#include "picture/resample/linear.h"
 
 #include <string.h>
 

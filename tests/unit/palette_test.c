@@ -1,6 +1,6 @@
 #include "suites.h"
 
-#include "picture/palette_fit.h"
+#include "picture/palette/fit.h"
 
 #include <math.h>
 

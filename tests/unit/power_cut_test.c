@@ -4,7 +4,7 @@
 #include "base/buffer.h"
 #include "dlpc/config.h"
 #include "dlpc/update.h"
-#include "target/target.h"
+#include "targets/target.h"
 
 #include <png.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #include "suites.h"
 
 #include "dlpc/config.h"
-#include "picture/quantise.h"
+#include "picture/quantise/quantise.h"
 
 #include <string.h>
 

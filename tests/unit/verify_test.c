@@ -2,7 +2,7 @@
 #include "suites.h"
 
 #include "small_image.h"
-#include "target/target.h"
+#include "targets/target.h"
 
 #include <string.h>
 

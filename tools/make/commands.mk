@@ -1,7 +1,7 @@
-# Each cmd/dlpc-pack/NAME_command.c is a subcommand. Help lists those named here first, in this
+# Each cmd/dlpc-pack/commands/NAME.c is a subcommand. Help lists those named here first, in this
 # order; the very first runs when no command is given.
 
-COMMANDS := $(patsubst cmd/dlpc-pack/%_command.c,%,$(filter %_command.c,$(CMD_SOURCES)))
+COMMANDS := $(basename $(notdir $(filter cmd/dlpc-pack/commands/%,$(CMD_SOURCES))))
 LEADING_COMMANDS := $(filter $(COMMANDS),\
 	pack build inspect verify diff dump report play update parts pattern learn)
 COMMAND_LIST := $(BUILD)/embedded/commands.inc

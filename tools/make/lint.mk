@@ -28,7 +28,8 @@ lint-scripts:
 lint-files: $$(EMBEDDED)
 	@clang-format --dry-run --Werror $(FILES)
 	@printf '%s\n' $(filter %.c,$(FILES)) | xargs -P $(JOBS) -I{} \
-		clang-tidy --quiet {} -- $(LANGUAGE) $(INCLUDES) $(WARNINGS) -fno-caret-diagnostics
+		clang-tidy --quiet {} -- $(LANGUAGE) $(INCLUDES) -Icmd/dlpc-pack $(WARNINGS) \
+		-fno-caret-diagnostics
 
 format:
 	@clang-format -i $(FILES)

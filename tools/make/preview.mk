@@ -2,4 +2,4 @@
 
 REPORT_PAGE := $(patsubst %,$(BUILD)/embedded/%.inc,$(wildcard lib/preview/page/*))
 EMBEDDED += $(REPORT_PAGE)
-$(BUILD)/obj/lib/preview/report.o: $(REPORT_PAGE)
+$(BUILD)/obj/lib/preview/report/report.o: $(REPORT_PAGE)

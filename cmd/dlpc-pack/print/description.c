@@ -1,0 +1,59 @@
+#include "print/description.h"
+
+#include "dlpc/config.h"
+#include "dlpc/look.h"
+#include "dlpc/sequence.h"
+
+#include <math.h>
+
+bool has_duty(const dlpc_image_info *info, const dlpc_clip_info *clip)
+{
+    return info->sequence_count && !clip->erased;
+}
+
+dlpc_status describe_temperature(description *self, const dlpc_thermal_settings *thermal,
+                                 dlpc_observer *observer, dlpc_error *error)
+{
+    const dlpc_image_info *info = dlpc_image_describe(self->image);
+    dlpc_settings settings = self->job ? self->job->settings : info->settings;
+    settings.thermal = *thermal;
+    self->lumens = thermal->lumens;
+    return dlpc_image_temperature(info, &settings, observer, &self->temperature, error);
+}
+
+packed_clip describe_packing(const description *self, uint32_t index)
+{
+    const dlpc_clip_info *clip = &dlpc_image_describe(self->image)->clips[index];
+    packed_clip packed = {.balance_cost_percent = NAN, .quality = NAN};
+    if (self->job && index < self->job->clip_count) {
+        packed.asked = &self->job->clips[index].settings;
+        packed.result = &self->result->clips[index];
+        packed.quality = packed.result->quality;
+    }
+    if (target_can(self)->records_settings)
+        packed.quality = clip->quality;
+    if (!isnan(packed.quality))
+        packed.look =
+            dlpc_look_of(packed.asked ? packed.asked : &clip->settings, packed.quality).words;
+    double percent = 0;
+    dlpc_error unused; /* these settings have just been compiled */
+    if (packed.asked && packed.asked->balance > 0 && target_can(self)->sequences &&
+        dlpc_balance_cost(packed.asked, &percent, &unused) == DLPC_OK)
+        packed.balance_cost_percent = percent;
+    return packed;
+}
+
+uint64_t flash_bytes(const description *self)
+{
+    const dlpc_image_info *info = dlpc_image_describe(self->image);
+    if (self->job)
+        return self->job->settings.flash.bytes;
+    return target_can(self)->records_settings ? info->settings.flash.bytes : 0;
+}
+
+const char *setting_text(const dlpc_settings *settings, const char *key)
+{
+    static char text[DLPC_VALUE_TEXT_BYTES];
+    dlpc_settings_text(settings, dlpc_key_find(key), text);
+    return text;
+}

@@ -1,0 +1,54 @@
+/* The facts about an image that the summary and the JSON both print. */
+#ifndef CMD_PRINT_DESCRIPTION_H
+#define CMD_PRINT_DESCRIPTION_H
+
+#include "dlpc/image.h"
+#include "dlpc/pack.h"
+#include "dlpc/target.h"
+#include "dlpc/thermal.h"
+
+/* Only `image` is needed. */
+typedef struct description {
+    const dlpc_image *image;
+    const dlpc_job *job; /* with `result`, when the image has just been packed */
+    const dlpc_pack_result *result;
+    dlpc_temperature temperature;
+    double lumens; /* set with `temperature`; 0 or NAN: not known */
+} description;
+
+/* Fills `temperature` for the image's worst case, and warns of each limit that it breaks. */
+dlpc_status describe_temperature(description *self, const dlpc_thermal_settings *thermal,
+                                 dlpc_observer *observer, dlpc_error *error);
+
+/* How a clip was asked for and how it came out. `asked` and `result` are NULL unless it has just
+ * been packed. */
+typedef struct packed_clip {
+    const dlpc_settings *asked;
+    const dlpc_clip_result *result;
+    double balance_cost_percent; /* NAN unless it was balanced */
+    double quality;              /* as packed; NAN if that is not known */
+    const char *look;            /* that quality in words, or NULL */
+} packed_clip;
+
+packed_clip describe_packing(const description *self, uint32_t index);
+
+static inline const dlpc_capabilities *target_can(const description *self)
+{
+    return dlpc_target_capabilities(dlpc_image_describe(self->image)->target);
+}
+
+/* The capacity that the image is measured against; 0 if it is not known. */
+uint64_t flash_bytes(const description *self);
+
+/* False where the planes' weights are unknown, or the clip cannot be read. */
+bool has_duty(const dlpc_image_info *info, const dlpc_clip_info *clip);
+
+static inline double clip_seconds(const dlpc_clip_info *clip)
+{
+    return clip->fps > 0 ? clip->frames / clip->fps : 0;
+}
+
+/* A setting as its key's text, in storage that lasts until the next call. */
+const char *setting_text(const dlpc_settings *settings, const char *key);
+
+#endif

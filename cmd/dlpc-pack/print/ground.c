@@ -1,0 +1,76 @@
+#include "print/ground.h"
+
+#include "dlpc/ground.h"
+#include "print/print.h"
+
+#include <math.h>
+
+/* Two significant figures are all that a pinhole and a nominal lumen figure can promise. */
+static phrase roughly(double value)
+{
+    phrase made;
+    const int decimals = value > 0 ? (int)fmin(fmax(1 - floor(log10(value)), -6), 6) : 0;
+    const double scale = pow(10, decimals);
+    snprintf(made.text, sizeof made.text, "%.*f", decimals > 0 ? decimals : 0,
+             round(value * scale) / scale);
+    return made;
+}
+
+static void print_lux(const dlpc_ground *ground, double lumens)
+{
+    const double near_lux = ground->near_edge.lux_per_lumen * lumens;
+    const double far_lux = ground->far_edge.lux_per_lumen * lumens;
+    print_label("Illuminance");
+    if (fabs(near_lux - far_lux) <= 0.01 * near_lux)
+        printf("%s lux all over", roughly(far_lux).text);
+    else
+        printf("%s lux near, %s lux far", roughly(near_lux).text, roughly(far_lux).text);
+    printf(", %s, from %g lm\n", ground->white ? "in white" : "at most, in its own colours",
+           lumens);
+}
+
+void print_ground(const dlpc_image_info *info, uint32_t clip, double lumens)
+{
+    dlpc_ground ground;
+    if (!dlpc_clip_ground(info, clip, &ground))
+        return;
+    const int decimals = fmin(ground.width_m, ground.length_m) < 0.1 ? 3 : 2;
+    print_label("Ground");
+    printf("%.*f m wide and %.*f m long, from %.*f m %s the spot below the lens\n", decimals,
+           ground.width_m, decimals, ground.length_m, decimals, fabs(ground.near_m),
+           ground.near_m < 0 ? "behind" : "beyond");
+    print_label("One mirror");
+    printf("%s x %s mm near, %s x %s mm far\n", roughly(ground.near_edge.mirror_width_mm).text,
+           roughly(ground.near_edge.mirror_length_mm).text,
+           roughly(ground.far_edge.mirror_width_mm).text,
+           roughly(ground.far_edge.mirror_length_mm).text);
+    if (lumens > 0)
+        print_lux(&ground, lumens);
+}
+
+static json_t *rounded(double value, double per_unit)
+{
+    return isfinite(value) ? json_real(round(value * per_unit) / per_unit + 0.0) : json_null();
+}
+
+static json_t *mirror_json(const dlpc_ground_edge *edge)
+{
+    return json_pack("[oo]", rounded(edge->mirror_width_mm, 1e3),
+                     rounded(edge->mirror_length_mm, 1e3));
+}
+
+json_t *ground_json(const dlpc_image_info *info, uint32_t clip, double lumens)
+{
+    dlpc_ground ground;
+    if (!dlpc_clip_ground(info, clip, &ground))
+        return json_object();
+    if (!(lumens > 0))
+        lumens = NAN;
+    return json_pack("{s{so so so so so so so so}}", "ground", "width_m",
+                     rounded(ground.width_m, 1e4), "length_m", rounded(ground.length_m, 1e4),
+                     "near_m", rounded(ground.near_m, 1e4), "left_m", rounded(ground.left_m, 1e4),
+                     "mirror_near_mm", mirror_json(&ground.near_edge), "mirror_far_mm",
+                     mirror_json(&ground.far_edge), "lux_near",
+                     rounded(ground.near_edge.lux_per_lumen * lumens, 100), "lux_far",
+                     rounded(ground.far_edge.lux_per_lumen * lumens, 100));
+}

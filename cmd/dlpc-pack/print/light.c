@@ -1,0 +1,96 @@
+#include "print/light.h"
+
+#include "print/print.h"
+
+#include <math.h>
+
+/* A gain nearer to 1 than this would print as 1.00. */
+#define LEAST_GAIN_TOLD 0.005
+
+static phrase color_in_words(const uint8_t codes[3])
+{
+    phrase color;
+    snprintf(color.text, sizeof color.text, "#%02X%02X%02X", codes[0], codes[1], codes[2]);
+    return color;
+}
+
+/* The value to give to --palette. */
+static phrase suggested_palette(const dlpc_color_result *colors)
+{
+    return colors->one_color ? color_in_words(colors->color) : (phrase){"auto"};
+}
+
+static void print_palette(const dlpc_clip_info *clip)
+{
+    const bool automatic = clip->settings_known && clip->settings.palette.mode == DLPC_PALETTE_AUTO;
+    if (!automatic && !clip->palette.count)
+        return;
+    print_label("Palette");
+    for (uint32_t i = 0; i < clip->palette.count; i++)
+        printf("%s%s", i ? "," : "", color_in_words(clip->palette.colors[i]).text);
+    puts(!clip->palette.count ? "rgb; no smaller palette would keep the picture"
+         : automatic          ? ", found in the clip"
+                              : "");
+}
+
+static void print_gain(const dlpc_clip_info *clip)
+{
+    const bool boosted = clip->settings_known && clip->settings.boost;
+    if (fabs(clip->light_gain - 1) >= LEAST_GAIN_TOLD) {
+        print_label("Light");
+        printf("%.2f times the usual%s\n", clip->light_gain,
+               clip->light_gain < 1 ? ", since its slots need more time" : "");
+    } else if (boosted) {
+        print_label("Light");
+        puts("as usual; boost found no LED time to spare");
+    }
+}
+
+static void print_suggestions(const dlpc_color_result *colors)
+{
+    if (colors->boost_gain > 0) {
+        print_label("Try");
+        printf("--boost, for about %.1f times the light\n", colors->boost_gain);
+    }
+    if (colors->palette_gain > 0) {
+        const char *quote = colors->one_color ? "'" : "";
+        print_label("Try");
+        printf("--palette %s%s%s, to make it about %.1f times smaller\n", quote,
+               suggested_palette(colors).text, quote, colors->palette_gain);
+    }
+}
+
+void print_light(const dlpc_clip_info *clip, const dlpc_clip_result *result)
+{
+    print_palette(clip);
+    print_gain(clip);
+    if (result)
+        print_suggestions(&result->colors);
+}
+
+static json_t *palette_json(const dlpc_palette *palette)
+{
+    json_t *colors = palette->count ? json_array() : json_null();
+    for (uint32_t i = 0; i < palette->count; i++)
+        colors = json_appended(colors, json_string(color_in_words(palette->colors[i]).text));
+    return colors;
+}
+
+static json_t *suggestions_json(const dlpc_color_result *colors)
+{
+    json_t *boost = colors->boost_gain > 0
+                        ? json_pack("{so}", "light_gain", json_hundredths(colors->boost_gain))
+                        : json_null();
+    json_t *palette = colors->palette_gain > 0
+                          ? json_pack("{ss so}", "value", suggested_palette(colors).text,
+                                      "times_smaller", json_hundredths(colors->palette_gain))
+                          : json_null();
+    return json_pack("{s{so so}}", "suggestions", "boost", boost, "palette", palette);
+}
+
+json_t *light_json(const dlpc_clip_info *clip, const dlpc_clip_result *result)
+{
+    json_t *object = json_pack("{sf so}", "light_gain", round(clip->light_gain * 1e3) / 1e3,
+                               "palette", palette_json(&clip->palette));
+    return result ? json_merged(object, suggestions_json(&result->colors)) : object;
+}

@@ -1,0 +1,209 @@
+#include "pack/build.h"
+
+#include "base/error.h"
+#include "base/paths.h"
+#include "config/warnings.h"
+#include "dlpc/config.h"
+#include "pack/changes.h"
+#include "pack/check.h"
+#include "pack/fit.h"
+#include "pack/list.h"
+#include "pack/multiboot.h"
+#include "pack/strict.h"
+#include "pipeline/palette.h"
+#include "rate/scores.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct builder {
+    dlpc_job job; /* a copy of the caller's, with clips and metadata of its own */
+    dlpc_job pairs;
+    const dlpc_target_row *target;
+    dlpc_plan *plan;
+    dlpc_strict strict;
+    dlpc_rate rate;
+    dlpc_room room;
+    dlpc_image *base;
+    dlpc_image_file *file;
+    dlpc_output *layout;
+} builder;
+
+static dlpc_status start_plan(builder *self, const dlpc_plan *asked, dlpc_error *error)
+{
+    dlpc_job *job = &self->job;
+    for (uint32_t i = 0; i < job->clip_count; i++)
+        job->clips[i] = asked->job->clips[i];
+    DLPC_TRY(dlpc_check_job(job, &self->strict.observer, error));
+    DLPC_TRY(dlpc_list_metadata(job, asked->old, &self->pairs, error));
+    dlpc_warn_of_metadata(asked->job->metadata, asked->job->metadata_count, &self->strict.observer);
+    for (uint32_t i = 0; i < job->clip_count; i++)
+        dlpc_warn_of_clip(&job->clips[i], &self->strict.observer);
+    if (job->base)
+        DLPC_TRY(dlpc_image_open(&self->base, job->base, NULL, error));
+    self->target = dlpc_target_row_of(job->settings.target);
+    dlpc_plan *plan = self->plan = calloc(1, self->target->plan_bytes);
+    if (!plan)
+        return dlpc_out_of_memory(error);
+    *plan = *asked;
+    plan->job = job;
+    plan->observer = &self->strict.observer;
+    plan->old = self->base ? self->base : asked->old;
+    plan->old_bytes = plan->old ? plan->old->info.file_bytes : 0;
+    self->rate.plan = self->room.plan = plan;
+    self->rate.target = self->target;
+    self->room.whole_sectors = self->target->can.power_safe;
+    return DLPC_OK;
+}
+
+static dlpc_status open_outputs(builder *self, const char *layout, dlpc_error *error)
+{
+    const dlpc_job *job = &self->job;
+    if (layout) {
+        DLPC_TRY(dlpc_output_check_distinct(layout, self->plan->old->path, error));
+        DLPC_TRY(dlpc_check_separate_outputs(layout, job->output, error));
+        DLPC_TRY(dlpc_output_open(&self->layout, layout, error));
+    }
+    return dlpc_image_file_open(&self->file, job->output, job->settings.format, error);
+}
+
+/* A sector is erased as a whole, so whatever else it holds is at risk while it is written. */
+static void warn_of_shared_sectors(const builder *self, const dlpc_update_result *changed)
+{
+    for (uint32_t i = 0; changed->power_safe && i < changed->region_count; i++) {
+        const dlpc_update_region *region = &changed->regions[i];
+        const dlpc_extent extent = {region->address,
+                                    (uint64_t)region->sectors * changed->sector_bytes};
+        if (dlpc_room_count(&self->room, DLPC_USE_FOREIGN, extent))
+            dlpc_warn(self->plan->observer,
+                      "%s: the sector at 0x%" PRIX32 " also holds bytes that are not the image's "
+                      "own; the new file keeps them, but a power cut while that sector is written "
+                      "can lose them; move them, or drop them with --reclaim",
+                      self->plan->old->path, region->address);
+    }
+}
+
+/* flashrom's layout has no comments, so the names carry the order. */
+static dlpc_status write_layout(builder *self, const dlpc_update_result *changed, dlpc_error *error)
+{
+    for (uint32_t i = 0; i < changed->region_count; i++) {
+        const dlpc_update_region *region = &changed->regions[i];
+        fprintf(dlpc_output_stream(self->layout), "%08" PRIx32 ":%08" PRIx32 " %s\n",
+                region->address, region->address + region->sectors * changed->sector_bytes - 1,
+                region->name);
+    }
+    if (self->job.settings.format != DLPC_FORMAT_BIN ||
+        dlpc_changes_file_bytes(self->plan) < self->job.settings.flash.bytes)
+        dlpc_warn(self->plan->observer,
+                  "flashrom takes only a binary file of the flash's size; 'dlpc-pack update "
+                  "IMAGE --format bin --pad -o FILE' makes one, and leaves the content as it is");
+    return dlpc_output_flush(self->layout, error);
+}
+
+/* A job that only the preset's decoder is too slow for still packs, for an ideal one. If it is late
+ * for that too, the first error is the one whose advice works. */
+static dlpc_status encode_to_fit(builder *self, dlpc_fit_result *fit, dlpc_error *error)
+{
+    DLPC_TRY(dlpc_rate_encode(&self->rate, error));
+    const dlpc_status status = dlpc_fit_clips(&self->rate, &self->room, fit, error);
+    const dlpc_error late = self->rate.late;
+    if (status != DLPC_NO_FIT || late.status == DLPC_OK || !self->target->relax ||
+        !self->target->relax(self->plan))
+        return status;
+    *fit = (dlpc_fit_result){0};
+    DLPC_TRY(dlpc_rate_encode(&self->rate, error));
+    if (dlpc_fit_clips(&self->rate, &self->room, fit, error) != DLPC_OK) {
+        *error = self->rate.late.status == DLPC_OK ? *error : late;
+        return error->status;
+    }
+    dlpc_warn(self->plan->observer,
+              "the core cannot play this in time, so its timing is proven for an ideal decoder "
+              "only; with the core, %s",
+              late.message);
+    return DLPC_OK;
+}
+
+static dlpc_status review(builder *self, dlpc_reviewer *reviewer, dlpc_error *error)
+{
+    const dlpc_settings *settings = &self->job.settings;
+    dlpc_image *image = NULL;
+    int descriptor = -1;
+    DLPC_TRY(dlpc_image_file_finish(self->file, &descriptor, error));
+    DLPC_TRY(dlpc_image_open_descriptor(&image, self->job.output, descriptor,
+                                        settings->stock.learned ? settings : NULL, error));
+    const dlpc_status status = reviewer->review(reviewer, image, error);
+    dlpc_image_close(&image);
+    return status;
+}
+
+static dlpc_status build(builder *self, const char *layout, dlpc_pack_result *packed,
+                         dlpc_update_result *changed, dlpc_error *error)
+{
+    dlpc_plan *plan = self->plan;
+    plan->results = packed->clips;
+    DLPC_TRY(dlpc_list_link(plan, error));
+    uint64_t raw_bytes = plan->old ? plan->old->info.image_bytes : 0;
+    DLPC_TRY(dlpc_check_files(&self->job, layout, packed, &raw_bytes, &self->rate.first_source,
+                              plan->observer, error));
+    self->rate.may_shrink = self->job.settings.shrink && raw_bytes > self->job.settings.flash.bytes;
+    DLPC_TRY(open_outputs(self, layout, error));
+    for (uint32_t i = 0; i < self->job.clip_count; i++)
+        DLPC_TRY(
+            dlpc_plan_light(&self->job.clips[i], &packed->clips[i].colors, plan->observer, error));
+    DLPC_TRY(self->target->begin(plan, error));
+    DLPC_TRY(dlpc_keep_second_bitstream(plan, error));
+    dlpc_list_warn_of_changes(plan);
+    DLPC_TRY(dlpc_strict_check(&self->strict, &self->job, error));
+    dlpc_fit_result fit = {0};
+    DLPC_TRY(encode_to_fit(self, &fit, error));
+    dlpc_warn_of_idle_boot_address(plan);
+    dlpc_list_warn_of_brief_stills(plan);
+    DLPC_TRY(dlpc_scores_report(&self->rate, error));
+    /* Where an update is not power-safe in any case, a replaced clip is not worth an erase. */
+    if (self->target->can.power_safe ||
+        (plan->updating && plan->listed_count < plan->old->info.clip_count))
+        dlpc_room_release(&self->room);
+    DLPC_TRY(self->target->emit(plan, error));
+    DLPC_TRY(dlpc_changes_write(plan, self->file, changed, error));
+    packed->unshrunk_bytes = fit.unshrunk_bytes;
+    changed->power_safe =
+        !changed->region_count || (self->target->can.power_safe && !fit.overwrites);
+    warn_of_shared_sectors(self, changed);
+    if (self->layout)
+        DLPC_TRY(write_layout(self, changed, error));
+    DLPC_TRY(dlpc_strict_check(&self->strict, &self->job, error));
+    if (plan->reviewer)
+        DLPC_TRY(review(self, plan->reviewer, error));
+    /* The layout goes first: once the old image is replaced, it cannot be worked out again. */
+    if (self->layout)
+        DLPC_TRY(dlpc_output_commit(&self->layout, true, error));
+    return dlpc_image_file_commit(&self->file, error);
+}
+
+dlpc_status dlpc_build(const dlpc_plan *asked, const char *layout, dlpc_pack_result *packed,
+                       dlpc_update_result *changed, dlpc_error *error)
+{
+    builder self = {.job = *asked->job, .strict = dlpc_strict_over(asked->observer)};
+    self.job.clips = calloc(self.job.clip_count + 1, sizeof *self.job.clips);
+    packed->clips = calloc(self.job.clip_count + 1, sizeof *packed->clips);
+    dlpc_status status = self.job.clips && packed->clips ? start_plan(&self, asked, error)
+                                                         : dlpc_out_of_memory(error);
+    if (status == DLPC_OK)
+        status = build(&self, layout, packed, changed, error);
+    if (self.plan) {
+        dlpc_rate_free(&self.rate);
+        if (self.target->end)
+            self.target->end(self.plan);
+        dlpc_buffer_free(&self.plan->claims);
+        dlpc_buffer_free(&self.plan->pieces);
+    }
+    free(self.plan);
+    dlpc_buffer_free(&self.room.map);
+    dlpc_image_close(&self.base);
+    dlpc_image_file_discard(&self.file);
+    dlpc_output_discard(&self.layout);
+    dlpc_job_free(&self.pairs);
+    free(self.job.clips);
+    return status;
+}

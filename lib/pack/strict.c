@@ -1,0 +1,37 @@
+#include "pack/strict.h"
+
+#include "base/error.h"
+
+#include <stdio.h>
+
+/* These two run inside dlpc_warn() and dlpc_progress(), which hold the observers' lock. */
+static void count_warning(dlpc_observer *observer, const char *message)
+{
+    dlpc_strict *self = (dlpc_strict *)observer;
+    if (self->warnings++ == 0)
+        snprintf(self->first, sizeof self->first, "%s", message);
+    if (self->callers && self->callers->warn)
+        self->callers->warn(self->callers, message);
+}
+
+static void pass_progress(dlpc_observer *observer, const char *task, uint64_t done, uint64_t total)
+{
+    dlpc_observer *callers = ((dlpc_strict *)observer)->callers;
+    if (callers && callers->progress)
+        callers->progress(callers, task, done, total);
+}
+
+dlpc_strict dlpc_strict_over(dlpc_observer *callers)
+{
+    return (dlpc_strict){.observer = {count_warning, pass_progress}, .callers = callers};
+}
+
+/* The caller may not be showing warnings, so the error repeats the first. */
+dlpc_status dlpc_strict_check(const dlpc_strict *strict, const dlpc_job *job, dlpc_error *error)
+{
+    if (!job->settings.strict || !strict->warnings)
+        return DLPC_OK;
+    return dlpc_fail(
+        error, DLPC_BAD_INPUT, "%s is not written, because of --strict and %s: %s", job->output,
+        strict->warnings > 1 ? "several warnings; the first" : "a warning", strict->first);
+}

@@ -1,0 +1,107 @@
+#include "preview/render/view.h"
+
+#include "base/error.h"
+#include "base/srgb.h"
+#include "preview/render/zoom.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+static uint8_t srgb_of_light[UINT16_MAX + 1];
+
+/* The curve of IEC 61966-2-1. */
+static void fill_srgb_table(void)
+{
+    for (uint32_t i = 0; i <= UINT16_MAX; i++) {
+        const double light = i / 65535.0;
+        const double code = dlpc_srgb_of_light(light);
+        srgb_of_light[i] = (uint8_t)lrint(255 * code);
+    }
+}
+
+static void map_colours(const dlpc_view *view)
+{
+    for (size_t x = 0; x < view->raster.width; x++) {
+        float *pixel = view->light + x * 3;
+        const double led[3] = {dlpc_whole_light(pixel[0]), dlpc_whole_light(pixel[1]),
+                               dlpc_whole_light(pixel[2])};
+        for (size_t colour = 0; colour < 3; colour++) {
+            const double *mix = view->leds.to_srgb[colour];
+            pixel[colour] = (float)(mix[0] * led[0] + mix[1] * led[1] + mix[2] * led[2]);
+        }
+    }
+}
+
+static bool add_light(dlpc_view *view, uint32_t y)
+{
+    if (!view->filter)
+        return dlpc_zoom_row(view->mirrors, &view->screen, y, view->light);
+    if (!view->ground.projected)
+        return dlpc_screen_filter_row(view->filter, y, view->light);
+    if (y == 0)
+        dlpc_ground_light_load(&view->ground, view->filter);
+    return dlpc_ground_light_row(&view->ground, y, view->light);
+}
+
+static const uint8_t *view_row(dlpc_raster *raster, uint32_t y)
+{
+    dlpc_view *view = (dlpc_view *)raster;
+    const size_t count = (size_t)raster->width * 3;
+    const float *light = memset(view->light, 0, count * sizeof *light);
+    uint8_t *codes = view->codes;
+    if (add_light(view, y)) {
+        if (view->leds.mapped && !view->mirrors->white)
+            map_colours(view);
+        for (size_t i = 0; i < count; i++)
+            codes[i] = srgb_of_light[dlpc_whole_light(light[i])];
+    } else {
+        memset(codes, 0, count);
+    }
+    dlpc_ground_map_draw_scale(&view->ground.map, y, codes);
+    return codes;
+}
+
+dlpc_screen dlpc_screen_of(const dlpc_part *part, uint32_t zoom, uint32_t reduction)
+{
+    const uint32_t times = zoom ? zoom : 1;
+    return (dlpc_screen){(part->picture_width * times + reduction - 1) / reduction,
+                         (part->picture_height * times + reduction - 1) / reduction,
+                         {part->shift[0], part->shift[1]}};
+}
+
+dlpc_status dlpc_view_open(dlpc_view *view, const dlpc_mirrors *mirrors,
+                           const dlpc_view_request *request, dlpc_error *error)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, fill_srgb_table);
+    const dlpc_settings *settings = &request->info->settings;
+    const dlpc_screen screen = dlpc_screen_of(&settings->part, request->zoom, request->reduction);
+    *view = (dlpc_view){.raster = {DLPC_RASTER_SRGB8, screen.width, screen.height, view_row},
+                        .mirrors = mirrors,
+                        .screen = screen};
+    if (request->ground) {
+        DLPC_TRY(dlpc_ground_light_init(&view->ground, request->info, request->clip, &screen,
+                                        request->reduction, error));
+        view->raster.width = view->ground.map.width;
+        view->raster.height = view->ground.map.height;
+    }
+    view->light = calloc(view->raster.width, 3 * sizeof *view->light);
+    view->codes = calloc(view->raster.width, 3);
+    if (!view->light || !view->codes)
+        return dlpc_out_of_memory(error);
+    DLPC_TRY(dlpc_led_plan_solve(&settings->leds, &view->leds, error));
+    if (request->zoom > 1)
+        return DLPC_OK;
+    return dlpc_screen_filter_create(&view->filter, mirrors, &screen, error);
+}
+
+void dlpc_view_close(dlpc_view *view)
+{
+    dlpc_screen_filter_destroy(&view->filter);
+    dlpc_ground_light_free(&view->ground);
+    free(view->light);
+    free(view->codes);
+    *view = (dlpc_view){0};
+}

@@ -1,0 +1,231 @@
+/* One pass through a clip gathers its films, its duty map, and a reel of planes, from which the
+ * page draws single mirrors. */
+#include "preview/report/report.h"
+
+#include "base/error.h"
+#include "base/light.h"
+#include "preview/render/duty_picture.h"
+#include "preview/report/view_store.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <zlib.h>
+
+enum {
+    MIRRORS_PER_BYTE = 150 /* sets a frame's least cost: 10 MB buy 1.5 billion drawn mirrors */
+};
+
+enum {
+    PICTURE,
+    GROUND,
+    FILMS
+};
+
+typedef struct gathering {
+    const dlpc_report_clip *task;
+    const dlpc_settings *settings;
+    const dlpc_clip_info *clip;
+    const dlpc_sequence *sequence; /* NULL: there are planes only */
+    dlpc_error *error;
+    dlpc_run run;
+    dlpc_mirrors mirrors;
+    dlpc_film films[FILMS];
+    uint32_t film_count;
+    dlpc_reel planes;
+    dlpc_duty_map *duty;
+    dlpc_buffer steps;
+    dlpc_buffer encoded;
+} gathering;
+
+static double pixels_at(const gathering *self, uint32_t reduction)
+{
+    const dlpc_screen screen = dlpc_screen_of(&self->settings->part, 1, reduction);
+    return (double)screen.width * screen.height;
+}
+
+static dlpc_reel reel_of(const gathering *self, size_t allowance_bytes, size_t lone_bytes)
+{
+    const size_t positions = self->sequence ? self->sequence->positions : 1;
+    const size_t least =
+        dlpc_mirror_count(&self->settings->part.array) * positions / MIRRORS_PER_BYTE;
+    dlpc_reel reel = {.poster = dlpc_poster_frame(self->clip->frames),
+                      .allowance_bytes = allowance_bytes,
+                      .lone_bytes = lone_bytes,
+                      .least_bytes = least < allowance_bytes ? least : allowance_bytes};
+    if (!allowance_bytes)
+        dlpc_reel_close(&reel);
+    return reel;
+}
+
+static dlpc_status begin(gathering *self)
+{
+    const dlpc_report_room *room = &self->task->room;
+    const dlpc_array *array = &self->settings->part.array;
+    self->planes = reel_of(self, room->plane_bytes, room->lone_plane_bytes);
+    if (!self->sequence)
+        return DLPC_OK;
+    DLPC_TRY(dlpc_duty_map_create(&self->duty, array, self->sequence, self->error));
+    DLPC_TRY(dlpc_mirrors_init(&self->mirrors, array, self->sequence, self->error));
+    self->film_count = dlpc_has_mount(self->settings) ? FILMS : 1;
+    const dlpc_reel empty = reel_of(self, room->picture_bytes / self->film_count, 0);
+    for (uint32_t i = 0; i < self->film_count; i++) {
+        const dlpc_view_request request = {.info = dlpc_image_describe(self->task->image),
+                                           .clip = self->task->clip,
+                                           .ground = i == GROUND};
+        DLPC_TRY(dlpc_film_open(&self->films[i], &self->mirrors, request, empty, self->error));
+    }
+    return DLPC_OK;
+}
+
+static dlpc_status add_planes(gathering *self)
+{
+    const dlpc_buffer *planes = &self->run.planes;
+    uLongf bytes = compressBound(planes->bytes);
+    self->encoded.bytes = 0;
+    uint8_t *packed = dlpc_buffer_extend(&self->encoded, bytes);
+    if (!packed || compress2(packed, &bytes, planes->data, planes->bytes, 4) != Z_OK)
+        return dlpc_out_of_memory(self->error);
+    self->encoded.bytes = bytes;
+    return dlpc_reel_add(&self->planes, &self->run, &self->encoded, self->error);
+}
+
+static dlpc_status add_run(gathering *self)
+{
+    if (self->duty)
+        dlpc_duty_map_add(self->duty, self->run.planes.data, self->run.frames);
+    bool exposed = false;
+    for (uint32_t i = 0; i < self->film_count; i++) {
+        if (!dlpc_film_wants(&self->films[i], &self->run))
+            continue;
+        if (!exposed)
+            dlpc_mirrors_expose(&self->mirrors, self->run.planes.data);
+        exposed = true;
+        DLPC_TRY(dlpc_film_add(&self->films[i], &self->run, self->error));
+    }
+    return dlpc_reel_wants(&self->planes, &self->run) ? add_planes(self) : DLPC_OK;
+}
+
+/* Every film gets one picture at least. */
+static dlpc_status add_poster(gathering *self, dlpc_film *film)
+{
+    const uint32_t poster = self->planes.poster;
+    dlpc_runs runs = {self->task->image, self->task->clip, poster, poster + 1, {0}};
+    DLPC_TRY(dlpc_runs_take(&runs, &self->run, self->error));
+    dlpc_mirrors_expose(&self->mirrors, self->run.planes.data);
+    return dlpc_film_add_poster(film, &self->run, self->error);
+}
+
+static dlpc_status gather(gathering *self)
+{
+    const dlpc_report_clip *task = self->task;
+    DLPC_TRY(begin(self));
+    dlpc_runs runs = {.image = task->image, .clip = task->clip, .end = self->clip->frames};
+    while (dlpc_runs_remain(&runs)) {
+        DLPC_TRY(dlpc_runs_take(&runs, &self->run, self->error));
+        DLPC_TRY(add_run(self));
+        dlpc_progress(task->observer, "Reporting", task->frames_before + runs.next,
+                      task->total_frames);
+    }
+    for (uint32_t i = 0; i < self->film_count; i++)
+        if (!dlpc_film_reel(&self->films[i])->entries)
+            DLPC_TRY(add_poster(self, &self->films[i]));
+    return DLPC_OK;
+}
+
+/* A grey PNG of heat steps, as large as fits. The page colours it. */
+static dlpc_status write_duty(gathering *self, FILE *page, dlpc_report_tally *tally)
+{
+    const dlpc_part *part = &self->settings->part;
+    const double room = (double)self->task->room.duty_bytes;
+    double bytes = pixels_at(self, 1) / 8; /* a first guess */
+    uint32_t reduction = 1;
+    do {
+        reduction = (uint32_t)ceil(reduction * sqrt(fmax(bytes / room, 1)));
+        const dlpc_screen screen = dlpc_screen_of(part, 1, reduction);
+        DLPC_TRY(dlpc_heat_draw(self->duty, &part->array, &screen, &self->steps, self->error));
+        dlpc_stored_raster stored =
+            dlpc_raster_of(DLPC_RASTER_GREY8, screen.width, screen.height, self->steps.data);
+        DLPC_TRY(dlpc_raster_to_png(&stored.raster, true, &self->encoded, self->error));
+        bytes = (double)dlpc_base64_bytes(self->encoded.bytes);
+    } while (bytes > room && pixels_at(self, reduction) > DLPC_LEAST_PIXELS);
+    const dlpc_duty_range range = dlpc_duty_map_range(self->duty);
+    fprintf(page, ",\"dutyPpm\":[%ld,%ld],\"dutyMap\":", lrint(range.min * 1e4),
+            lrint(range.max * 1e4));
+    dlpc_write_base64(page, self->encoded.data, self->encoded.bytes);
+    tally->duty_bytes += (size_t)bytes;
+    return DLPC_OK;
+}
+
+/* Where frames outnumber the bars, a bar is the largest of several. */
+static dlpc_status write_bars(const gathering *self, FILE *page)
+{
+    const dlpc_report_clip *task = self->task;
+    const uint32_t frames = self->clip->frames;
+    uint32_t *bytes = calloc(frames, sizeof *bytes);
+    if (!bytes)
+        return dlpc_out_of_memory(self->error);
+    const dlpc_status status = dlpc_image_frame_bytes(task->image, task->clip, bytes, self->error);
+    const uint32_t span = (frames + task->room.bars - 1) / task->room.bars;
+    fprintf(page, "\"framesPerBar\":%u,\"bars\":[", span);
+    for (uint32_t first = 0; first < frames; first += span) {
+        uint32_t most = 0;
+        for (uint32_t i = first; i < first + span && i < frames; i++)
+            most = bytes[i] > most ? bytes[i] : most;
+        fprintf(page, first ? ",%u" : "%u", most);
+    }
+    fputc(']', page);
+    free(bytes);
+    return status;
+}
+
+static void write_films(const gathering *self, FILE *page, dlpc_report_tally *tally)
+{
+    uint32_t fewest = 0;
+    fputs(",\"films\":{", page);
+    for (uint32_t i = 0; i < self->film_count; i++) {
+        fputs(i == PICTURE ? "\"picture\":" : ",\"ground\":", page);
+        const uint32_t frames = dlpc_film_write(&self->films[i], page);
+        fewest = i && fewest < frames ? fewest : frames;
+        tally->picture_bytes += dlpc_film_reel(&self->films[i])->used_bytes;
+    }
+    fputc('}', page);
+    tally->picture_frames += fewest;
+}
+
+static dlpc_status write_gathered(gathering *self, FILE *page, dlpc_report_tally *tally)
+{
+    fputc('{', page);
+    DLPC_TRY(write_bars(self, page));
+    if (self->duty)
+        DLPC_TRY(write_duty(self, page, tally));
+    write_films(self, page, tally);
+    fprintf(page, ",\"poster\":%u,\"planeCount\":%u,\"planes\":", self->planes.poster,
+            self->run.plane_count);
+    tally->plane_frames += dlpc_reel_write(&self->planes, page);
+    tally->plane_bytes += self->planes.used_bytes;
+    fputc('}', page);
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_report_write_clip(const dlpc_report_clip *task, FILE *page,
+                                   dlpc_report_tally *tally, dlpc_error *error)
+{
+    const dlpc_image_info *info = dlpc_image_describe(task->image);
+    gathering self = {.task = task,
+                      .settings = &info->settings,
+                      .clip = &info->clips[task->clip],
+                      .sequence = dlpc_sequence_of_clip(task->image, task->clip),
+                      .error = error};
+    dlpc_status status = gather(&self);
+    if (status == DLPC_OK)
+        status = write_gathered(&self, page, tally);
+    for (uint32_t i = 0; i < FILMS; i++)
+        dlpc_film_close(&self.films[i]);
+    dlpc_reel_close(&self.planes);
+    dlpc_mirrors_free(&self.mirrors);
+    dlpc_duty_map_destroy(&self.duty);
+    dlpc_buffer_free(&self.run.planes);
+    dlpc_buffer_free(&self.steps);
+    dlpc_buffer_free(&self.encoded);
+    return status;
+}

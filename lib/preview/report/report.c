@@ -1,0 +1,225 @@
+/* Puts the report's page together, and shares its size out among the clips. */
+#include "preview/report/report.h"
+
+#include "base/error.h"
+#include "dlpc/output.h"
+#include "dlpc/preview.h"
+#include "formats/ihex/artwork.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    PAGE_BYTES = 24500000, /* the script follows, and all stays under 25 MB */
+    SEQUENCES_BYTES = 4000000,
+    CLIP_WRAPPING_BYTES = 600,
+    MAX_BARS = 4000, /* of one clip */
+    TOTAL_BARS = 100000,
+    BAR_BYTES = 11,
+    DUTY_MAP_BYTES = 800000,
+};
+
+static const uint8_t markup[] = {
+#include "lib/preview/page/report.html.inc"
+    0};
+static const uint8_t style[] = {
+#include "lib/preview/page/report.css.inc"
+    0};
+/* The files run in this order. */
+/* clang-format off */
+static const uint8_t script[] = {
+#include "lib/preview/page/common.js.inc"
+#include "lib/preview/page/data.js.inc"
+#include "lib/preview/page/mirrors.js.inc"
+#include "lib/preview/page/viewer.js.inc"
+#include "lib/preview/page/planes.js.inc"
+#include "lib/preview/page/sequence.js.inc"
+#include "lib/preview/page/charts.js.inc"
+#include "lib/preview/page/notes.js.inc"
+#include "lib/preview/page/overview.js.inc"
+#include "lib/preview/page/player.js.inc"
+    0};
+/* clang-format on */
+
+typedef struct queued_clip {
+    uint32_t index;
+    uint32_t bytes;
+} queued_clip;
+
+typedef struct report {
+    dlpc_image *image;
+    const dlpc_image_info *info;
+    dlpc_observer *observer;
+    FILE *page;
+    uint32_t clip_count; /* of those that can be read */
+    uint64_t frames;
+    dlpc_report_room room; /* for all clips */
+    dlpc_report_tally tally;
+} report;
+
+static void open_data(FILE *page, const char *kind, uint32_t index)
+{
+    fprintf(page, "<script type=\"application/json\" id=\"%s-%u\">", kind, index);
+}
+
+static void close_data(FILE *page)
+{
+    fputs("</script>\n", page);
+}
+
+/* A sequence that finds no room is left out, and the page says so. */
+static void write_sequences(const dlpc_image_info *info, FILE *page)
+{
+    const long end = ftell(page) + SEQUENCES_BYTES;
+    for (uint32_t i = 0; i < info->sequence_count && ftell(page) < end; i++) {
+        const dlpc_sequence *sequence = &info->sequences[i];
+        open_data(page, "sequence", i);
+        fprintf(page, "{\"tickHz\":%u,\"frameTicks\":%u,\"planes\":%u,\"positions\":%u,",
+                sequence->tick_hz, sequence->frame_ticks, sequence->planes, sequence->positions);
+        fprintf(page, "\"whiteTicks\":[%u,%u,%u],\"slots\":[", sequence->white_ticks[0],
+                sequence->white_ticks[1], sequence->white_ticks[2]);
+        for (uint32_t j = 0; j < sequence->slot_count; j++) {
+            const dlpc_slot *slot = &sequence->slots[j];
+            fprintf(page, "%s[%u,%u,%d,%d,%d,%d]", j ? "," : "", slot->duration_ticks,
+                    slot->lit_ticks, slot->plane == DLPC_NO_PLANE ? -1 : slot->plane,
+                    slot->position, slot->invert, (int)slot->led);
+        }
+        fputs("]}", page);
+        close_data(page);
+    }
+}
+
+static size_t left_of(size_t room, size_t used)
+{
+    return used < room ? room - used : 0;
+}
+
+static void divide_page(report *self)
+{
+    const size_t clips = self->clip_count;
+    const size_t bars = TOTAL_BARS / clips < MAX_BARS ? TOTAL_BARS / clips : MAX_BARS;
+    size_t left = left_of(PAGE_BYTES, (size_t)ftell(self->page) +
+                                          clips * (CLIP_WRAPPING_BYTES + bars * BAR_BYTES));
+    self->room.bars = (uint32_t)bars;
+    if (self->info->sequence_count) {
+        self->room.duty_bytes =
+            clips * DUTY_MAP_BYTES < left / 8 ? clips * DUTY_MAP_BYTES : left / 8;
+        left -= self->room.duty_bytes;
+        self->room.picture_bytes = left / 20 * 11;
+    }
+    self->room.plane_bytes = left - self->room.picture_bytes;
+}
+
+/* An equal share of what is left. One frame's planes may take more: on a large array an equal
+ * share might hold none for any clip. */
+static dlpc_report_room next_share(const report *self, uint32_t clips_left)
+{
+    const dlpc_report_room *room = &self->room;
+    const dlpc_report_tally *used = &self->tally;
+    const size_t plane_bytes = left_of(room->plane_bytes, used->plane_bytes);
+    return (dlpc_report_room){
+        .picture_bytes = left_of(room->picture_bytes, used->picture_bytes) / clips_left,
+        .plane_bytes = plane_bytes / clips_left,
+        .lone_plane_bytes = plane_bytes,
+        .duty_bytes = left_of(room->duty_bytes, used->duty_bytes) / clips_left + 1,
+        .bars = room->bars};
+}
+
+static int compare_sizes(const void *a, const void *b)
+{
+    const queued_clip *first = a;
+    const queued_clip *second = b;
+    if (first->bytes != second->bytes)
+        return first->bytes < second->bytes ? -1 : 1;
+    return first->index < second->index ? -1 : first->index > second->index;
+}
+
+/* Small clips go first, so that the room they do not need falls to the large ones. */
+static dlpc_status write_clips(report *self, dlpc_error *error)
+{
+    queued_clip queue[DLPC_MAX_CLIPS];
+    for (uint32_t i = 0; i < self->info->clip_count && i < DLPC_MAX_CLIPS; i++) {
+        const dlpc_clip_info *clip = &self->info->clips[i];
+        if (clip->erased || !clip->frames)
+            continue;
+        queue[self->clip_count++] = (queued_clip){i, clip->bytes};
+        self->frames += clip->frames;
+    }
+    if (!self->clip_count)
+        return DLPC_OK;
+    qsort(queue, self->clip_count, sizeof *queue, compare_sizes);
+    divide_page(self);
+    dlpc_report_clip task = {
+        .image = self->image, .observer = self->observer, .total_frames = self->frames};
+    for (uint32_t i = 0; i < self->clip_count; i++) {
+        const uint64_t plane_frames = self->tally.plane_frames;
+        task.clip = queue[i].index;
+        task.room = next_share(self, self->clip_count - i);
+        open_data(self->page, "clip", task.clip);
+        DLPC_TRY(dlpc_report_write_clip(&task, self->page, &self->tally, error));
+        close_data(self->page);
+        task.frames_before += self->info->clips[task.clip].frames;
+        if (self->tally.plane_frames == plane_frames)
+            self->room.plane_bytes = 0; /* spares the larger clips a vain attempt each */
+    }
+    return DLPC_OK;
+}
+
+static dlpc_status write_page(report *self, dlpc_error *error)
+{
+    const char *start = (const char *)markup;
+    const char *head_end = strstr(start, "</head>");
+    const char *body_end = strstr(start, "</body>");
+    fprintf(self->page, "%.*s<style>\n%s</style>\n%.*s", (int)(head_end - start), start,
+            (const char *)style, (int)(body_end - head_end), head_end);
+    open_data(self->page, "facts", 0);
+    DLPC_TRY(dlpc_report_write_facts(self->image, self->page, error));
+    close_data(self->page);
+    write_sequences(self->info, self->page);
+    DLPC_TRY(write_clips(self, error));
+    open_data(self->page, "coverage", 0);
+    fprintf(self->page, "{\"frames\":%" PRIu64 ",\"pictures\":%" PRIu64 ",\"planes\":%" PRIu64 "}",
+            self->frames, self->tally.picture_frames, self->tally.plane_frames);
+    close_data(self->page);
+    fprintf(self->page, "<script>\n%s</script>\n%s", (const char *)script, body_end);
+    return DLPC_OK;
+}
+
+static void warn_of_gaps(const report *self, const char *path)
+{
+    const dlpc_report_tally *tally = &self->tally;
+    const bool pictured = self->info->sequence_count > 0;
+    if (!pictured && self->frames)
+        dlpc_warn(self->observer,
+                  "%s shows bit planes only; for pictures and duty maps of a stock image, give "
+                  "--preset a file from 'dlpc-pack learn'",
+                  path);
+    if (tally->plane_frames < self->frames || (pictured && tally->picture_frames < self->frames))
+        dlpc_warn(self->observer,
+                  "%s: frames were left out to stay under 25 MB: of %" PRIu64 " frames, %" PRIu64
+                  " have a picture and %" PRIu64
+                  " have bit planes; 'dlpc-pack dump' writes them all",
+                  path, self->frames, tally->picture_frames, tally->plane_frames);
+}
+
+dlpc_status dlpc_write_report(dlpc_image *image, const char *path, dlpc_observer *observer,
+                              dlpc_error *error)
+{
+    dlpc_output *output = NULL;
+    DLPC_TRY(dlpc_output_check_distinct(path, dlpc_image_path(image), error));
+    DLPC_TRY(dlpc_check_not_artwork(path, error));
+    DLPC_TRY(dlpc_output_open(&output, path, error));
+    report self = {.image = image,
+                   .info = dlpc_image_describe(image),
+                   .observer = observer,
+                   .page = dlpc_output_stream(output)};
+    const dlpc_status status = write_page(&self, error);
+    if (status != DLPC_OK) {
+        dlpc_output_discard(&output);
+        return status;
+    }
+    DLPC_TRY(dlpc_output_commit(&output, false, error));
+    warn_of_gaps(&self, path);
+    return DLPC_OK;
+}

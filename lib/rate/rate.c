@@ -1,0 +1,131 @@
+#include "rate/rate.h"
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "rate/scores.h"
+
+#include <stdlib.h>
+
+void dlpc_encoding_free(const dlpc_rate *rate, dlpc_encoding *encoding)
+{
+    for (uint32_t i = 0; encoding->coded && i < rate->plan->job->clip_count; i++)
+        free(encoding->coded[i]);
+    free(encoding->coded);
+    dlpc_output_discard(&encoding->store);
+}
+
+void dlpc_rate_make_best(dlpc_rate *rate, dlpc_encoding *better)
+{
+    const dlpc_encoding worse = {rate->plan->coded, rate->plan->store, rate->late};
+    rate->plan->coded = better->coded;
+    rate->plan->store = better->store;
+    rate->late = better->late;
+    *better = worse;
+}
+
+dlpc_status dlpc_rate_encode_clip(dlpc_rate *rate, uint32_t index, dlpc_output *store, bool score,
+                                  dlpc_coded_clip **coded, dlpc_error *error)
+{
+    dlpc_plan *plan = rate->plan;
+    dlpc_rated_clip *clip = &rate->clips[index];
+    const bool first = !clip->encoded;
+    clip->encoded = true;
+    dlpc_pass pass = {.clip = index,
+                      .quality = clip->quality,
+                      .finer_frames = clip->finer_frames,
+                      .finer_quality = clip->finer_quality,
+                      .warn = first,
+                      .score = score,
+                      .store = store,
+                      .colors = first ? &plan->results[index].colors : NULL,
+                      .cache = &clip->cache};
+    const bool surveys = score && !clip->surveyed;
+    if (first && (surveys || !score))
+        snprintf(pass.task, sizeof pass.task, "%s", plan->job->clips[index].name);
+    else
+        dlpc_name_trial(rate, index, pass.quality, pass.task);
+    pass.baseline = surveys ? &clip->baseline : NULL;
+    DLPC_TRY(rate->target->encode(plan, &pass, coded, error));
+    if (surveys)
+        clip->asked_scores = (*coded)->scores;
+    clip->surveyed |= surveys;
+    return DLPC_OK;
+}
+
+static dlpc_status encode_clip(dlpc_rate *rate, uint32_t index, dlpc_encoding *trial,
+                               dlpc_error *error)
+{
+    const dlpc_plan *plan = rate->plan;
+    dlpc_rated_clip *clip = &rate->clips[index];
+    dlpc_coded_clip **coded = &trial->coded[index];
+    if (!plan->coded) {
+        DLPC_TRY(dlpc_scores_choose_quality(rate, index, trial->store, coded, error));
+        clip->quality = clip->asked;
+    }
+    /* A lowered clip's scores are reported, and cost far less now than in a pass of their own. */
+    const bool score = clip->quality < clip->asked && !clip->finer_frames;
+    if (!*coded)
+        DLPC_TRY(dlpc_rate_encode_clip(rate, index, trial->store, score, coded, error));
+    /* Nothing else is likely to need it, so the next clip can have its room. */
+    if (!plan->job->settings.shrink)
+        dlpc_light_cache_drop(&clip->cache);
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_rate_try(dlpc_rate *rate, dlpc_encoding *trial, dlpc_error *error)
+{
+    dlpc_plan *plan = rate->plan;
+    const uint32_t count = plan->job->clip_count;
+    DLPC_TRY(dlpc_output_open_scratch(&trial->store, plan->job->output, error));
+    trial->coded = calloc(count + 1, sizeof(dlpc_coded_clip *));
+    if (!trial->coded)
+        return dlpc_out_of_memory(error);
+    for (uint32_t i = 0; i < count; i++)
+        DLPC_TRY(encode_clip(rate, i, trial, error));
+    if (!count || !rate->target->fix_late)
+        return DLPC_OK;
+    const dlpc_status status = rate->target->fix_late(plan, trial->coded, error);
+    if (status != DLPC_NO_FIT)
+        return status;
+    trial->late = *error;
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_rate_encode(dlpc_rate *rate, dlpc_error *error)
+{
+    const uint32_t count = rate->plan->job->clip_count;
+    if (!rate->clips)
+        rate->clips = calloc(count + 1, sizeof *rate->clips);
+    if (!rate->clips)
+        return dlpc_out_of_memory(error);
+    rate->clips->cache.opened = &rate->first_source;
+    for (uint32_t i = 0; i < count; i++) {
+        rate->clips[i].quality = rate->clips[i].asked;
+        rate->clips[i].finer_frames = 0;
+    }
+    rate->shrunk = false;
+    dlpc_encoding encoding = {0};
+    const dlpc_status status = dlpc_rate_try(rate, &encoding, error);
+    dlpc_rate_make_best(rate, &encoding);
+    dlpc_encoding_free(rate, &encoding);
+    return status;
+}
+
+uint64_t dlpc_rate_end(const dlpc_job *job, dlpc_coded_clip *const *coded, uint64_t address)
+{
+    for (uint32_t i = 0; i < job->clip_count; i++)
+        address = (i ? dlpc_round_up(address, job->settings.flash.sector_bytes) : address) +
+                  coded[i]->bytes;
+    return address;
+}
+
+void dlpc_rate_free(dlpc_rate *rate)
+{
+    dlpc_encoding none = {0};
+    dlpc_rate_make_best(rate, &none);
+    dlpc_encoding_free(rate, &none);
+    for (uint32_t i = 0; rate->clips && i < rate->plan->job->clip_count; i++)
+        dlpc_light_cache_drop(&rate->clips[i].cache);
+    free(rate->clips);
+    dlpc_source_close(&rate->first_source);
+}

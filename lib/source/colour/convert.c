@@ -1,0 +1,198 @@
+#include "source/colour/convert.h"
+
+#include "base/error.h"
+#include "source/colour/colour_map.h"
+#include "source/colour/deinterlace.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct dlpc_converter {
+    const dlpc_source_settings *settings;
+    dlpc_colour_map *colour;
+};
+
+typedef struct owned_frame {
+    dlpc_frame frame;
+    AVFrame *pixels;
+} owned_frame;
+
+dlpc_status dlpc_converter_create(dlpc_converter **converter, const dlpc_input_request *request,
+                                  dlpc_error *error)
+{
+    dlpc_converter *self = *converter = calloc(1, sizeof *self);
+    if (!self)
+        return dlpc_out_of_memory(error);
+    self->settings = &request->settings->source;
+    return dlpc_colour_map_create(&self->colour, request, error);
+}
+
+void dlpc_converter_destroy(dlpc_converter **converter)
+{
+    if (*converter)
+        dlpc_colour_map_destroy(&(*converter)->colour);
+    free(*converter);
+    *converter = NULL;
+}
+
+static void unpremultiply(const dlpc_row *row)
+{
+    for (uint32_t c = 0; c < 4; c++) {
+        uint16_t *colour = row->colour[c];
+        for (uint32_t x = 0; x < row->width; x++) {
+            const uint32_t alpha = row->alpha[x];
+            colour[x] = colour[x] >= alpha ? UINT16_MAX
+                                           : (uint16_t)((colour[x] * 65535U + alpha / 2) / alpha);
+        }
+    }
+}
+
+static void composite(uint16_t *restrict colour, const uint16_t *restrict alpha, size_t width,
+                      uint8_t background)
+{
+    const uint32_t behind = background * 257U;
+    for (size_t x = 0; x < width; x++) {
+        const uint32_t sum = (uint32_t)colour[x] * alpha[x] + behind * (65535U - alpha[x]) + 32768;
+        colour[x] = (uint16_t)((sum + (sum >> 16)) >> 16); /* a rounded division by 65535 */
+    }
+}
+
+/* Colour that exceeds its alpha is a glow, which adds to the background. */
+static void add_over(uint16_t *restrict colour, const uint16_t *restrict alpha, size_t width,
+                     uint8_t background)
+{
+    for (size_t x = 0; x < width; x++) {
+        const uint32_t sum = colour[x] + (background * (65535U - alpha[x]) + 127) / 255;
+        colour[x] = (uint16_t)FFMIN(sum, UINT16_MAX);
+    }
+}
+
+static void narrow(uint8_t *restrict out, const uint16_t *restrict in, size_t width)
+{
+    for (size_t x = 0; x < width; x++)
+        out[x] = (uint8_t)((in[x] * 255U + 32895) >> 16); /* a rounded division by 257 */
+}
+
+static void convert_row(const dlpc_converter *self, dlpc_unpacker *unpacker, uint32_t y,
+                        const AVFrame *out)
+{
+    const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(out->format);
+    const dlpc_row *row = &unpacker->row;
+    dlpc_unpack_row(unpacker, y);
+    const bool premultiplied = row->alpha && unpacker->layout->premultiplied;
+    const bool adds = premultiplied && dlpc_colour_map_is_identity(self->colour);
+    if (premultiplied && !adds)
+        unpremultiply(row);
+    dlpc_colour_map_apply(self->colour, row);
+    for (int c = 0; c < 3; c++) {
+        if (adds)
+            add_over(row->colour[c], row->alpha, row->width, self->settings->background[c]);
+        else if (row->alpha)
+            composite(row->colour[c], row->alpha, row->width, self->settings->background[c]);
+        uint8_t *to = dlpc_pixels_row(out, format->comp[c].plane, y);
+        if (format->comp[c].depth == 8)
+            narrow(to, row->colour[c], row->width);
+        else
+            memcpy(to, row->colour[c], row->width * sizeof *row->colour[c]);
+    }
+}
+
+/* Replaces the picture's pixels with planar RGB. */
+static dlpc_status convert_pixels(const dlpc_converter *self, dlpc_decoded *picture,
+                                  const dlpc_layout *layout, dlpc_error *error)
+{
+    const bool deep = layout->bits > 8 || dlpc_colour_map_gives_light(self->colour);
+    AVFrame *out = NULL;
+    DLPC_TRY(dlpc_pixels_create(&out, deep ? AV_PIX_FMT_GBRP16 : AV_PIX_FMT_GBRP,
+                                picture->pixels->width, picture->pixels->height, error));
+    dlpc_unpacker unpacker;
+    const dlpc_status status = dlpc_unpacker_init(&unpacker, picture, layout, error);
+    for (int y = 0; status == DLPC_OK && y < out->height; y++)
+        convert_row(self, &unpacker, (uint32_t)y, out);
+    dlpc_unpacker_free(&unpacker);
+    out->sample_aspect_ratio = picture->pixels->sample_aspect_ratio;
+    av_frame_free(&picture->pixels);
+    picture->pixels = out;
+    return status;
+}
+
+/* Whether a dlpc_frame can describe these planes as they are. */
+static bool is_plain(const dlpc_layout *layout, const dlpc_margins *margins)
+{
+    const AVPixFmtDescriptor *format = layout->format;
+    for (int c = 0; c < format->nb_components; c++)
+        if (format->comp[c].step != 1)
+            return false;
+    if (format->flags & AV_PIX_FMT_FLAG_PAL || layout->alpha || layout->narrow_rgb ||
+        (layout->grey && layout->ycbcr))
+        return false;
+    if (margins->left & format->log2_chroma_w || margins->top & format->log2_chroma_h)
+        return false;
+    if (format->log2_chroma_w > 1 || format->log2_chroma_h > 1)
+        return false;
+    return layout->bits == 8;
+}
+
+static void release_frame(dlpc_frame *frame)
+{
+    owned_frame *owned = (owned_frame *)frame;
+    av_frame_free(&owned->pixels);
+    free(owned);
+}
+
+static dlpc_status hand_over(dlpc_decoded *picture, dlpc_pixels kind, const dlpc_yuv *yuv,
+                             dlpc_frame **frame, dlpc_error *error)
+{
+    owned_frame *owned = malloc(sizeof *owned);
+    if (!owned)
+        return dlpc_out_of_memory(error);
+    const AVFrame *pixels = owned->pixels = picture->pixels;
+    picture->pixels = NULL;
+    const AVRational aspect = pixels->sample_aspect_ratio;
+    owned->frame = (dlpc_frame){
+        .pixels = kind,
+        .width = (uint32_t)pixels->width,
+        .height = (uint32_t)pixels->height,
+        .yuv = *yuv,
+        .orientation = picture->orientation,
+        .pixel_aspect = aspect.num > 0 && aspect.den > 0 ? av_q2d(aspect) : 1,
+        .release = release_frame,
+    };
+    const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(pixels->format);
+    for (int c = 0; c < 3; c++) {
+        const int plane = format->comp[format->nb_components == 1 ? 0 : c].plane;
+        owned->frame.planes[c] = pixels->data[plane];
+        owned->frame.stride_bytes[c] = pixels->linesize[plane];
+    }
+    *frame = &owned->frame;
+    return DLPC_OK;
+}
+
+static void cut_margins(const dlpc_decoded *picture)
+{
+    AVFrame *pixels = picture->pixels;
+    pixels->crop_left = picture->margins.left;
+    pixels->crop_top = picture->margins.top;
+    pixels->crop_right = picture->margins.right;
+    pixels->crop_bottom = picture->margins.bottom;
+    av_frame_apply_cropping(pixels, AV_FRAME_CROP_UNALIGNED);
+}
+
+dlpc_status dlpc_convert(dlpc_converter *converter, dlpc_decoded *picture, dlpc_frame **frame,
+                         dlpc_error *error)
+{
+    dlpc_layout layout;
+    DLPC_TRY(dlpc_check_picture_size(picture->pixels->width, picture->pixels->height, error));
+    DLPC_TRY(dlpc_layout_of(&layout, picture, converter->settings, error));
+    DLPC_TRY(dlpc_deinterlace(picture, error));
+    DLPC_TRY(dlpc_colour_map_prepare(converter->colour, picture, &layout, error));
+    const bool light = dlpc_colour_map_gives_light(converter->colour);
+    dlpc_pixels kind = layout.ycbcr ? DLPC_PIXELS_YUV8 : DLPC_PIXELS_RGB8;
+    if (!is_plain(&layout, &picture->margins) || light ||
+        !dlpc_colour_map_is_identity(converter->colour)) {
+        DLPC_TRY(convert_pixels(converter, picture, &layout, error));
+        kind = layout.bits > 8 ? DLPC_PIXELS_RGB16 : DLPC_PIXELS_RGB8;
+    }
+    cut_margins(picture);
+    return hand_over(picture, light ? DLPC_PIXELS_LINEAR16 : kind, &layout.yuv, frame, error);
+}

@@ -1,0 +1,138 @@
+#include "source/svg/lint.h"
+
+#include "base/error.h"
+
+#include <fontconfig/fontconfig.h>
+
+enum {
+    MAX_NOTES = 16, /* in a list; more would not be read */
+};
+
+#define OUTLINE_TEXT "convert the text to outlines"
+
+void dlpc_svg_survey_init(dlpc_svg_survey *survey)
+{
+    *survey = (dlpc_svg_survey){
+        .warnings = g_ptr_array_new_with_free_func(g_free),
+        .features = g_ptr_array_new_with_free_func(g_free),
+        .text_features = g_ptr_array_new_with_free_func(g_free),
+        .fonts = g_ptr_array_new_with_free_func(g_free),
+        .characters = g_string_new(""),
+    };
+}
+
+void dlpc_svg_survey_free(dlpc_svg_survey *survey)
+{
+    g_ptr_array_unref(survey->warnings);
+    g_ptr_array_unref(survey->features);
+    g_ptr_array_unref(survey->text_features);
+    g_ptr_array_unref(survey->fonts);
+    g_string_free(survey->characters, TRUE);
+}
+
+void dlpc_svg_note(GPtrArray *list, const char *text)
+{
+    if (list->len < MAX_NOTES && !g_ptr_array_find_with_equal_func(list, text, g_str_equal, NULL))
+        g_ptr_array_add(list, g_strdup(text));
+}
+
+void dlpc_svg_note_animation(dlpc_svg_survey *survey)
+{
+    dlpc_svg_note(survey->warnings, "its animation is not played, so it is drawn as a still; "
+                                    "render it as a folder of PNG frames or as ProRes 4444");
+}
+
+void dlpc_svg_note_link(dlpc_svg_survey *survey)
+{
+    dlpc_svg_note(
+        survey->warnings,
+        "it links to a picture or other content outside the file, which is left out; embed it");
+}
+
+static void report_features(const GPtrArray *names, const char *fix,
+                            const dlpc_input_request *request)
+{
+    g_autoptr(GString) list = g_string_new("");
+    for (guint i = 0; i < names->len; i++)
+        g_string_append_printf(list, "%s%.60s", i ? ", " : "", (const char *)names->pdata[i]);
+    if (names->len)
+        dlpc_warn(request->observer,
+                  "%s: it uses %s, which the SVG renderer may leave out or change; %s",
+                  request->path, list->str, fix);
+}
+
+/* The installed fonts in the order in which they would stand in for `family`. The caller destroys
+ * them and `characters`, the union of what they can draw. Either may be NULL. */
+static FcFontSet *sort_fonts(const char *family, FcCharSet **characters)
+{
+    FcPattern *wanted = FcPatternBuild(NULL, FC_FAMILY, FcTypeString, family, NULL);
+    if (!wanted)
+        return NULL;
+    FcConfigSubstitute(NULL, wanted, FcMatchPattern);
+    FcDefaultSubstitute(wanted);
+    FcResult result = FcResultMatch;
+    FcFontSet *fonts = FcFontSort(NULL, wanted, FcTrue, characters, &result);
+    FcPatternDestroy(wanted);
+    return fonts;
+}
+
+static bool is_of_family(const FcPattern *font, const char *family)
+{
+    FcChar8 *name = NULL;
+    for (int i = 0; FcPatternGetString(font, FC_FAMILY, i, &name) == FcResultMatch; i++)
+        if (!FcStrCmpIgnoreCase(name, (const FcChar8 *)family))
+            return true;
+    return false;
+}
+
+static void report_substitute(const char *family, const dlpc_input_request *request)
+{
+    if (dlpc_is_one_of(family, "serif,sans-serif,sans,monospace,system-ui,inherit,initial,unset"))
+        return;
+    FcFontSet *fonts = sort_fonts(family, NULL);
+    if (!fonts || !fonts->nfont || !is_of_family(fonts->fonts[0], family))
+        dlpc_warn(request->observer,
+                  "%s: the font \"%s\" is not installed, so another is used; " OUTLINE_TEXT,
+                  request->path, family);
+    if (fonts)
+        FcFontSetDestroy(fonts);
+}
+
+static void report_missing_character(const char *text, const dlpc_input_request *request)
+{
+    FcCharSet *drawn = NULL;
+    FcFontSet *fonts = sort_fonts("sans-serif", &drawn);
+    for (; *text; text = g_utf8_next_char(text)) {
+        const gunichar character = g_utf8_get_char(text);
+        if (g_unichar_isgraph(character) && !g_unichar_iszerowidth(character) &&
+            !(drawn && FcCharSetHasChar(drawn, character))) {
+            dlpc_warn(request->observer,
+                      "%s: no installed font has its character U+%04X; " OUTLINE_TEXT,
+                      request->path, character);
+            break;
+        }
+    }
+    if (drawn)
+        FcCharSetDestroy(drawn);
+    if (fonts)
+        FcFontSetDestroy(fonts);
+}
+
+void dlpc_svg_survey_report(dlpc_svg_survey *survey, const dlpc_input_request *request)
+{
+    for (guint i = 0; i < survey->warnings->len; i++)
+        dlpc_warn(request->observer, "%s: %s", request->path,
+                  (const char *)survey->warnings->pdata[i]);
+    report_features(survey->features, "look at the preview, or export it as PNG", request);
+    if (!survey->characters->len)
+        return;
+    report_features(survey->text_features, OUTLINE_TEXT, request);
+    if (survey->embeds_font)
+        dlpc_warn(request->observer,
+                  "%s: the font that it embeds or links to is not loaded, so an installed one is "
+                  "used; " OUTLINE_TEXT,
+                  request->path);
+    for (guint i = 0; i < survey->fonts->len && !survey->embeds_font; i++)
+        report_substitute(survey->fonts->pdata[i], request);
+    report_missing_character(survey->characters->str, request);
+}

@@ -1,0 +1,30 @@
+/* Finds what librsvg would leave out of a drawing or change in it, for it says nothing itself. */
+#ifndef DLPC_SOURCE_SVG_LINT_H
+#define DLPC_SOURCE_SVG_LINT_H
+
+#include "source/input.h"
+
+#include <glib.h>
+
+/* Each list holds strings, without repeats. */
+typedef struct dlpc_svg_survey {
+    GPtrArray *warnings;
+    GPtrArray *features;      /* names of the elements, attributes and CSS that librsvg lacks */
+    GPtrArray *text_features; /* the same, where they matter only to a drawing that has text */
+    GPtrArray *fonts;         /* the first choices of font family */
+    GString *characters;      /* of all the text */
+    bool embeds_font;
+} dlpc_svg_survey;
+
+void dlpc_svg_survey_init(dlpc_svg_survey *survey);
+void dlpc_svg_survey_free(dlpc_svg_survey *survey);
+
+/* Adds a copy of `text` to one of the lists, unless it is there already or the list is long. */
+void dlpc_svg_note(GPtrArray *list, const char *text);
+void dlpc_svg_note_animation(dlpc_svg_survey *survey);
+void dlpc_svg_note_link(dlpc_svg_survey *survey);
+
+/* Gives all the warnings, those about fonts too. */
+void dlpc_svg_survey_report(dlpc_svg_survey *survey, const dlpc_input_request *request);
+
+#endif

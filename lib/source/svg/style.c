@@ -1,0 +1,273 @@
+/* The lists below come from drawing each feature with librsvg 2.54 and with Chromium. Later
+ * versions of librsvg know some of them, but a drawing gets the same warnings with every version.
+ */
+#include "source/svg/style.h"
+
+#include <libavutil/avstring.h>
+#include <string.h>
+
+#define CSS_SPACE " \t\r\n\f"
+#define CSS_NAME G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_"
+
+static const char KNOWN_FUNCTIONS[] =
+    "rgb,rgba,hsl,hsla,icc-color,matrix,translate,translateX,translateY,scale,scaleX,scaleY,rotate,"
+    "skew,skewX,skewY,blur,drop-shadow,not,lang,nth-child,nth-last-child,nth-of-type,nth-last-of-"
+    "type";
+static const char LACKING_UNITS[] = "rem,ch,lh,q,vw,vh,vmin,vmax,turn";
+static const char LACKING_KEYWORDS[] = "initial,unset,revert,plus-lighter,plus-darker,contents";
+static const char LACKING_PROPERTIES[] =
+    "transform-origin,transform-box,vector-effect,pathLength,systemLanguage";
+/* As attributes, librsvg knows these or browsers do not. */
+static const char LACKING_IN_CSS[] = "d,rotate,scale,translate,offset,offset-path,mask-image,"
+                                     "backdrop-filter,box-shadow,border,border-radius,outline,zoom";
+static const char LACKING_FOR_TEXT[] =
+    "dominant-baseline,alignment-baseline,word-spacing,text-transform,text-shadow,textLength,"
+    "inline-size,shape-inside,font-variant,font-variant-caps,font-variation-settings,"
+    "font-feature-settings,font-size-adjust";
+/* Editors write these for properties that they do not use. */
+static const char IDLE_VALUES[] =
+    "none,normal,auto,inherit,transparent,baseline,alphabetic,view-box,0,0px,0 0,0px 0px";
+/* The attributes whose values are CSS. Others, such as names, may hold anything. */
+static const char CSS_ATTRIBUTES[] =
+    "fill,stroke,color,stop-color,flood-color,lighting-color,opacity,fill-opacity,stroke-opacity,"
+    "stop-opacity,"
+    "stroke-width,stroke-dasharray,stroke-dashoffset,font-size,letter-spacing,transform,filter,"
+    "clip-path,mask,"
+    "marker-start,marker-mid,marker-end,x,y,x1,y1,x2,y2,cx,cy,r,rx,ry,width,height";
+
+/* Past the closing quotation mark, or at the end. */
+static const char *skip_string(const char *at)
+{
+    const char quote = *at++;
+    while (*at && *at != quote)
+        at += *at == '\\' && at[1] ? 2 : 1;
+    return *at ? at + 1 : at;
+}
+
+/* `at` follows "url(". Returns where the address ends. */
+static const char *survey_url(dlpc_svg_survey *survey, const char *at)
+{
+    at += strspn(at, CSS_SPACE);
+    const bool quoted = *at == '"' || *at == '\'';
+    if (at[quoted] != '#' && !av_stristart(at + quoted, "data:", NULL))
+        dlpc_svg_note_link(survey);
+    return quoted ? skip_string(at) : at + strcspn(at, ")");
+}
+
+/* A browser prefers the later of two declarations, and librsvg falls back on the earlier one if
+ * it cannot read the later. Figma writes its wide-gamut colours in that way. */
+static void survey_value(dlpc_svg_survey *survey, const char *at, bool has_fallback)
+{
+    while (*at) {
+        const size_t bytes = strspn(at, CSS_NAME);
+        if (!bytes) {
+            at = *at == '"' || *at == '\'' ? skip_string(at) : at + 1;
+            continue;
+        }
+        g_autofree char *word = g_ascii_strdown(at, (gssize)bytes);
+        const char *unit = word + strspn(word, G_CSET_DIGITS "-");
+        const bool call = at[bytes] == '(';
+        at += bytes;
+        if (call && !strcmp(word, "url")) {
+            at = survey_url(survey, at + 1);
+        } else if (call && !dlpc_is_one_of(word, KNOWN_FUNCTIONS) &&
+                   !(has_fallback && !strcmp(word, "color"))) {
+            g_autofree char *name = g_strdup_printf("%s()", word);
+            dlpc_svg_note(survey->features, name);
+        } else if (call && dlpc_is_one_of(word, "hsl,hsla") && at[strcspn(at, "%)")] != '%') {
+            dlpc_svg_note(survey->features, "hsl() without percent signs");
+        } else if (unit != word && dlpc_is_one_of(unit, LACKING_UNITS)) {
+            g_autofree char *name = g_strdup_printf("the unit %s", unit);
+            dlpc_svg_note(survey->features, name);
+        }
+    }
+}
+
+static char *first_family(const char *list)
+{
+    list += strspn(list, CSS_SPACE);
+    const bool quoted = *list == '"' || *list == '\'';
+    const size_t longest = 100; /* characters; it is quoted in a warning */
+    g_autofree char *name = g_strndup(list + quoted, strcspn(list + quoted, quoted ? "\"'" : ",!"));
+    if ((size_t)g_utf8_strlen(name, -1) > longest)
+        *g_utf8_offset_to_pointer(name, (glong)longest) = '\0';
+    return g_strdup(g_strstrip(g_strdelimit(name, CSS_SPACE, ' ')));
+}
+
+/* In the "font" shorthand the families follow the size, which is the last word with a digit before
+ * any quotation mark or comma. */
+static const char *families_of_shorthand(const char *value)
+{
+    const char *families = "inherit";
+    for (const char *at = value; *at && !strchr("\"',", *at); at++)
+        if (g_ascii_isdigit(*at) && (at == value || strchr(CSS_SPACE "/.", at[-1])))
+            families = at + strcspn(at, CSS_SPACE);
+    return families;
+}
+
+static void replace(char **text, char *by)
+{
+    g_free(*text);
+    *text = by;
+}
+
+/* What a property means both in CSS and as an attribute. */
+static void survey_property(dlpc_svg_survey *survey, const char *name, const char *value,
+                            dlpc_svg_style *style)
+{
+    if (dlpc_is_one_of(name, "font-family"))
+        replace(&style->font, first_family(value));
+    if (dlpc_is_one_of(value, IDLE_VALUES))
+        return;
+    style->keeps_spaces |=
+        dlpc_is_one_of(name, "white-space") && dlpc_is_one_of(value, "pre,pre-wrap");
+    style->clipped |= dlpc_is_one_of(name, "clip-path");
+    style->transformed |= dlpc_is_one_of(name, "transform");
+    if (dlpc_is_one_of(name, "transform") && strchr(value, '%'))
+        dlpc_svg_note(survey->features, "a transform in percent");
+    if (dlpc_is_one_of(name, "color-interpolation") && dlpc_is_one_of(value, "linearRGB"))
+        dlpc_svg_note(survey->features, name);
+    if (dlpc_is_one_of(name, "fill,stroke,color,opacity,display,all,mix-blend-mode") &&
+        dlpc_is_one_of(value, LACKING_KEYWORDS))
+        dlpc_svg_note(survey->features, value);
+    if (dlpc_is_one_of(name, LACKING_PROPERTIES))
+        dlpc_svg_note(survey->features, name);
+    if (dlpc_is_one_of(name, LACKING_FOR_TEXT))
+        dlpc_svg_note(survey->text_features, name);
+}
+
+static void survey_declaration(dlpc_svg_survey *survey, const char *name, const char *value,
+                               bool has_fallback, dlpc_svg_style *style)
+{
+    survey_property(survey, name, value, style);
+    /* The first is a font's address, and the second a variable, which matters only where used. */
+    if (dlpc_is_one_of(value, IDLE_VALUES) || dlpc_is_one_of(name, "src") ||
+        g_str_has_prefix(name, "--"))
+        return;
+    if (strpbrk(name, G_CSET_A_2_Z))
+        dlpc_svg_note(survey->features, "a CSS property in capitals");
+    if (dlpc_is_one_of(name, "animation,animation-name,-webkit-animation,-webkit-animation-name"))
+        dlpc_svg_note_animation(survey);
+    else if (dlpc_is_one_of(name, "background,background-color,background-image"))
+        replace(&style->background, g_strdup(value));
+    else if (dlpc_is_one_of(name, LACKING_IN_CSS))
+        dlpc_svg_note(survey->features, name);
+    else if (!g_str_has_prefix(name, "transition") && !g_str_has_prefix(name, "animation") &&
+             !g_str_has_prefix(name, "-inkscape"))
+        survey_value(survey, value, has_fallback);
+    if (dlpc_is_one_of(name, "font"))
+        replace(&style->font, first_family(families_of_shorthand(value)));
+}
+
+/* Copies the text up to the next ";", "{" or "}" that is outside strings and brackets, without its
+ * comments. Returns where it stopped. */
+static const char *next_statement(const char *at, GString *statement)
+{
+    g_string_truncate(statement, 0);
+    for (size_t depth = 0; *at && (depth || !strchr(";{}", *at));) {
+        const char *end = *at == '"' || *at == '\'' ? skip_string(at) : at + 1;
+        if (!depth && at[0] == '/' && at[1] == '*') {
+            end = strstr(at + 2, "*/");
+            at = end ? end + 2 : at + strlen(at);
+            continue;
+        }
+        depth += *at == '(';
+        depth -= *at == ')' && depth;
+        g_string_append_len(statement, at, end - at);
+        at = end;
+    }
+    return at;
+}
+
+static void survey_at_rule(dlpc_svg_survey *survey, const char *rule)
+{
+    g_autofree char *name = g_strndup(rule, 1 + strspn(rule + 1, CSS_NAME));
+    if (dlpc_is_one_of(name, "@font-face"))
+        survey->embeds_font = true;
+    else if (dlpc_is_one_of(name, "@import"))
+        dlpc_svg_note(survey->warnings,
+                      "the style sheet or web font that it links to with @import is left out; "
+                      "embed the styles, and convert text to outlines");
+    else if (!dlpc_is_one_of(name, "@charset,@namespace,@keyframes,@-webkit-keyframes"))
+        dlpc_svg_note(survey->features, name);
+}
+
+static void survey_selectors(dlpc_svg_survey *survey, const char *selectors, bool in_rule)
+{
+    survey_value(survey, selectors, false);
+    if (in_rule)
+        dlpc_svg_note(survey->features, "nested CSS rules");
+    /* One selector that librsvg does not know makes it drop the rule for the others too. */
+    if (strchr(selectors, ',') && strchr(selectors, ':'))
+        dlpc_svg_note(survey->features, "a pseudo-class in a list of selectors");
+}
+
+/* Browsers take these old names, and librsvg does not. Most files give the plain name too. */
+static void survey_prefixed(dlpc_svg_survey *survey, const char *css)
+{
+    static const char *const names[] = {"-webkit-transform", "-webkit-filter"};
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
+        if (!strstr(css, names[i]))
+            continue;
+        g_autofree char *plain = g_strdup_printf("(?<![-\\w])%s\\s*:", strrchr(names[i], '-') + 1);
+        if (!g_regex_match_simple(plain, css, 0, 0))
+            dlpc_svg_note(survey->features, names[i]);
+    }
+}
+
+/* `style` is that of the element, or NULL for a style sheet. */
+static void survey_css(dlpc_svg_survey *survey, const char *at, dlpc_svg_style *style)
+{
+    g_autoptr(GString) statement = g_string_new("");
+    g_autofree char *previous = NULL; /* the property of the declaration before */
+    bool in_rule = false;
+    survey_prefixed(survey, at);
+    for (; *at; at += *at != '\0') {
+        at = next_statement(at, statement);
+        char *text = g_strstrip(statement->str);
+        char *colon = strchr(text, ':');
+        dlpc_svg_style of_rule = {0};
+        if (*text == '@') {
+            survey_at_rule(survey, text);
+        } else if (*at == '{') {
+            survey_selectors(survey, text, in_rule);
+            in_rule = true;
+        } else if (colon) {
+            *colon = '\0';
+            g_strchomp(text);
+            colon[1 + strcspn(colon + 1, "!")] = '\0'; /* "!important" */
+            survey_declaration(survey, text, g_strstrip(colon + 1), !g_strcmp0(previous, text),
+                               style ? style : &of_rule);
+        }
+        replace(&previous, *at == ';' ? g_strdup(text) : NULL);
+        in_rule &= *at != '}';
+        if (of_rule.font)
+            dlpc_svg_note(survey->fonts, of_rule.font);
+        if (of_rule.background)
+            dlpc_svg_note(survey->features, "a background in a style sheet");
+        g_free(of_rule.font);
+        g_free(of_rule.background);
+    }
+}
+
+void dlpc_svg_survey_sheet(dlpc_svg_survey *survey, const char *css)
+{
+    survey_css(survey, css, NULL);
+}
+
+void dlpc_svg_survey_attribute(dlpc_svg_survey *survey, const char *name, const char *value,
+                               dlpc_svg_style *style)
+{
+    if (!strcmp(name, "style"))
+        survey_css(survey, value, style);
+    else
+        survey_property(survey, name, value, style);
+    if (dlpc_is_one_of(name, CSS_ATTRIBUTES))
+        survey_value(survey, value, false);
+}
+
+bool dlpc_svg_is_plain_colour(const char *value)
+{
+    return g_regex_match_simple("^(#[0-9a-f]+|[a-z]+|(rgb|hsl)a?\\([-0-9a-z.,%/ ]+\\))$", value,
+                                G_REGEX_CASELESS, 0);
+}

@@ -1,0 +1,273 @@
+#include "source/video/demuxer.h"
+
+#include "base/error.h"
+#include "source/video/ffmpeg_log.h"
+#include "source/video/framing.h"
+
+#include <libavutil/avstring.h>
+#include <libavutil/intreadwrite.h>
+#include <string.h>
+
+/* Self-contained formats only: playlists and the like would open other files or URLs. */
+static const char VIDEO_FORMATS[] =
+    "mov,matroska,avi,apng,mpegts,mpeg,mxf,flv,asf,ogg,nut,ivf,obu,av1,h264,hevc,vvc,m4v,"
+    "mpegvideo,vc1,h263,yuv4mpegpipe,dv,dnxhd,dirac,mjpeg,swf,rm,ico,flic,bink,wtv,gxf";
+/* Their header says all that the decoder needs, so nothing is decoded just to find out. */
+static const char DESCRIBED_FORMATS[] = "mov,matroska,apng";
+
+static bool is_picture_format(const AVInputFormat *format)
+{
+    return strstr(format->name, "_pipe") || !strcmp(format->name, "image2pipe");
+}
+
+bool dlpc_demuxer_is(const dlpc_demuxer *demuxer, const char *names)
+{
+    return av_match_list(demuxer->format->iformat->name, names, ',') > 0;
+}
+
+bool dlpc_demuxer_is_picture(const dlpc_demuxer *demuxer)
+{
+    return is_picture_format(demuxer->format->iformat) || dlpc_demuxer_is(demuxer, "apng,ico");
+}
+
+static int refuse_to_open(AVFormatContext *format, AVIOContext **file, const char *url, int flags,
+                          AVDictionary **options)
+{
+    (void)format;
+    (void)file;
+    (void)url;
+    (void)flags;
+    (void)options;
+    return AVERROR(EPERM);
+}
+
+/* Targa has no signature, so this goes by what its header's fields may be. */
+static bool is_targa(const uint8_t *head)
+{
+    const int type = head[2] & ~8; /* 8: run-length coded */
+    const int bits = head[16];
+    return type >= 1 && type <= 3 && head[1] == (type == 1) && AV_RL16(head + 12) &&
+           AV_RL16(head + 14) && (bits == 15 || (bits && bits <= 32 && bits % 8 == 0)) &&
+           head[17] < 64;
+}
+
+static dlpc_status recognise(dlpc_demuxer *self, const uint8_t *head, const AVInputFormat **format,
+                             dlpc_error *error)
+{
+    /* With no name to go by, FFmpeg goes by content. */
+    const int score = av_probe_input_buffer2(self->file, format, "", NULL, 0, 0);
+    if (score == AVERROR(ENOMEM))
+        return dlpc_out_of_memory(error);
+    if (score < AVPROBE_SCORE_MAX && is_targa(head)) {
+        *format = av_find_input_format("image2pipe");
+        self->format->video_codec_id = AV_CODEC_ID_TARGA;
+    } else if (score < 0) {
+        *format = NULL;
+    }
+    if (*format &&
+        (is_picture_format(*format) || av_match_list((*format)->name, VIDEO_FORMATS, ',') > 0))
+        return DLPC_OK;
+    if (*format && score > AVPROBE_SCORE_RETRY)
+        return dlpc_fail(error, DLPC_BAD_INPUT,
+                         "it has no video stream that can be packed (it is %s; cover art does not "
+                         "count); give a video or a picture",
+                         (*format)->long_name ? (*format)->long_name : (*format)->name);
+    return dlpc_fail(error, DLPC_BAD_INPUT,
+                     "not a video or picture of a known kind, or its beginning is damaged; export "
+                     "it as MP4 or PNG");
+}
+
+static dlpc_status open_format(dlpc_demuxer *self, const dlpc_input_request *request,
+                               dlpc_error *error)
+{
+    uint8_t head[4096] = {0};
+    avio_read(self->file, head, sizeof head);
+    avio_seek(self->file, 0, SEEK_SET);
+    const AVInputFormat *format = NULL;
+    DLPC_TRY(recognise(self, head, &format, error));
+    self->damage_offset = dlpc_first_damage(self->file, format->name);
+    const int64_t rewound = avio_seek(self->file, 0, SEEK_SET);
+    /* FFmpeg would read all of an MP4's fragments ahead, and fail before the first frame. */
+    if (av_match_name("mov", format->name) && self->damage_offset < avio_size(self->file))
+        self->file->seekable = 0;
+    const int result =
+        rewound < 0 ? (int)rewound : avformat_open_input(&self->format, "", format, NULL);
+    if (result == AVERROR(ENOMEM))
+        return dlpc_out_of_memory(error);
+    if (result < 0)
+        DLPC_TRY(dlpc_ffmpeg_log_check_size(error));
+    if (result < 0 && dlpc_find_text(head, 32, "mif1") && self->damage_offset == DLPC_INTACT)
+        return dlpc_fail(error, DLPC_BAD_INPUT,
+                         "this FFmpeg cannot read this HEIF or AVIF picture; export it as PNG");
+    if (result < 0)
+        return dlpc_fail_damaged(error, 0, "its header or index is missing or unreadable");
+    if (dlpc_find_text(head, sizeof head, "auxiliary:alpha") ||
+        dlpc_find_text(head, sizeof head, "almo"))
+        dlpc_warn(request->observer,
+                  "%s: its transparency is a separate layer, which is ignored; export PNG or "
+                  "ProRes 4444",
+                  request->path);
+    if (dlpc_find_text(head, 64, "avis") &&
+        (dlpc_find_text(head, sizeof head, "irot") || dlpc_find_text(head, sizeof head, "imir")))
+        dlpc_warn(request->observer,
+                  "%s: the rotation or mirror of an animated AVIF may be ignored; look at the "
+                  "preview, and give --rotate or --flip",
+                  request->path);
+    return DLPC_OK;
+}
+
+/* A stream of several pictures, then the default one, then the largest; never cover art. */
+static int64_t rank(const AVStream *stream)
+{
+    const int artwork = AV_DISPOSITION_ATTACHED_PIC | AV_DISPOSITION_TIMED_THUMBNAILS;
+    const AVCodecParameters *codec = stream->codecpar;
+    if (codec->codec_type != AVMEDIA_TYPE_VIDEO || stream->disposition & artwork)
+        return -1;
+    const int64_t pixels = FFMIN((int64_t)codec->width * codec->height, INT32_MAX);
+    return (int64_t)(stream->nb_frames != 1) << 33 |
+           (int64_t)(stream->disposition & AV_DISPOSITION_DEFAULT) << 32 | FFMAX(pixels, 0);
+}
+
+static dlpc_status check_sizes(const AVFormatContext *format, dlpc_error *error)
+{
+    for (unsigned i = 0; i < format->nb_streams; i++) {
+        const AVCodecParameters *codec = format->streams[i]->codecpar;
+        if (rank(format->streams[i]) >= 0)
+            DLPC_TRY(dlpc_check_picture_size(codec->width, codec->height, error));
+    }
+    return DLPC_OK;
+}
+
+static dlpc_status choose_stream(dlpc_demuxer *self, dlpc_error *error)
+{
+    AVFormatContext *format = self->format;
+    DLPC_TRY(check_sizes(format, error));
+    if (!is_picture_format(format->iformat) && !dlpc_demuxer_is(self, DESCRIBED_FORMATS)) {
+        const int result = avformat_find_stream_info(format, NULL);
+        if (result < 0)
+            return dlpc_fail_damaged(error, 0, av_err2str(result));
+        DLPC_TRY(check_sizes(format, error));
+    }
+    for (unsigned i = 0; i < format->nb_streams; i++)
+        if (rank(format->streams[i]) > (self->stream ? rank(self->stream) : -1))
+            self->stream = format->streams[i];
+    if (!self->stream && self->damage_offset != DLPC_INTACT)
+        return dlpc_fail_damaged(error, 0, "its header is incomplete");
+    if (!self->stream)
+        return dlpc_fail(error, DLPC_BAD_INPUT,
+                         "it has no video stream, only audio or other data (cover art does not "
+                         "count); give a video or a picture");
+    for (unsigned i = 0; i < format->nb_streams && dlpc_demuxer_is(self, DESCRIBED_FORMATS); i++)
+        if (format->streams[i] != self->stream)
+            format->streams[i]->discard = AVDISCARD_ALL;
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_open_file(AVIOContext **file, const char *path, dlpc_error *error)
+{
+    /* The prefix keeps a name with a colon from being taken for a URL. */
+    char *url = av_asprintf("file:%s", path);
+    const int result = url ? avio_open(file, url, AVIO_FLAG_READ) : AVERROR(ENOMEM);
+    av_free(url);
+    if (result < 0)
+        return dlpc_fail(error, DLPC_BAD_INPUT, "cannot open it: %s; check the name",
+                         av_err2str(result));
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_demuxer_open(dlpc_demuxer *demuxer, const dlpc_input_request *request,
+                              dlpc_error *error)
+{
+    dlpc_ffmpeg_log_capture();
+    DLPC_TRY(dlpc_open_file(&demuxer->file, request->path, error));
+    demuxer->format = avformat_alloc_context();
+    if (!demuxer->format)
+        return dlpc_out_of_memory(error);
+    demuxer->format->pb = demuxer->file;
+    demuxer->format->io_open = refuse_to_open;
+    demuxer->format->protocol_whitelist = av_strdup("none");
+    if (!demuxer->format->protocol_whitelist)
+        return dlpc_out_of_memory(error);
+    DLPC_TRY(open_format(demuxer, request, error));
+    return choose_stream(demuxer, error);
+}
+
+void dlpc_demuxer_close(dlpc_demuxer *demuxer)
+{
+    if (demuxer->format) /* or one that was never opened would close our file */
+        demuxer->format->flags |= AVFMT_FLAG_CUSTOM_IO;
+    avformat_close_input(&demuxer->format);
+    avio_closep(&demuxer->file);
+}
+
+double dlpc_demuxer_length_s(const dlpc_demuxer *demuxer)
+{
+    const AVFormatContext *format = demuxer->format;
+    const AVStream *stream = demuxer->stream;
+    if (dlpc_demuxer_is(demuxer, "mov") && stream->duration > 0)
+        return (double)stream->duration * av_q2d(stream->time_base);
+    if (format->duration <= 0 ||
+        (!dlpc_demuxer_is(demuxer, DESCRIBED_FORMATS) &&
+         format->duration_estimation_method == AVFMT_DURATION_FROM_BITRATE))
+        return 0;
+    return (double)format->duration / AV_TIME_BASE;
+}
+
+const uint8_t *dlpc_demuxer_side_data(const dlpc_demuxer *demuxer, enum AVPacketSideDataType type,
+                                      size_t *bytes)
+{
+#if LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(60, 31, 100)
+    const AVCodecParameters *codec = demuxer->stream->codecpar;
+    const AVPacketSideData *side =
+        av_packet_side_data_get(codec->coded_side_data, codec->nb_coded_side_data, type);
+    *bytes = side ? side->size : 0;
+    return side ? side->data : NULL;
+#else
+    return av_stream_get_side_data(demuxer->stream, type, bytes);
+#endif
+}
+
+static bool ended_early(const dlpc_demuxer *self)
+{
+    const int64_t size = avio_size(self->file);
+    if (self->damage_offset != DLPC_INTACT || self->file->error)
+        return true;
+    if (dlpc_demuxer_is(self, "mov")) {
+        const int samples = avformat_index_get_entries_count(self->stream);
+        const AVIndexEntry *last = avformat_index_get_entry(self->stream, samples - 1);
+        return last && last->pos + last->size > size;
+    }
+    if (dlpc_demuxer_is(self, "yuv4mpegpipe,ivf"))
+        return self->read_bytes + 12 < size; /* a position may lie before the packet's header */
+    const double slack_s = 0.25;
+    return dlpc_demuxer_is(self, "flv,mxf,asf") &&
+           self->read_s + slack_s < dlpc_demuxer_length_s(self);
+}
+
+static void note_progress(dlpc_demuxer *self, const AVPacket *packet)
+{
+    const int64_t time = packet->pts != AV_NOPTS_VALUE ? packet->pts : packet->dts;
+    const double tick_s = av_q2d(self->format->streams[packet->stream_index]->time_base);
+    if (time != AV_NOPTS_VALUE)
+        self->read_s = fmax(self->read_s, ((double)time + (double)packet->duration) * tick_s);
+    if (packet->pos >= 0)
+        self->read_bytes = packet->pos + packet->size;
+}
+
+int dlpc_demuxer_read(dlpc_demuxer *demuxer, AVPacket *packet)
+{
+    for (;; av_packet_unref(packet)) {
+        const int result = av_read_frame(demuxer->format, packet);
+        if (result == AVERROR(EAGAIN) && !avio_feof(demuxer->file))
+            continue;
+        if (result < 0)
+            return result == AVERROR_EOF && ended_early(demuxer) ? AVERROR_INVALIDDATA : result;
+        note_progress(demuxer, packet);
+        if (packet->stream_index != demuxer->stream->index || !packet->size)
+            continue;
+        if (!(packet->flags & AV_PKT_FLAG_CORRUPT) && demuxer->read_bytes <= demuxer->damage_offset)
+            return 0;
+        av_packet_unref(packet);
+        return AVERROR_INVALIDDATA;
+    }
+}

@@ -1,0 +1,10 @@
+/* The hashes of an open image, as docs/content-hash.md defines them. */
+#ifndef DLPC_TARGETS_OPEN_CONTENT_H
+#define DLPC_TARGETS_OPEN_CONTENT_H
+
+#include "dlpc/content.h"
+
+/* Fills all of `content` except `whole`. */
+void dlpc_open_hash_content(const dlpc_image *image, dlpc_content *content);
+
+#endif

@@ -1,0 +1,171 @@
+#include "targets/open/reader.h"
+
+#include "base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool read_memory(dlpc_flash *flash, uint32_t address, uint8_t *to, uint32_t count)
+{
+    memcpy(to, ((const dlpc_memory_flash *)flash)->data + address, count);
+    return true;
+}
+
+void dlpc_memory_flash_init(dlpc_memory_flash *memory, const uint8_t *data, uint64_t bytes)
+{
+    *memory =
+        (dlpc_memory_flash){{read_memory, bytes < UINT32_MAX ? (uint32_t)bytes : UINT32_MAX}, data};
+}
+
+dlpc_status dlpc_open_explain(dlpc_result result, dlpc_error *error, const char *region, ...)
+{
+    if (result == DLPC_ROM_OK)
+        return DLPC_OK;
+    char name[512];
+    va_list arguments;
+    va_start(arguments, region);
+    vsnprintf(name, sizeof name, region, arguments);
+    va_end(arguments);
+    const char *cause = "is damaged: it holds a value that the format does not allow";
+    if (result == DLPC_ROM_TRUNCATED)
+        cause = "is cut short: the file is truncated";
+    else if (result == DLPC_ROM_BAD_CHECKSUM)
+        cause = "is damaged: its checksum does not match";
+    return dlpc_fail(error, DLPC_BAD_INPUT, "%s %s; copy or pack the image again", name, cause);
+}
+
+static dlpc_status allocate_frames(dlpc_image *image, dlpc_error *error)
+{
+    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    uint32_t planes = DLPC_OPEN_MAX_REST_PLANES;
+    for (uint32_t i = 0; i < image->info.sequence_count; i++)
+        if (image->info.sequences[i].planes > planes)
+            planes = image->info.sequences[i].planes;
+    const size_t plane_bytes = dlpc_plane_bytes(&image->info.settings.part.array);
+    if (!self->current)
+        self->current = calloc(planes, plane_bytes);
+    if (!self->previous)
+        self->previous = calloc(planes, plane_bytes);
+    return self->current && self->previous ? DLPC_OK : dlpc_out_of_memory(error);
+}
+
+/* Makes `current` hold frame `index`. In `store`, it must hold the frame before, unless that is 0.
+ */
+static dlpc_result step_to(dlpc_open_reader *self, uint32_t index)
+{
+    const dlpc_rom_clip *clip = &self->clips[self->clip];
+    const bool follows = self->loaded;
+    const uint32_t shown = self->frame.record;
+    self->loaded = false;
+    dlpc_result result = dlpc_rom_get_frame(&self->rom, clip, index, &self->frame);
+    if (result == DLPC_ROM_OK && !(follows && self->frame.record == shown)) {
+        uint8_t *spare = self->previous;
+        self->previous = self->current;
+        self->current = spare;
+        for (uint32_t i = 0; result == DLPC_ROM_OK && i < self->frame.count; i++)
+            result = dlpc_decode_stored_plane(&self->decoder, &self->rom, clip, &self->frame, i,
+                                              self->current, follows ? self->previous : NULL);
+    }
+    self->loaded = result == DLPC_ROM_OK;
+    self->index = index;
+    return result;
+}
+
+static dlpc_status read_frame(dlpc_image *image, uint32_t clip, uint32_t frame, dlpc_planes *planes,
+                              dlpc_error *error)
+{
+    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    DLPC_TRY(allocate_frames(image, error));
+    if (clip != self->clip || frame < self->index)
+        self->loaded = false;
+    self->clip = clip;
+    while (!self->loaded || self->index != frame) {
+        const uint32_t next = self->loaded ? self->index + 1 : 0;
+        const uint32_t index = self->rom.profile == DLPC_OPEN_STORE ? next : frame;
+        DLPC_TRY(dlpc_open_explain(step_to(self, index), error, "clip '%s', frame %u",
+                                   image->info.clips[clip].name, index));
+    }
+    *planes = (dlpc_planes){self->current, self->frame.count, self->frame.record};
+    return DLPC_OK;
+}
+
+typedef struct plane_sink {
+    dlpc_row_sink sink;
+    uint8_t *next;
+    size_t row_bytes;
+} plane_sink;
+
+static void append_row(dlpc_row_sink *sink, uint32_t row, const uint8_t *bits)
+{
+    plane_sink *self = (plane_sink *)sink;
+    (void)row;
+    memcpy(self->next, bits, self->row_bytes);
+    self->next += self->row_bytes;
+}
+
+/* Into `previous`, which no later frame needs. */
+static dlpc_status read_rest(dlpc_image *image, uint32_t clip, dlpc_planes *planes,
+                             dlpc_error *error)
+{
+    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    DLPC_TRY(allocate_frames(image, error));
+    plane_sink sink = {{append_row}, self->previous, self->rom.row_bytes};
+    dlpc_rom_frame rest;
+    dlpc_result result = dlpc_rom_get_rest(&self->rom, &self->clips[clip], &rest);
+    for (uint32_t i = 0; result == DLPC_ROM_OK && i < rest.count; i++)
+        result = dlpc_decode_plane(&self->decoder, &self->rom, &self->clips[clip], rest.planes[i],
+                                   &sink.sink);
+    *planes = (dlpc_planes){self->previous, rest.count, rest.record};
+    return dlpc_open_explain(result, error, "the rest pattern of clip '%s'",
+                             image->info.clips[clip].name);
+}
+
+/* A frame's record follows the planes that it is first to use. */
+static dlpc_status frame_bytes(dlpc_image *image, uint32_t clip, uint32_t *bytes, dlpc_error *error)
+{
+    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    uint32_t counted = 0;
+    for (uint32_t i = 0; i < self->clips[clip].frames; i++) {
+        dlpc_rom_frame frame;
+        DLPC_TRY(dlpc_open_explain(dlpc_rom_get_frame(&self->rom, &self->clips[clip], i, &frame),
+                                   error, "clip '%s', frame %u", image->info.clips[clip].name, i));
+        const uint32_t end = frame.record + frame.record_bytes;
+        bytes[i] = end > counted ? end - counted : 0;
+        counted += bytes[i];
+    }
+    return DLPC_OK;
+}
+
+static void destroy(dlpc_reader *reader)
+{
+    dlpc_open_reader *self = (dlpc_open_reader *)reader;
+    free(self->entries);
+    free(self->clips);
+    free(self->current);
+    free(self->previous);
+    free(self);
+}
+
+dlpc_status dlpc_open_attach(dlpc_image *image, const dlpc_settings *learned, dlpc_error *error)
+{
+    (void)learned;
+    dlpc_open_reader *self = calloc(1, sizeof *self);
+    if (!self)
+        return dlpc_out_of_memory(error);
+    dlpc_memory_flash_init(&self->memory, image->data, image->info.file_bytes);
+    const dlpc_result result = dlpc_rom_open(&self->rom, &self->memory.flash);
+    if (result == DLPC_ROM_NOT_FOUND) {
+        free(self);
+        return DLPC_OK;
+    }
+    self->reader = (dlpc_reader){read_frame, read_rest, frame_bytes, dlpc_open_verify, destroy};
+    image->reader = &self->reader;
+    if (result == DLPC_ROM_TOO_NEW)
+        return dlpc_fail(error, DLPC_BAD_INPUT,
+                         "it has format %u.%u, and this release reads %d.x; use a newer dlpc-pack",
+                         self->rom.major, self->rom.minor, DLPC_OPEN_MAJOR);
+    DLPC_TRY(dlpc_open_explain(result, error, "the header or its catalog"));
+    return dlpc_open_describe(image, error);
+}

@@ -1,0 +1,176 @@
+#include "targets/open/timing/pace.h"
+
+#include "base/error.h"
+#include "sequence/order.h"
+#include "sequence/sequence.h"
+
+enum {
+    /* How many of a sequence's slots are tried as its first. That is two rounds or more, which
+     * have nearly every kind of slot. */
+    ROTATIONS = 32
+};
+
+static void add_neighbour(dlpc_neighbours *neighbours, const dlpc_pace *pace, uint32_t clip)
+{
+    dlpc_neighbours_add(neighbours, pace->settings, pace->clips[clip].sequence,
+                        pace->clips[clip].frames);
+}
+
+void dlpc_pace_deadlines(const dlpc_pace *pace, uint32_t clip, dlpc_deadlines *deadlines)
+{
+    dlpc_neighbours all = DLPC_NO_NEIGHBOURS;
+    for (uint32_t i = 0; i < pace->count; i++)
+        add_neighbour(&all, pace, i);
+    dlpc_deadlines_init(deadlines, pace->settings, pace->clips[clip].sequence, &all);
+    if (pace->clips[clip].loosened)
+        dlpc_deadlines_loosen(deadlines, &all);
+}
+
+static uint64_t lateness_by(const dlpc_paced_clip *clip, const dlpc_deadlines *deadlines)
+{
+    uint64_t ticks = 0;
+    for (uint32_t kind = 0; kind < DLPC_FRAME_KINDS && kind < clip->frames; kind++) {
+        const int64_t margin = dlpc_frame_margin(deadlines, kind, clip->worst[kind].plane_clocks);
+        ticks += margin < 0 ? (uint64_t)-margin : 0;
+    }
+    return ticks;
+}
+
+uint64_t dlpc_pace_lateness(const dlpc_pace *pace, uint32_t clip)
+{
+    dlpc_deadlines deadlines;
+    dlpc_pace_deadlines(pace, clip, &deadlines);
+    return lateness_by(&pace->clips[clip], &deadlines);
+}
+
+/* As if the image had only these two clips, which may be the same one. */
+static uint64_t lateness_beside(const dlpc_pace *pace, uint32_t clip, uint32_t other)
+{
+    dlpc_neighbours pair = DLPC_NO_NEIGHBOURS;
+    add_neighbour(&pair, pace, clip);
+    add_neighbour(&pair, pace, other);
+    dlpc_deadlines deadlines;
+    dlpc_deadlines_init(&deadlines, pace->settings, pace->clips[clip].sequence, &pair);
+    return lateness_by(&pace->clips[clip], &deadlines);
+}
+
+/* The lateness that the clip's own slots cause: its own when alone, and what it adds to others'. */
+static uint64_t harm_of(const dlpc_pace *pace, uint32_t clip)
+{
+    uint64_t ticks = lateness_beside(pace, clip, clip);
+    for (uint32_t i = 0; i < pace->count; i++)
+        ticks += lateness_beside(pace, i, clip) - lateness_beside(pace, i, i);
+    return ticks;
+}
+
+static uint64_t show_ticks(const dlpc_pace *pace)
+{
+    return dlpc_ticks_of_clocks(pace->settings, dlpc_show_clocks(pace->settings));
+}
+
+bool dlpc_pace_has_short_slots(const dlpc_pace *pace, uint32_t clip)
+{
+    if (pace->settings->profile == DLPC_PROFILE_STREAM)
+        return harm_of(pace, clip) > 0;
+    const dlpc_sequence *sequence = pace->clips[clip].sequence;
+    bool found = false;
+    for (uint32_t i = 0; i < sequence->slot_count; i++)
+        found |= sequence->slots[i].duration_ticks < show_ticks(pace);
+    return found;
+}
+
+static uint64_t plane_ticks(const dlpc_pace *pace, uint32_t clip, uint32_t plane, uint64_t more)
+{
+    const dlpc_worst_frame *worst = pace->clips[clip].worst;
+    uint64_t clocks = 0;
+    for (uint32_t kind = 0; kind < DLPC_FRAME_KINDS; kind++)
+        if (worst[kind].plane_clocks[plane] > clocks)
+            clocks = worst[kind].plane_clocks[plane];
+    return dlpc_ticks_of_clocks(pace->settings, clocks + more);
+}
+
+/* Which slot is last, and which is first, decides the deadlines at a change of clip. */
+static void choose_first_slot(const dlpc_pace *pace, uint32_t clip, dlpc_sequence *sequence)
+{
+    dlpc_sequence best = *sequence;
+    uint64_t least = UINT64_MAX;
+    for (uint32_t i = 0; least > 0 && i < ROTATIONS && i < sequence->slot_count; i++) {
+        const uint64_t ticks = dlpc_pace_lateness(pace, clip) + harm_of(pace, clip);
+        if (ticks < least) {
+            least = ticks;
+            best = *sequence;
+        }
+        dlpc_sequence_rotate(sequence);
+    }
+    *sequence = best;
+}
+
+void dlpc_pace_arrange(const dlpc_pace *pace, uint32_t clip, const dlpc_settings *settings,
+                       dlpc_sequence *sequence)
+{
+    uint64_t need_ticks[DLPC_MAX_PLANES] = {0};
+    for (uint32_t i = 0; settings->profile == DLPC_PROFILE_STREAM && i < sequence->planes; i++)
+        need_ticks[i] = plane_ticks(pace, clip, i, 0);
+    if (dlpc_sequence_reorder(sequence, settings, need_ticks) && sequence->positions == 1)
+        choose_first_slot(pace, clip, sequence);
+}
+
+/* Slots of this length do no harm in any order. */
+static uint32_t ample_ticks(const dlpc_pace *pace, uint32_t clip)
+{
+    uint64_t ticks = show_ticks(pace);
+    for (uint32_t i = 0; pace->settings->profile == DLPC_PROFILE_STREAM && i < pace->count; i++) {
+        const dlpc_sequence *sequence = pace->clips[i].sequence;
+        const uint64_t tables = dlpc_table_clocks(pace->settings, sequence, true);
+        const uint64_t blank = tables + dlpc_show_clocks(pace->settings);
+        if (dlpc_ticks_of_clocks(pace->settings, blank) > ticks)
+            ticks = dlpc_ticks_of_clocks(pace->settings, blank);
+        for (uint32_t plane = 0; plane < sequence->planes; plane++)
+            if ((i == clip || plane == sequence->slots[0].plane) &&
+                plane_ticks(pace, i, plane, tables) > ticks)
+                ticks = plane_ticks(pace, i, plane, tables);
+    }
+    return ticks < UINT32_MAX ? (uint32_t)ticks : UINT32_MAX;
+}
+
+static void explain(const dlpc_settings *settings, uint32_t ticks, dlpc_error *error)
+{
+    const double us = ticks * 1e6 / settings->part.tick_hz;
+    if (settings->profile == DLPC_PROFILE_STORE)
+        dlpc_error_prefix(error, "a plane takes %.0f us to load from the frame memory", us);
+    else
+        dlpc_error_prefix(error,
+                          "a plane takes %.0f us to read from flash%s, which a lower --quality "
+                          "would shorten; as it is",
+                          us, dlpc_decoder_is_ideal(settings) ? "" : " and decode");
+}
+
+/* It halves the range between no lengthening and ample. A length that leaves the frame no room
+ * counts as too long. */
+dlpc_status dlpc_pace_lengthen(const dlpc_pace *pace, uint32_t clip, const dlpc_settings *settings,
+                               dlpc_sequence *sequence, dlpc_error *error)
+{
+    dlpc_sequence best = *sequence;
+    const uint32_t ample = ample_ticks(pace, clip);
+    uint32_t too_short = 0;
+    uint32_t enough = ample;
+    bool found = false;
+    for (uint32_t ticks = ample; ticks > too_short; ticks = too_short + (enough - too_short) / 2) {
+        const bool compiled = dlpc_sequence_compile(settings, ticks, sequence, error) == DLPC_OK;
+        if (compiled)
+            dlpc_pace_arrange(pace, clip, settings, sequence);
+        const bool harmless = compiled && !dlpc_pace_has_short_slots(pace, clip);
+        *(compiled && !harmless ? &too_short : &enough) = ticks;
+        if (harmless)
+            best = *sequence;
+        found |= harmless;
+    }
+    /* The advice in the error is for ample slots, so that it is sure to work. */
+    const dlpc_status status =
+        found ? DLPC_OK : dlpc_sequence_compile(settings, ample, sequence, error);
+    if (found || status != DLPC_OK)
+        *sequence = best;
+    if (status != DLPC_OK)
+        explain(settings, ample, error);
+    return status;
+}

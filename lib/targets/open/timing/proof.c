@@ -1,0 +1,285 @@
+#include "targets/open/timing/proof.h"
+
+#include "base/error.h"
+#include "dlpc/config.h"
+#include "targets/open/reader.h"
+
+#include <math.h>
+
+enum {
+    RATE_STEP = 1000000 /* bytes a second */
+};
+
+typedef struct proof {
+    const dlpc_image *image;
+    dlpc_settings settings;
+    bool lenient; /* clips from version 1.0 are held only to what that release proved */
+    /* If not 0, the flash is made faster for a late frame, up to this rate. */
+    uint32_t fastest_bytes_per_s;
+
+    dlpc_neighbours neighbours;
+    dlpc_deadlines deadlines;
+    uint32_t clip;
+    /* The plane records last costed, so that one which is used again is costed once. */
+    uint32_t offsets[DLPC_MAX_PLANES];
+    uint64_t clocks[DLPC_MAX_PLANES];
+    uint32_t known;
+
+    int64_t margin_ticks;
+    uint32_t margin_clip;
+    uint32_t margin_frame;
+} proof;
+
+static const dlpc_sequence *sequence_of(const dlpc_image *image, uint32_t clip)
+{
+    return &image->info.sequences[image->info.clips[clip].sequence];
+}
+
+bool dlpc_open_clip_is_1_0(const dlpc_image *image, uint32_t clip)
+{
+    const dlpc_open_reader *reader = dlpc_open_reader_of(image);
+    return dlpc_rom_is_1_1(&reader->rom) ? !reader->entries[clip].settings : reader->rom.minor == 0;
+}
+
+/* Called for each clip, and again whenever the flash's speed changes. */
+static void set_deadlines(proof *self)
+{
+    dlpc_deadlines *deadlines = &self->deadlines;
+    dlpc_deadlines_init(deadlines, &self->settings, sequence_of(self->image, self->clip),
+                        &self->neighbours);
+    if (self->lenient && dlpc_open_clip_is_1_0(self->image, self->clip))
+        dlpc_deadlines_loosen(deadlines, &self->neighbours);
+    self->known = 0;
+}
+
+static dlpc_result find_record(const dlpc_image *image, uint32_t index, uint32_t offset,
+                               dlpc_plane_record *record)
+{
+    const dlpc_open_reader *reader = dlpc_open_reader_of(image);
+    const dlpc_rom_clip *clip = &reader->clips[index];
+    *record = (dlpc_plane_record){0};
+    if (offset == DLPC_BLANK_PLANE)
+        return DLPC_ROM_OK;
+    dlpc_span payload;
+    uint32_t crc = 0;
+    const dlpc_result result = dlpc_rom_get_payload(&reader->rom, clip, offset, &payload, &crc);
+    if (result == DLPC_ROM_OK)
+        *record = (dlpc_plane_record){image->data + payload.address, payload.bytes,
+                                      payload.address - clip->body.address - offset +
+                                          payload.bytes + DLPC_RECORD_CRC_BYTES};
+    return result;
+}
+
+static dlpc_result cost_plane(proof *self, uint32_t plane, uint32_t offset)
+{
+    uint32_t twin = 0;
+    while (twin < self->known && self->offsets[twin] != offset)
+        twin++;
+    dlpc_plane_record record;
+    const dlpc_result result = find_record(self->image, self->clip, offset, &record);
+    self->clocks[plane] =
+        twin < self->known ? self->clocks[twin] : dlpc_plane_clocks(&self->settings, record);
+    self->offsets[plane] = offset;
+    self->known += plane == self->known;
+    return result;
+}
+
+static dlpc_result time_frame(proof *self, const dlpc_rom_frame *frame, uint32_t index,
+                              int64_t *margin)
+{
+    dlpc_result result = DLPC_ROM_OK;
+    for (uint32_t i = 0; result == DLPC_ROM_OK && i < frame->count; i++)
+        result = cost_plane(self, i, frame->planes[i]);
+    *margin = dlpc_frame_margin(&self->deadlines, index, self->clocks);
+    return result;
+}
+
+/* For a frame whose records have been read once already. */
+static int64_t margin_at(proof *self, const dlpc_rom_frame *frame, uint32_t index, uint64_t rate)
+{
+    self->settings.flash.read_bytes_per_s =
+        rate < self->fastest_bytes_per_s ? (uint32_t)rate : self->fastest_bytes_per_s;
+    set_deadlines(self);
+    int64_t margin = 0;
+    time_frame(self, frame, index, &margin);
+    return margin;
+}
+
+/* Raises the flash's speed by the fewest steps that put a late frame in time, and returns its
+ * margin then. A frame is seldom much larger than those before, so the strides begin small. */
+static int64_t speed_up(proof *self, const dlpc_rom_frame *frame, uint32_t index)
+{
+    uint64_t late = self->settings.flash.read_bytes_per_s;
+    uint64_t stride = RATE_STEP;
+    for (int64_t margin = 0; (margin = margin_at(self, frame, index, late + stride)) < 0;) {
+        if (late + stride >= self->fastest_bytes_per_s)
+            return margin;
+        late += stride;
+        stride *= 2;
+    }
+    if (stride == RATE_STEP)
+        return 0;
+    for (stride /= 2; stride >= RATE_STEP; stride /= 2)
+        if (margin_at(self, frame, index, late + stride) < 0)
+            late += stride;
+    return margin_at(self, frame, index, late + RATE_STEP);
+}
+
+static dlpc_status time_clip(proof *self, dlpc_error *error)
+{
+    const dlpc_open_reader *reader = dlpc_open_reader_of(self->image);
+    const dlpc_rom_clip *clip = &reader->clips[self->clip];
+    set_deadlines(self);
+    dlpc_rom_frame frame = {0};
+    for (uint32_t index = 0; index < clip->frames; index++) {
+        const uint32_t shown = frame.record;
+        int64_t margin = INT64_MAX;
+        dlpc_result result = dlpc_rom_get_frame(&reader->rom, clip, index, &frame);
+        if (result == DLPC_ROM_OK && (index == 0 || frame.record != shown))
+            result = time_frame(self, &frame, index, &margin);
+        DLPC_TRY(dlpc_open_explain(result, error, "clip '%s', frame %u",
+                                   self->image->info.clips[self->clip].name, index));
+        if (margin < 0 && self->settings.flash.read_bytes_per_s < self->fastest_bytes_per_s)
+            margin = speed_up(self, &frame, index);
+        if (margin < self->margin_ticks) {
+            self->margin_ticks = margin;
+            self->margin_clip = self->clip;
+            self->margin_frame = index;
+        }
+    }
+    return DLPC_OK;
+}
+
+static dlpc_status time_image(proof *self, dlpc_error *error)
+{
+    const dlpc_image_info *info = &self->image->info;
+    self->margin_ticks = UINT32_MAX;
+    self->neighbours = DLPC_NO_NEIGHBOURS;
+    for (uint32_t i = 0; i < info->clip_count; i++)
+        dlpc_neighbours_add(&self->neighbours, &self->settings, sequence_of(self->image, i),
+                            info->clips[i].frames);
+    for (self->clip = 0; self->clip < info->clip_count; self->clip++)
+        DLPC_TRY(time_clip(self, error));
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_open_cost_opening(const dlpc_image *image, uint32_t clip,
+                                   const dlpc_settings *settings,
+                                   dlpc_worst_frame worst[DLPC_FRAME_KINDS], dlpc_error *error)
+{
+    const dlpc_open_reader *reader = dlpc_open_reader_of(image);
+    proof self = {.image = image, .settings = *settings, .clip = clip};
+    dlpc_rom_frame frame = {0};
+    for (uint32_t index = 0; index < DLPC_FRAME_KINDS - 1 && index < reader->clips[clip].frames;
+         index++) {
+        const uint32_t shown = frame.record;
+        dlpc_result result = dlpc_rom_get_frame(&reader->rom, &reader->clips[clip], index, &frame);
+        for (uint32_t i = 0; result == DLPC_ROM_OK && i < frame.count; i++)
+            result = cost_plane(&self, i, frame.planes[i]);
+        DLPC_TRY(dlpc_open_explain(result, error, "%s: clip '%s'", image->path,
+                                   image->info.clips[clip].name));
+        if (index == 0 || frame.record != shown)
+            dlpc_worst_frames_add(worst, settings->profile, index, self.clocks, frame.count);
+    }
+    return DLPC_OK;
+}
+
+static int64_t ns_of(const dlpc_image *image, int64_t ticks)
+{
+    const double ns = floor((double)ticks * 1e9 / image->info.settings.part.tick_hz);
+    return (int64_t)fmax(fmin(ns, 9e18), -9e18);
+}
+
+static double late_us(const proof *self)
+{
+    return (double)ns_of(self->image, self->margin_ticks) / -1000;
+}
+
+static const char *late_clip(const proof *self)
+{
+    return self->image->info.clips[self->margin_clip].name;
+}
+
+/* The least by which a slot outlasts a load. */
+static int64_t load_margin_ticks(const dlpc_image *image)
+{
+    const uint32_t load_ticks = dlpc_open_reader_of(image)->rom.load_ticks;
+    uint32_t margin = UINT32_MAX;
+    for (uint32_t i = 0; i < image->info.clip_count; i++) {
+        const dlpc_sequence *sequence = sequence_of(image, i);
+        for (uint32_t slot = 0; slot < sequence->slot_count; slot++)
+            if (sequence->slots[slot].duration_ticks - load_ticks < margin)
+                margin = sequence->slots[slot].duration_ticks - load_ticks;
+    }
+    return margin;
+}
+
+/* The figures of the core that the built-in preset of this part describes; all 0 if it has none. */
+static dlpc_controller core_of(const dlpc_part *part)
+{
+    dlpc_settings preset;
+    dlpc_error unused;
+    return dlpc_settings_for_part(&preset, part->name, &unused) == DLPC_OK ? preset.controller
+                                                                           : (dlpc_controller){0};
+}
+
+static dlpc_status warn_of_core(const dlpc_image *image, dlpc_observer *observer, dlpc_error *error)
+{
+    proof core = {.image = image, .settings = image->info.settings};
+    core.settings.controller = core_of(&core.settings.part);
+    if (dlpc_decoder_is_ideal(&core.settings))
+        return DLPC_OK;
+    DLPC_TRY(time_image(&core, error));
+    if (core.margin_ticks < 0)
+        dlpc_warn(observer,
+                  "%s: its timing was proven for an ideal decoder, and by the cost model the core "
+                  "at %g MHz, with a flash of %g MB/s, would be %.1f us late in clip '%s', frame "
+                  "%u; to play it on the core, pack "
+                  "it again, at a lower --fps if need be",
+                  image->path, core.settings.controller.decoder_hz / 1e6,
+                  core.settings.flash.read_bytes_per_s / 1e6, late_us(&core), late_clip(&core),
+                  core.margin_frame);
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_open_prove(const dlpc_image *image, dlpc_observer *observer, dlpc_verdict *verdict,
+                            dlpc_error *error)
+{
+    proof self = {.image = image, .settings = image->info.settings};
+    DLPC_TRY(time_image(&self, error));
+    if (self.margin_ticks < 0) {
+        const proof strict = self;
+        self.lenient = true;
+        DLPC_TRY(time_image(&self, error));
+        if (self.margin_ticks >= 0)
+            dlpc_warn(observer,
+                      "%s: clip '%s', frame %u can be %.1f us late just after a change of clip; "
+                      "pack it again, or play its clips without queueing them",
+                      image->path, late_clip(&strict), strict.margin_frame, late_us(&strict));
+    }
+    const int64_t load_margin = load_margin_ticks(image);
+    verdict->timed = true;
+    verdict->flash_margin_ns = ns_of(image, self.margin_ticks);
+    verdict->margin_ns =
+        ns_of(image, load_margin < self.margin_ticks ? load_margin : self.margin_ticks);
+    verdict->margin_clip = self.margin_clip;
+    verdict->margin_frame = self.margin_frame;
+    if (self.margin_ticks < 0)
+        return dlpc_fail(error, DLPC_NO_FIT,
+                         "clip '%s', frame %u cannot be read from flash in time: it is "
+                         "%.1f us late; pack it again with a lower --fps or --quality",
+                         late_clip(&self), self.margin_frame, late_us(&self));
+    return dlpc_decoder_is_ideal(&self.settings) ? warn_of_core(image, observer, error) : DLPC_OK;
+}
+
+uint32_t dlpc_open_least_read_rate(const dlpc_image *image)
+{
+    const uint32_t recorded = image->info.settings.flash.read_bytes_per_s;
+    proof self = {
+        .image = image, .settings = image->info.settings, .fastest_bytes_per_s = recorded};
+    self.settings.flash.read_bytes_per_s = recorded < RATE_STEP ? recorded : RATE_STEP;
+    dlpc_error unused;
+    const bool proven =
+        image->info.clip_count && time_image(&self, &unused) == DLPC_OK && self.margin_ticks >= 0;
+    return proven ? self.settings.flash.read_bytes_per_s : 0;
+}

@@ -1,0 +1,35 @@
+/* Finds the calibration grid in a stored frame, and measures its cells. */
+#ifndef DLPC_TARGETS_STOCK_GRID_READING_H
+#define DLPC_TARGETS_STOCK_GRID_READING_H
+
+#include "formats/stock/clip.h"
+#include "targets/stock/pattern.h"
+
+/* Large: keep it on the heap. */
+typedef struct dlpc_survey {
+    dlpc_stock_plane plane;
+    uint32_t mirrors[DLPC_STOCK_COLUMNS][DLPC_STOCK_ROWS]; /* as stored; bit n is plane n's */
+    bool pad_is_one;                                       /* the first plane's first such bit */
+
+    /* Known once the grid is found. */
+    bool lit_is_one;
+    dlpc_flip flip;
+    uint32_t first[2]; /* the white frame's upright column and row */
+    uint32_t size[2];
+    /* The share of each cell's middle that each plane lights. */
+    double lit[DLPC_PATTERN_ROWS][DLPC_PATTERN_COLUMNS][DLPC_STOCK_PLANES];
+} dlpc_survey;
+
+dlpc_status dlpc_survey_load(dlpc_survey *survey, dlpc_stock_flash flash, uint32_t clip_address,
+                             uint32_t index, dlpc_error *error);
+
+/* Tries each polarity and flip on the loaded frame. False if it is no calibration picture. */
+bool dlpc_survey_find_grid(dlpc_survey *survey);
+
+/* Fills `lit` for the loaded frame, on the grid that was last found. */
+void dlpc_survey_measure(dlpc_survey *survey);
+
+/* How far the upright picture's odd rows were sampled to the right of its even rows, in columns. */
+double dlpc_survey_stagger(const dlpc_survey *survey, const dlpc_stock_settings *module);
+
+#endif

@@ -1,0 +1,232 @@
+#include "base/bytes.h"
+#include "base/error.h"
+#include "targets/stock/fit.h"
+#include "targets/stock/module.h"
+#include "targets/stock/reader.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    /* The vendor's tool may have repeated frames to reach another rate. */
+    MOST_CLIP_FRAMES = 8 * DLPC_PATTERN_FRAMES
+};
+
+typedef struct learner {
+    const dlpc_image *image;
+    dlpc_stock_flash flash;
+    dlpc_stock_lesson *lesson;
+    dlpc_survey survey;
+    uint8_t rows[DLPC_STOCK_PLANE_BYTES];
+    uint8_t record[DLPC_STOCK_MAX_RECORD_BYTES];
+} learner;
+
+/* One of the two calibration inputs. Both functions see a clip's first frame in the survey. */
+typedef struct input {
+    const char *name;
+    uint32_t least_frames;
+    uint32_t most_frames;
+    bool (*resembles)(learner *self);
+    dlpc_status (*learn)(learner *self, const dlpc_clip_info *clip, dlpc_error *error);
+} input;
+
+/* Learns from the first clip that fits. The error is that of the first that looked right. */
+static dlpc_status learn_input(learner *self, const input *wanted, uint32_t *found,
+                               dlpc_error *error)
+{
+    const dlpc_image_info *info = &self->image->info;
+    const dlpc_stock_state *states = dlpc_stock_describe(self->image)->clip_states;
+    dlpc_error_set(error, DLPC_BAD_INPUT, "no readable clip is the calibration %s", wanted->name);
+    uint32_t tried = 0;
+    for (*found = 0; *found < info->clip_count; ++*found) {
+        const dlpc_clip_info *clip = &info->clips[*found];
+        dlpc_error cause;
+        if (states[*found] != DLPC_STOCK_PRESENT || clip->frames < wanted->least_frames ||
+            clip->frames > wanted->most_frames ||
+            dlpc_survey_load(&self->survey, self->flash, clip->address, 0, &cause) != DLPC_OK ||
+            !wanted->resembles(self))
+            continue;
+        if (wanted->learn(self, clip, &cause) == DLPC_OK)
+            return DLPC_OK;
+        if (tried++ == 0)
+            dlpc_error_set(error, DLPC_BAD_INPUT, "clip %u, the calibration %s: %s", *found,
+                           wanted->name, cause.message);
+    }
+    return DLPC_BAD_INPUT;
+}
+
+/* Where the tool ignored the diamond grid, the stored planes are taken to lie as the preset says.
+ * One flip then swaps the side to which the upright picture's odd rows lean; two swap it back. */
+static void learn_stagger(learner *self)
+{
+    dlpc_settings *settings = &self->lesson->settings;
+    const double stagger = dlpc_survey_stagger(&self->survey, &settings->stock);
+    self->lesson->stagger_seen = fabs(stagger) > 0.2;
+    if (self->lesson->stagger_seen)
+        settings->part.array.odd_rows_left = stagger < 0;
+    else if (settings->stock.flip == DLPC_FLIP_H || settings->stock.flip == DLPC_FLIP_V)
+        settings->part.array.odd_rows_left = !settings->part.array.odd_rows_left;
+}
+
+static bool has_grid(learner *self)
+{
+    return dlpc_survey_find_grid(&self->survey);
+}
+
+static dlpc_status learn_still(learner *self, const dlpc_clip_info *clip, dlpc_error *error)
+{
+    (void)clip;
+    dlpc_stock_settings *module = &self->lesson->settings.stock;
+    module->lit_is_one = self->survey.lit_is_one;
+    module->pad_is_one = self->survey.pad_is_one;
+    module->flip = self->survey.flip;
+    dlpc_survey_measure(&self->survey);
+    DLPC_TRY(dlpc_stock_fit(&self->survey, self->lesson, error));
+    learn_stagger(self);
+    return DLPC_OK;
+}
+
+/* Loose, because the clip has been through a video codec, and perhaps the wrong colour matrix. */
+static bool cell_shows(const learner *self, uint32_t picture, uint32_t column, uint32_t row)
+{
+    const double tolerance = row == DLPC_PATTERN_PRIMARY_ROW ? 0.45 : 0.2;
+    for (uint32_t channel = 0; channel < 3; channel++) {
+        const uint8_t code = dlpc_pattern_code(picture, column, row, channel);
+        if (fabs(dlpc_stock_cell_light(self->lesson, self->survey.lit[row][column], channel) -
+                 dlpc_stock_wanted_light(self->lesson, code)) > tolerance)
+            return false;
+    }
+    return true;
+}
+
+static bool rows_show(const learner *self, uint32_t picture, uint32_t rows)
+{
+    for (uint32_t row = 0; row < rows; row++)
+        for (uint32_t column = 0; column < DLPC_PATTERN_COLUMNS; column++)
+            if (!cell_shows(self, picture, column, row))
+                return false;
+    return true;
+}
+
+/* The clip must lie on the still's grid, with its planes meaning the same. */
+static bool has_marks(learner *self)
+{
+    dlpc_survey_measure(&self->survey);
+    return rows_show(self, 0, DLPC_PATTERN_MARK_ROW + 1);
+}
+
+/* Every picture must appear, in order. */
+static dlpc_status learn_clip(learner *self, const dlpc_clip_info *clip, dlpc_error *error)
+{
+    uint32_t next = 0;
+    for (uint32_t index = 0; index < clip->frames; index++) {
+        DLPC_TRY(dlpc_survey_load(&self->survey, self->flash, clip->address, index, error));
+        dlpc_survey_measure(&self->survey);
+        if (next < DLPC_PATTERN_FRAMES && rows_show(self, next, DLPC_PATTERN_ROWS))
+            next++;
+        else if (next == 0 || !rows_show(self, next - 1, DLPC_PATTERN_ROWS))
+            return dlpc_fail(error, DLPC_BAD_INPUT,
+                             "frame %u is not the picture that is due, under the still's planes",
+                             index);
+    }
+    if (next < DLPC_PATTERN_FRAMES)
+        return dlpc_fail(error, DLPC_BAD_INPUT, "it holds %u of the %d pictures", next,
+                         DLPC_PATTERN_FRAMES);
+    const uint8_t *pointers = self->flash.data + clip->address;
+    self->lesson->settings.stock.tables_first =
+        dlpc_get32(pointers + 4) - dlpc_get32(pointers) == DLPC_STOCK_TABLE_BYTES;
+    return DLPC_OK;
+}
+
+static dlpc_status expect_bytes(const learner *self, uint64_t address, const uint8_t *ours,
+                                uint32_t bytes, const char *what, dlpc_error *error)
+{
+    for (uint64_t at = address; at < address + bytes; at++)
+        if (at >= self->flash.bytes || self->flash.data[at] != ours[at - address])
+            return dlpc_fail(error, DLPC_BAD_INPUT,
+                             "encoding it again gives another byte at 0x%llX, in %s",
+                             (unsigned long long)at, what);
+    return DLPC_OK;
+}
+
+static dlpc_status reencode_frame(learner *self, uint32_t clip_address, uint32_t index,
+                                  dlpc_stock_layout *layout, dlpc_error *error)
+{
+    const dlpc_stock_settings *module = &self->lesson->settings.stock;
+    dlpc_stock_plane *plane = &self->survey.plane;
+    uint8_t table[DLPC_STOCK_TABLE_BYTES];
+    dlpc_put32(table, layout->table);
+    DLPC_TRY(expect_bytes(self, clip_address + 4 * index, table, 4, "a table's address", error));
+    dlpc_stock_frame frame;
+    DLPC_TRY(dlpc_stock_frame_locate(self->flash, clip_address, index, &frame, error));
+    uint32_t sizes[DLPC_STOCK_PLANES];
+    uint64_t address = layout->records;
+    for (uint32_t i = 0; i < DLPC_STOCK_PLANES; i++) {
+        DLPC_TRY(dlpc_stock_frame_decode(self->flash, &frame, i, plane, error));
+        dlpc_stock_plane_to_rows(plane, module, self->rows);
+        dlpc_stock_plane_from_rows(plane, module, self->rows);
+        sizes[i] = dlpc_stock_record_write(plane, self->record);
+        DLPC_TRY(expect_bytes(self, address, self->record, sizes[i], "a plane", error));
+        address += sizes[i];
+    }
+    dlpc_stock_layout_advance(layout, sizes, table);
+    return expect_bytes(self, frame.table, table, sizeof table, "a plane table", error);
+}
+
+static dlpc_status reencode(learner *self, uint32_t number, dlpc_error *error)
+{
+    const dlpc_clip_info *clip = &self->image->info.clips[number];
+    dlpc_stock_layout layout = dlpc_stock_layout_start(clip->address, clip->frames,
+                                                       self->lesson->settings.stock.tables_first);
+    for (uint32_t index = 0; index < clip->frames; index++)
+        if (reencode_frame(self, clip->address, index, &layout, error) != DLPC_OK) {
+            dlpc_error_prefix(error, "clip %u is not in the known format: frame %u", number, index);
+            return error->status;
+        }
+    self->lesson->confirmed_bytes += clip->bytes;
+    return DLPC_OK;
+}
+
+static dlpc_status learn_all(learner *self, dlpc_error *error)
+{
+    static const input still = {"still", 1, 1, has_grid, learn_still};
+    static const input clip = {"clip", 2, MOST_CLIP_FRAMES, has_marks, learn_clip};
+    DLPC_TRY(learn_input(self, &still, &self->lesson->still, error));
+    DLPC_TRY(learn_input(self, &clip, &self->lesson->clip, error));
+    DLPC_TRY(reencode(self, self->lesson->still, error));
+    DLPC_TRY(reencode(self, self->lesson->clip, error));
+    dlpc_settings *settings = &self->lesson->settings;
+    settings->fps = self->image->info.settings.fps;
+    settings->stock.sequences_crc =
+        dlpc_stock_sequences_crc(dlpc_stock_map_of(self->image), self->flash);
+    settings->stock.learned = true;
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_stock_learn(const dlpc_image *image, dlpc_stock_lesson *lesson, dlpc_error *error)
+{
+    if (!dlpc_stock_describe(image))
+        return dlpc_fail(error, DLPC_BAD_INPUT,
+                         "%s: not an image for the stock FPGA; name the one that the vendor's tool "
+                         "built from the files of `dlpc-pack pattern`",
+                         image->path);
+    *lesson = (dlpc_stock_lesson){0};
+    DLPC_TRY(dlpc_stock_default_settings(&lesson->settings, error));
+    learner *self = calloc(1, sizeof *self);
+    if (!self)
+        return dlpc_out_of_memory(error);
+    self->image = image;
+    self->flash = dlpc_stock_flash_of(image);
+    self->lesson = lesson;
+    const dlpc_status status = learn_all(self, error);
+    free(self);
+    if (status == DLPC_OK)
+        return DLPC_OK;
+    const dlpc_error cause = *error;
+    return dlpc_fail(
+        error, DLPC_BAD_INPUT,
+        "%s: %s; nothing was learned. Build both files of `dlpc-pack pattern` into one "
+        "image with the vendor's tool, whole, in colour and with no picture correction",
+        image->path, cause.message);
+}

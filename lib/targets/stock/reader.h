@@ -1,0 +1,22 @@
+/* What the rest of this folder sees of a stock image that has been opened. */
+#ifndef DLPC_TARGETS_STOCK_READER_H
+#define DLPC_TARGETS_STOCK_READER_H
+
+#include "formats/stock/map.h"
+#include "targets/common/image.h"
+
+dlpc_status dlpc_stock_attach(dlpc_image *image, const dlpc_settings *learned, dlpc_error *error);
+
+/* Decodes every frame of a clip that is not erased. */
+dlpc_status dlpc_stock_verify_clip(const dlpc_image *image, uint32_t clip, dlpc_observer *observer,
+                                   dlpc_error *error);
+
+/* NULL for an image of another target. */
+const dlpc_stock_map *dlpc_stock_map_of(const dlpc_image *image);
+
+static inline dlpc_stock_flash dlpc_stock_flash_of(const dlpc_image *image)
+{
+    return (dlpc_stock_flash){image->data, image->info.file_bytes};
+}
+
+#endif
