@@ -163,7 +163,7 @@ void dlpc_body_show(dlpc_body *body, uint32_t record, uint32_t repeats)
         dlpc_put32(at + 4 * i, record);
 }
 
-dlpc_status dlpc_body_finish(dlpc_body *body, dlpc_open_clip *entry, dlpc_error *error)
+dlpc_status dlpc_body_finish(dlpc_body *body, dlpc_openfmt_clip *entry, dlpc_error *error)
 {
     entry->frame_table = body->bytes;
     entry->frames = (uint32_t)(body->frame_table.bytes / 4);

@@ -24,6 +24,6 @@ dlpc_status dlpc_body_add_frame(dlpc_body *body, const uint32_t *planes, uint32_
 void dlpc_body_show(dlpc_body *body, uint32_t record, uint32_t repeats);
 
 /* Writes the frame table, and sets the entry's bytes, crc, frames and frame_table. */
-dlpc_status dlpc_body_finish(dlpc_body *body, dlpc_open_clip *entry, dlpc_error *error);
+dlpc_status dlpc_body_finish(dlpc_body *body, dlpc_openfmt_clip *entry, dlpc_error *error);
 
 #endif

@@ -24,13 +24,13 @@ static uint32_t gain_of(const dlpc_sequence *sequence)
                                     : DLPC_CLIP_UNIT_GAIN;
 }
 
-static uint32_t entry_bytes(const dlpc_open_catalog *catalog)
+static uint32_t entry_bytes(const dlpc_openfmt_catalog *catalog)
 {
     return catalog->minor ? DLPC_CLIP_BYTES_1_1 : DLPC_CLIP_BYTES;
 }
 
 /* Where a clip's entry lies in the catalog. */
-static size_t entry_at(const dlpc_open_catalog *catalog, uint32_t clip)
+static size_t entry_at(const dlpc_openfmt_catalog *catalog, uint32_t clip)
 {
     return DLPC_CATALOG_BYTES + (size_t)clip * entry_bytes(catalog);
 }
@@ -79,7 +79,7 @@ static void put_sequence(dlpc_buffer *out, size_t entry, const dlpc_sequence *se
     at[DLPC_SEQUENCE_AT_POSITIONS] = (uint8_t)sequence->positions;
 }
 
-static void put_clip(uint8_t *at, const dlpc_open_clip *clip, uint32_t sequence)
+static void put_clip(uint8_t *at, const dlpc_openfmt_clip *clip, uint32_t sequence)
 {
     dlpc_put32(at + DLPC_CLIP_AT_ADDRESS, clip->address);
     dlpc_put32(at + DLPC_CLIP_AT_BYTES, clip->bytes);
@@ -99,7 +99,7 @@ static void put_clip(uint8_t *at, const dlpc_open_clip *clip, uint32_t sequence)
     dlpc_put16(at + DLPC_CLIP_AT_QUALITY, scaled(clip->quality, 100));
 }
 
-static void put_clip_1_1(uint8_t *at, const dlpc_open_clip *clip)
+static void put_clip_1_1(uint8_t *at, const dlpc_openfmt_clip *clip)
 {
     dlpc_put32(at + DLPC_CLIP_AT_LIGHT_GAIN, gain_of(clip->sequence));
     dlpc_put16(at + DLPC_CLIP_AT_REPEAT, clip->repeat);
@@ -115,7 +115,7 @@ static uint8_t grid_code(const dlpc_array *array)
     return array->odd_rows_left ? DLPC_OPEN_DIAMOND_ODD_LEFT : DLPC_OPEN_DIAMOND_ODD_RIGHT;
 }
 
-static void put_summary(uint8_t *at, const dlpc_open_catalog *catalog)
+static void put_summary(uint8_t *at, const dlpc_openfmt_catalog *catalog)
 {
     const dlpc_settings *settings = catalog->settings;
     at[DLPC_CATALOG_AT_PROFILE] =
@@ -140,7 +140,7 @@ static void put_summary(uint8_t *at, const dlpc_open_catalog *catalog)
                catalog->autoplay < 0 ? DLPC_OPEN_NO_AUTOPLAY : (uint32_t)catalog->autoplay);
 }
 
-static void put_texts(dlpc_buffer *out, const dlpc_open_catalog *catalog)
+static void put_texts(dlpc_buffer *out, const dlpc_openfmt_catalog *catalog)
 {
     for (uint32_t i = 0; i < catalog->clip_count; i++)
         put_text(out, entry_at(catalog, i) + DLPC_CLIP_AT_NAME,
@@ -161,7 +161,7 @@ static void put_texts(dlpc_buffer *out, const dlpc_open_catalog *catalog)
                      (const uint8_t *)catalog->clips[i].settings, catalog->clips[i].settings_bytes);
 }
 
-void dlpc_open_catalog_write(const dlpc_open_catalog *catalog, dlpc_buffer *bytes)
+void dlpc_openfmt_catalog_write(const dlpc_openfmt_catalog *catalog, dlpc_buffer *bytes)
 {
     const dlpc_sequence *sequences[DLPC_MAX_CLIPS];
     uint32_t count = 0;
@@ -189,8 +189,9 @@ void dlpc_open_catalog_write(const dlpc_open_catalog *catalog, dlpc_buffer *byte
     put_texts(bytes, catalog);
 }
 
-void dlpc_open_header_write(uint8_t header[DLPC_HEADER_BYTES], uint32_t minor, uint32_t own_address,
-                            uint32_t catalog_address, const dlpc_buffer *catalog)
+void dlpc_openfmt_header_write(uint8_t header[DLPC_HEADER_BYTES], uint32_t minor,
+                               uint32_t own_address, uint32_t catalog_address,
+                               const dlpc_buffer *catalog)
 {
     for (size_t i = 0; i < DLPC_HEADER_AT_MAJOR; i++)
         header[i] = (uint8_t)DLPC_OPEN_MAGIC[i];

@@ -7,7 +7,7 @@
 #include "formats/open/layout.h"
 
 /* A clip's entry. It borrows the name, the sequence and the settings. */
-typedef struct dlpc_open_clip {
+typedef struct dlpc_openfmt_clip {
     const char *name;
     const dlpc_sequence *sequence;
     uint32_t address;
@@ -28,10 +28,10 @@ typedef struct dlpc_open_clip {
     uint32_t settings_bytes;
     uint32_t repeat;
     uint32_t then; /* a clip, or DLPC_CLIP_NO_THEN */
-} dlpc_open_clip;
+} dlpc_openfmt_clip;
 
 /* Everything is borrowed. */
-typedef struct dlpc_open_catalog {
+typedef struct dlpc_openfmt_catalog {
     uint32_t minor; /* of the version to write: 0 or 1 */
     const dlpc_settings *settings;
     const uint8_t *recipe;
@@ -41,18 +41,19 @@ typedef struct dlpc_open_catalog {
     uint32_t first_header;
     uint32_t fpga_bytes;
     uint32_t fpga_crc;
-    const dlpc_open_clip *clips;
+    const dlpc_openfmt_clip *clips;
     uint32_t clip_count;
     int32_t autoplay;
     const dlpc_metadata *metadata;
     uint32_t metadata_count;
-} dlpc_open_catalog;
+} dlpc_openfmt_catalog;
 
 /* Fills an empty buffer; check its `failed`. Equal sequences are stored once. The bytes do not
  * depend on where the catalog lies, nor their number on where the clips do. */
-void dlpc_open_catalog_write(const dlpc_open_catalog *catalog, dlpc_buffer *bytes);
+void dlpc_openfmt_catalog_write(const dlpc_openfmt_catalog *catalog, dlpc_buffer *bytes);
 
-void dlpc_open_header_write(uint8_t header[DLPC_HEADER_BYTES], uint32_t minor, uint32_t own_address,
-                            uint32_t catalog_address, const dlpc_buffer *catalog);
+void dlpc_openfmt_header_write(uint8_t header[DLPC_HEADER_BYTES], uint32_t minor,
+                               uint32_t own_address, uint32_t catalog_address,
+                               const dlpc_buffer *catalog);
 
 #endif

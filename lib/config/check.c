@@ -187,7 +187,7 @@ dlpc_status dlpc_settings_check(const dlpc_settings *settings, dlpc_error *error
     dlpc_settings scratch = draft.settings;
     char text[DLPC_VALUE_TEXT_BYTES];
     for (size_t i = 0; dlpc_key_at(i); i++) {
-        const dlpc_row *row = dlpc_row_of(dlpc_key_at(i));
+        const dlpc_setting *row = dlpc_setting_of(dlpc_key_at(i));
         if (dlpc_settings_text(&draft.settings, &row->key, text) &&
             row->kind->parse(row, text, &scratch, error) != DLPC_OK)
             return dlpc_blamed(&draft.origins.keys[i], row->key.name, error);

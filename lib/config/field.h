@@ -7,12 +7,14 @@
 #include <stdio.h>
 #include <string.h>
 
-static inline void dlpc_field_put(const dlpc_row *row, dlpc_settings *settings, const void *value)
+static inline void dlpc_field_put(const dlpc_setting *row, dlpc_settings *settings,
+                                  const void *value)
 {
     memcpy((uint8_t *)settings + row->offset, value, row->bytes);
 }
 
-static inline void dlpc_field_get(const dlpc_row *row, const dlpc_settings *settings, void *value)
+static inline void dlpc_field_get(const dlpc_setting *row, const dlpc_settings *settings,
+                                  void *value)
 {
     memcpy(value, (const uint8_t *)settings + row->offset, row->bytes);
 }
@@ -23,7 +25,7 @@ static inline void dlpc_print_word(char text[DLPC_VALUE_TEXT_BYTES], const char 
 }
 
 /* Reads exactly `count` numbers within the row's range. */
-dlpc_status dlpc_field_numbers(const dlpc_row *row, const char *text, bool whole, double *numbers,
-                               size_t count, dlpc_error *error);
+dlpc_status dlpc_field_numbers(const dlpc_setting *row, const char *text, bool whole,
+                               double *numbers, size_t count, dlpc_error *error);
 
 #endif

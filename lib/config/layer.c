@@ -102,7 +102,7 @@ void dlpc_blame(const dlpc_given *given, const char *name, dlpc_error *error)
 dlpc_status dlpc_draft_apply(dlpc_draft *draft, const dlpc_layer *layer, dlpc_error *error)
 {
     for (size_t i = 0; dlpc_key_at(i); i++) {
-        const dlpc_row *row = dlpc_row_of(dlpc_key_at(i));
+        const dlpc_setting *row = dlpc_setting_of(dlpc_key_at(i));
         const dlpc_given *given = &layer->keys[i];
         if (!given->value)
             continue;

@@ -10,7 +10,7 @@ enum {
     MAX_NUMBERS = 2 * DLPC_MAX_DERATING_POINTS
 };
 
-static dlpc_status check_range(const dlpc_row *row, const char *text, double number,
+static dlpc_status check_range(const dlpc_setting *row, const char *text, double number,
                                dlpc_error *error)
 {
     if (number >= row->least && number <= row->most)
@@ -44,8 +44,8 @@ static bool has_inner_comma(const char *text)
     return comma && comma > text && dlpc_is_digit(comma[-1]) && dlpc_is_digit(comma[1]);
 }
 
-dlpc_status dlpc_field_numbers(const dlpc_row *row, const char *text, bool whole, double *numbers,
-                               size_t count, dlpc_error *error)
+dlpc_status dlpc_field_numbers(const dlpc_setting *row, const char *text, bool whole,
+                               double *numbers, size_t count, dlpc_error *error)
 {
     if (count == 1 && has_inner_comma(text))
         return ambiguous(text, ',', error);
@@ -69,17 +69,17 @@ dlpc_status dlpc_field_numbers(const dlpc_row *row, const char *text, bool whole
     return DLPC_OK;
 }
 
-static bool has_unset_word(const dlpc_row *row)
+static bool has_unset_word(const dlpc_setting *row)
 {
     return row->key.initial[0] >= 'a';
 }
 
-static bool is_unset_word(const dlpc_row *row, const char *text)
+static bool is_unset_word(const dlpc_setting *row, const char *text)
 {
     return has_unset_word(row) && dlpc_same_word(text, row->key.initial);
 }
 
-static void print_numbers(const dlpc_row *row, const double *numbers, size_t count, char *text)
+static void print_numbers(const dlpc_setting *row, const double *numbers, size_t count, char *text)
 {
     bool all_zero = true;
     for (size_t i = 0; i < count; i++)
@@ -90,7 +90,7 @@ static void print_numbers(const dlpc_row *row, const double *numbers, size_t cou
         dlpc_numbers_print(numbers, count, text);
 }
 
-static dlpc_status parse_reals(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_reals(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                                dlpc_error *error)
 {
     double numbers[MAX_NUMBERS] = {0};
@@ -100,15 +100,15 @@ static dlpc_status parse_reals(const dlpc_row *row, const char *text, dlpc_setti
     return DLPC_OK;
 }
 
-static void print_reals(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_reals(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     double numbers[MAX_NUMBERS] = {0};
     dlpc_field_get(row, settings, numbers);
     print_numbers(row, numbers, row->bytes / sizeof(double), text);
 }
 
-static dlpc_status parse_integers(const dlpc_row *row, const char *text, dlpc_settings *settings,
-                                  dlpc_error *error)
+static dlpc_status parse_integers(const dlpc_setting *row, const char *text,
+                                  dlpc_settings *settings, dlpc_error *error)
 {
     double numbers[MAX_NUMBERS] = {0};
     uint32_t integers[MAX_NUMBERS];
@@ -121,7 +121,7 @@ static dlpc_status parse_integers(const dlpc_row *row, const char *text, dlpc_se
     return DLPC_OK;
 }
 
-static void print_integers(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_integers(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     uint32_t integers[MAX_NUMBERS] = {0};
     double numbers[MAX_NUMBERS];
@@ -131,8 +131,8 @@ static void print_integers(const dlpc_row *row, const dlpc_settings *settings, c
     print_numbers(row, numbers, row->bytes / sizeof *integers, text);
 }
 
-static dlpc_status parse_optional(const dlpc_row *row, const char *text, dlpc_settings *settings,
-                                  dlpc_error *error)
+static dlpc_status parse_optional(const dlpc_setting *row, const char *text,
+                                  dlpc_settings *settings, dlpc_error *error)
 {
     double number = NAN;
     if (!is_unset_word(row, text))
@@ -141,7 +141,7 @@ static dlpc_status parse_optional(const dlpc_row *row, const char *text, dlpc_se
     return DLPC_OK;
 }
 
-static void print_optional(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_optional(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     double number = 0;
     dlpc_field_get(row, settings, &number);
@@ -174,7 +174,7 @@ static dlpc_status unknown_size_unit(const char *text, const char *unit, dlpc_er
                      digits, text, capital, digits, text, capital);
 }
 
-static dlpc_status parse_size(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_size(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                               dlpc_error *error)
 {
     if (has_inner_comma(text) || dlpc_number_is_grouped(text, '.'))
@@ -199,7 +199,7 @@ static dlpc_status parse_size(const dlpc_row *row, const char *text, dlpc_settin
     return unknown_size_unit(text, unit, error);
 }
 
-static void print_size(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_size(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     union {
         uint64_t wide;
@@ -215,7 +215,7 @@ static void print_size(const dlpc_row *row, const dlpc_settings *settings, char 
              bytes ? size_units[unit].name : "");
 }
 
-static dlpc_status put_checked(const dlpc_row *row, const char *text, double number,
+static dlpc_status put_checked(const dlpc_setting *row, const char *text, double number,
                                dlpc_settings *settings, dlpc_error *error)
 {
     DLPC_TRY(check_range(row, text, number, error));
@@ -223,7 +223,7 @@ static dlpc_status put_checked(const dlpc_row *row, const char *text, double num
     return DLPC_OK;
 }
 
-static dlpc_status parse_time(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_time(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                               dlpc_error *error)
 {
     if (!strchr(text, ':'))
@@ -245,7 +245,7 @@ static dlpc_status parse_time(const dlpc_row *row, const char *text, dlpc_settin
                      "'%.200s' is not a time; write it like 2.5, 1:30 or 0:01:30.5", text);
 }
 
-static dlpc_status parse_fps(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_fps(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                              dlpc_error *error)
 {
     double frames = 0;
@@ -256,7 +256,7 @@ static dlpc_status parse_fps(const dlpc_row *row, const char *text, dlpc_setting
     return parse_reals(row, text, settings, error);
 }
 
-static dlpc_status parse_bits(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_bits(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                               dlpc_error *error)
 {
     double bits = 0;
@@ -267,8 +267,8 @@ static dlpc_status parse_bits(const dlpc_row *row, const char *text, dlpc_settin
     return DLPC_OK;
 }
 
-static dlpc_status parse_rotation(const dlpc_row *row, const char *text, dlpc_settings *settings,
-                                  dlpc_error *error)
+static dlpc_status parse_rotation(const dlpc_setting *row, const char *text,
+                                  dlpc_settings *settings, dlpc_error *error)
 {
     double degrees = 0;
     if (!dlpc_numbers_scan(text, "\u00B0", &degrees, 1) || fabs(degrees) > 360 ||
@@ -279,7 +279,7 @@ static dlpc_status parse_rotation(const dlpc_row *row, const char *text, dlpc_se
     return DLPC_OK;
 }
 
-static dlpc_status parse_duty(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_duty(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                               dlpc_error *error)
 {
     double duty[3] = {34, 40, 26};
@@ -299,7 +299,7 @@ static dlpc_status parse_duty(const dlpc_row *row, const char *text, dlpc_settin
     return DLPC_OK;
 }
 
-static void print_duty(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_duty(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     if (settings->leds.duty_given)
         print_reals(row, settings, text);
@@ -307,8 +307,8 @@ static void print_duty(const dlpc_row *row, const dlpc_settings *settings, char 
         dlpc_print_word(text, row->key.initial);
 }
 
-static dlpc_status parse_derating(const dlpc_row *row, const char *text, dlpc_settings *settings,
-                                  dlpc_error *error)
+static dlpc_status parse_derating(const dlpc_setting *row, const char *text,
+                                  dlpc_settings *settings, dlpc_error *error)
 {
     double numbers[MAX_NUMBERS] = {0};
     const size_t count = dlpc_numbers_scan(text, NULL, numbers, MAX_NUMBERS);
@@ -327,7 +327,7 @@ static dlpc_status parse_derating(const dlpc_row *row, const char *text, dlpc_se
     return DLPC_OK;
 }
 
-static void print_derating(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_derating(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     double numbers[MAX_NUMBERS] = {0};
     dlpc_field_get(row, settings, numbers);

@@ -128,9 +128,9 @@ dlpc_status dlpc_preset_write(const dlpc_settings *settings, const char *comment
         if (!(key->scope & DLPC_SCOPES_RECORDED) ||
             !dlpc_setting_differs(key, settings, &baseline, &values))
             continue;
-        const char *quote = dlpc_row_of(key)->kind != &dlpc_kind_text ? ""
-                            : strchr(values.one, '"')                 ? "'"
-                                                                      : "\"";
+        const char *quote = dlpc_setting_of(key)->kind != &dlpc_kind_text ? ""
+                            : strchr(values.one, '"')                     ? "'"
+                                                                          : "\"";
         fprintf(file, "\n; %s\n%s = %s%s%s\n", key->help, key->name, quote, values.one, quote);
     }
     return dlpc_output_commit(&output, true, error);

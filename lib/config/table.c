@@ -15,7 +15,7 @@
 
 _Static_assert(DLPC_DEFAULT_QUALITY == 80, "the table holds the same number as text");
 
-static const dlpc_row rows[] = {
+static const dlpc_setting rows[] = {
     {KEY("part", JOB, "PART", NULL, "The DMD; 'dlpc-pack parts' lists them")},
     {KEY("preset", JOB, "FILE", NULL, "Your own preset, alone or on top of the part's")},
     {KEY("output", JOB, "FILE", NULL,
@@ -266,7 +266,7 @@ const dlpc_key *dlpc_key_at(size_t index)
 
 size_t dlpc_key_index(const dlpc_key *key)
 {
-    return (size_t)(dlpc_row_of(key) - rows);
+    return (size_t)(dlpc_setting_of(key) - rows);
 }
 
 const dlpc_key *dlpc_key_find(const char *name)
@@ -291,7 +291,7 @@ void dlpc_settings_reset(dlpc_settings *settings)
 bool dlpc_settings_text(const dlpc_settings *settings, const dlpc_key *key,
                         char text[DLPC_VALUE_TEXT_BYTES])
 {
-    const dlpc_row *row = dlpc_row_of(key);
+    const dlpc_setting *row = dlpc_setting_of(key);
     text[0] = '\0';
     if (row->kind)
         row->kind->print(row, settings, text);

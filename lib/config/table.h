@@ -9,17 +9,17 @@ enum {
     DLPC_SCOPES_RECORDED = DLPC_SCOPE_CLIP | DLPC_SCOPE_IMAGE | DLPC_SCOPE_PART,
 };
 
-typedef struct dlpc_row dlpc_row;
+typedef struct dlpc_setting dlpc_setting;
 
 /* `parse` says in its error what is wrong with the value; the caller adds where it stood. */
 typedef struct dlpc_kind {
-    dlpc_status (*parse)(const dlpc_row *row, const char *text, dlpc_settings *settings,
+    dlpc_status (*parse)(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                          dlpc_error *error);
-    void (*print)(const dlpc_row *row, const dlpc_settings *settings,
+    void (*print)(const dlpc_setting *row, const dlpc_settings *settings,
                   char text[DLPC_VALUE_TEXT_BYTES]);
 } dlpc_kind;
 
-struct dlpc_row {
+struct dlpc_setting {
     dlpc_key key;
     const dlpc_kind *kind; /* NULL: text that dlpc_settings does not hold */
     size_t offset;         /* of the field in dlpc_settings */
@@ -30,9 +30,9 @@ struct dlpc_row {
 };
 
 /* A key is its row's first member. */
-static inline const dlpc_row *dlpc_row_of(const dlpc_key *key)
+static inline const dlpc_setting *dlpc_setting_of(const dlpc_key *key)
 {
-    return (const dlpc_row *)key;
+    return (const dlpc_setting *)key;
 }
 
 size_t dlpc_key_index(const dlpc_key *key);

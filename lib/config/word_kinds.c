@@ -53,7 +53,7 @@ static dlpc_status choose(const char *choices, const char *text, uint32_t *index
 
 _Static_assert(sizeof(dlpc_fit) == sizeof(uint32_t), "choices are stored as 32 bits");
 
-static dlpc_status parse_choice(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_choice(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                                 dlpc_error *error)
 {
     uint32_t index = 0;
@@ -66,7 +66,7 @@ static dlpc_status parse_choice(const dlpc_row *row, const char *text, dlpc_sett
     return DLPC_OK;
 }
 
-static void print_choice(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_choice(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     union {
         uint32_t index;
@@ -78,7 +78,7 @@ static void print_choice(const dlpc_row *row, const dlpc_settings *settings, cha
     dlpc_print_word(text, index < list.count ? list.words[index] : "");
 }
 
-static dlpc_status parse_flip(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_flip(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                               dlpc_error *error)
 {
     if (settings->picture.flip != DLPC_FLIP_NONE)
@@ -86,7 +86,7 @@ static dlpc_status parse_flip(const dlpc_row *row, const char *text, dlpc_settin
     return parse_choice(row, text, settings, error);
 }
 
-static dlpc_status parse_switch(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_switch(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                                 dlpc_error *error)
 {
     uint32_t index = 0;
@@ -97,14 +97,14 @@ static dlpc_status parse_switch(const dlpc_row *row, const char *text, dlpc_sett
     return DLPC_OK;
 }
 
-static void print_switch(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_switch(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     bool on = false;
     dlpc_field_get(row, settings, &on);
     dlpc_print_word(text, on ? "on" : "off");
 }
 
-static dlpc_status parse_text(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_text(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                               dlpc_error *error)
 {
     bool plain = dlpc_is_utf8(text);
@@ -119,7 +119,7 @@ static dlpc_status parse_text(const dlpc_row *row, const char *text, dlpc_settin
     return DLPC_OK;
 }
 
-static void print_text(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_text(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     dlpc_field_get(row, settings, text);
     text[row->bytes - 1] = '\0';
@@ -139,7 +139,7 @@ static bool scan_hex_colour(const char *text, uint32_t *rgb)
     return true;
 }
 
-static dlpc_status parse_colour(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_colour(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                                 dlpc_error *error)
 {
     static const char names[] = "black|white|red|green|blue|cyan|magenta|yellow|grey|gray";
@@ -163,7 +163,7 @@ static dlpc_status parse_colour(const dlpc_row *row, const char *text, dlpc_sett
     return DLPC_OK;
 }
 
-static void print_colour(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_colour(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     uint8_t codes[3] = {0};
     dlpc_field_get(row, settings, codes);
@@ -193,7 +193,7 @@ static size_t separator_bytes(const char *text)
     return *text == ',' ? 1 : dlpc_space_length(text);
 }
 
-static dlpc_status parse_palette(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_palette(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                                  dlpc_error *error)
 {
     uint32_t mode = 0;
@@ -213,7 +213,7 @@ static dlpc_status parse_palette(const dlpc_row *row, const char *text, dlpc_set
     return DLPC_OK;
 }
 
-static void print_palette(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_palette(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     const dlpc_palette *palette = &settings->palette;
     const bool named = palette->mode == DLPC_PALETTE_NAMED;
@@ -225,7 +225,7 @@ static void print_palette(const dlpc_row *row, const dlpc_settings *settings, ch
                          palette->colors[i][1], palette->colors[i][2]);
 }
 
-static dlpc_status parse_white(const dlpc_row *row, const char *text, dlpc_settings *settings,
+static dlpc_status parse_white(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                                dlpc_error *error)
 {
     /* CIE illuminants for the 2-degree observer, to four places as sRGB gives D65. */
@@ -239,13 +239,13 @@ static dlpc_status parse_white(const dlpc_row *row, const char *text, dlpc_setti
     return DLPC_OK;
 }
 
-static void print_white(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_white(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     dlpc_kind_reals.print(row, settings, text);
 }
 
-static dlpc_status parse_plane_leds(const dlpc_row *row, const char *text, dlpc_settings *settings,
-                                    dlpc_error *error)
+static dlpc_status parse_plane_leds(const dlpc_setting *row, const char *text,
+                                    dlpc_settings *settings, dlpc_error *error)
 {
     uint32_t leds[DLPC_STOCK_PLANES] = {0};
     size_t count = 0;
@@ -265,7 +265,7 @@ static dlpc_status parse_plane_leds(const dlpc_row *row, const char *text, dlpc_
     return DLPC_OK;
 }
 
-static void print_plane_leds(const dlpc_row *row, const dlpc_settings *settings, char *text)
+static void print_plane_leds(const dlpc_setting *row, const dlpc_settings *settings, char *text)
 {
     const word_list names = split_choices(led_names);
     dlpc_print_word(text, row->key.initial);

@@ -24,7 +24,7 @@ typedef struct builder {
     dlpc_plan *plan;
     dlpc_strict strict;
     dlpc_rate rate;
-    dlpc_room room;
+    dlpc_allocator allocator;
     dlpc_image *base;
     dlpc_image_file *file;
     dlpc_output *layout;
@@ -51,9 +51,9 @@ static dlpc_status start_plan(builder *self, const dlpc_plan *asked, dlpc_error 
     plan->observer = &self->strict.observer;
     plan->old = self->base ? self->base : asked->old;
     plan->old_bytes = plan->old ? plan->old->info.file_bytes : 0;
-    self->rate.plan = self->room.plan = plan;
+    self->rate.plan = self->allocator.plan = plan;
     self->rate.target = self->target;
-    self->room.whole_sectors = self->target->can.power_safe;
+    self->allocator.whole_sectors = self->target->can.power_safe;
     return DLPC_OK;
 }
 
@@ -75,7 +75,7 @@ static void warn_of_shared_sectors(const builder *self, const dlpc_update_result
         const dlpc_update_region *region = &changed->regions[i];
         const dlpc_extent extent = {region->address,
                                     (uint64_t)region->sectors * changed->sector_bytes};
-        if (dlpc_room_count(&self->room, DLPC_USE_FOREIGN, extent))
+        if (dlpc_allocator_count(&self->allocator, DLPC_USE_FOREIGN, extent))
             dlpc_warn(self->plan->observer,
                       "%s: the sector at 0x%" PRIX32 " also holds bytes that are not the image's "
                       "own; the new file keeps them, but a power cut while that sector is written "
@@ -106,14 +106,14 @@ static dlpc_status write_layout(builder *self, const dlpc_update_result *changed
 static dlpc_status encode_to_fit(builder *self, dlpc_fit_result *fit, dlpc_error *error)
 {
     DLPC_TRY(dlpc_rate_encode(&self->rate, error));
-    const dlpc_status status = dlpc_fit_clips(&self->rate, &self->room, fit, error);
+    const dlpc_status status = dlpc_fit_clips(&self->rate, &self->allocator, fit, error);
     const dlpc_error late = self->rate.late;
     if (status != DLPC_NO_FIT || late.status == DLPC_OK || !self->target->relax ||
         !self->target->relax(self->plan))
         return status;
     *fit = (dlpc_fit_result){0};
     DLPC_TRY(dlpc_rate_encode(&self->rate, error));
-    if (dlpc_fit_clips(&self->rate, &self->room, fit, error) != DLPC_OK) {
+    if (dlpc_fit_clips(&self->rate, &self->allocator, fit, error) != DLPC_OK) {
         *error = self->rate.late.status == DLPC_OK ? *error : late;
         return error->status;
     }
@@ -163,7 +163,7 @@ static dlpc_status build(builder *self, const char *layout, dlpc_pack_result *pa
     /* Where an update is not power-safe in any case, a replaced clip is not worth an erase. */
     if (self->target->can.power_safe ||
         (plan->updating && plan->listed_count < plan->old->info.clip_count))
-        dlpc_room_release(&self->room);
+        dlpc_allocator_release(&self->allocator);
     DLPC_TRY(self->target->emit(plan, error));
     DLPC_TRY(dlpc_changes_write(plan, self->file, changed, error));
     packed->unshrunk_bytes = fit.unshrunk_bytes;
@@ -199,7 +199,7 @@ dlpc_status dlpc_build(const dlpc_plan *asked, const char *layout, dlpc_pack_res
         dlpc_buffer_free(&self.plan->pieces);
     }
     free(self.plan);
-    dlpc_buffer_free(&self.room.map);
+    dlpc_buffer_free(&self.allocator.map);
     dlpc_image_close(&self.base);
     dlpc_image_file_discard(&self.file);
     dlpc_output_discard(&self.layout);

@@ -15,18 +15,18 @@ enum {
 };
 
 /* Places the clips as they are now encoded, overwriting as little as it can. */
-static dlpc_status place(dlpc_rate *rate, dlpc_room *room, bool *fits, dlpc_fit_result *result,
-                         dlpc_error *error)
+static dlpc_status place(dlpc_rate *rate, dlpc_allocator *allocator, bool *fits,
+                         dlpc_fit_result *result, dlpc_error *error)
 {
     dlpc_plan *plan = rate->plan;
     plan->claims.bytes = 0;
     for (uint32_t i = 0; i < plan->job->clip_count; i++)
         plan->places[i] = (dlpc_extent){.bytes = plan->coded[i]->bytes};
     DLPC_TRY(rate->target->lay_out(plan, error));
-    DLPC_TRY(dlpc_room_survey(room, error));
+    DLPC_TRY(dlpc_allocator_map(allocator, error));
     *fits = false;
     for (dlpc_use use = DLPC_USE_ERASED; !*fits && use <= DLPC_USE_OUTGOING; use++) {
-        *fits = dlpc_room_place(room, use);
+        *fits = dlpc_allocator_place(allocator, use);
         result->overwrites = use == DLPC_USE_OUTGOING;
     }
     return DLPC_OK;
@@ -66,12 +66,12 @@ static dlpc_status refuse_pack(const dlpc_rate *rate, dlpc_error *error)
 }
 
 /* Refuses an update that does not fit, and warns of one that fits only over the old content. */
-static dlpc_status explain_update(const dlpc_room *room, bool fits, dlpc_error *error)
+static dlpc_status explain_update(const dlpc_allocator *allocator, bool fits, dlpc_error *error)
 {
-    const dlpc_plan *plan = room->plan;
+    const dlpc_plan *plan = allocator->plan;
     const dlpc_settings *settings = &plan->job->settings;
     const uint64_t foreign_bytes =
-        dlpc_room_count(room, DLPC_USE_FOREIGN, (dlpc_extent){0, settings->flash.bytes});
+        dlpc_allocator_count(allocator, DLPC_USE_FOREIGN, (dlpc_extent){0, settings->flash.bytes});
     char reclaim[128] = "";
     if (foreign_bytes)
         snprintf(reclaim, sizeof reclaim,
@@ -85,7 +85,7 @@ static dlpc_status explain_update(const dlpc_room *room, bool fits, dlpc_error *
                   reclaim);
         return DLPC_OK;
     }
-    const uint64_t free_bytes = dlpc_room_for_clips(room).bytes;
+    const uint64_t free_bytes = dlpc_allocator_largest_free(allocator).bytes;
     if (!plan->places[0].bytes || (plan->catalog.bytes && !free_bytes))
         return dlpc_fail(error, DLPC_NO_FIT,
                          "%s: the new catalog needs %" PRIu64 " bytes, and the flash has no room "
@@ -143,16 +143,16 @@ static void list_sizes(const dlpc_plan *plan, dlpc_error *error)
     dlpc_buffer_free(&text);
 }
 
-dlpc_status dlpc_fit_clips(dlpc_rate *rate, dlpc_room *room, dlpc_fit_result *result,
+dlpc_status dlpc_fit_clips(dlpc_rate *rate, dlpc_allocator *allocator, dlpc_fit_result *result,
                            dlpc_error *error)
 {
     const dlpc_plan *plan = rate->plan;
     const dlpc_settings *settings = &plan->job->settings;
     bool fits = false;
-    DLPC_TRY(place(rate, room, &fits, result, error));
+    DLPC_TRY(place(rate, allocator, &fits, result, error));
     const bool shrinks =
         (!fits || rate->late.status != DLPC_OK) && settings->shrink && plan->job->clip_count;
-    const dlpc_extent space = shrinks ? dlpc_room_for_clips(room) : (dlpc_extent){0};
+    const dlpc_extent space = shrinks ? dlpc_allocator_largest_free(allocator) : (dlpc_extent){0};
     if (space.bytes) {
         const uint64_t limit = plan->updating ? space.bytes : settings->flash.bytes;
         const uint64_t unusable = plan->updating ? 0 : limit - dlpc_end_of(space);
@@ -160,7 +160,7 @@ dlpc_status dlpc_fit_clips(dlpc_rate *rate, dlpc_room *room, dlpc_fit_result *re
         result->unshrunk_bytes = dlpc_rate_end(plan->job, plan->coded, space.address);
         DLPC_TRY(
             dlpc_shrink(rate, space, unusable < slack / 2 ? slack - unusable : slack / 2, error));
-        DLPC_TRY(place(rate, room, &fits, result, error));
+        DLPC_TRY(place(rate, allocator, &fits, result, error));
     }
     if (rate->late.status != DLPC_OK) {
         *error = rate->late;
@@ -169,7 +169,7 @@ dlpc_status dlpc_fit_clips(dlpc_rate *rate, dlpc_room *room, dlpc_fit_result *re
     if (fits && !result->overwrites)
         return DLPC_OK;
     const dlpc_status status =
-        plan->updating ? explain_update(room, fits, error) : refuse_pack(rate, error);
+        plan->updating ? explain_update(allocator, fits, error) : refuse_pack(rate, error);
     if (status != DLPC_OK)
         list_sizes(plan, error);
     return status;

@@ -11,7 +11,7 @@ typedef struct dlpc_fit_result {
 } dlpc_fit_result;
 
 /* On success the plan's clips are in time, and they and its catalog have addresses. */
-dlpc_status dlpc_fit_clips(dlpc_rate *rate, dlpc_room *room, dlpc_fit_result *result,
+dlpc_status dlpc_fit_clips(dlpc_rate *rate, dlpc_allocator *allocator, dlpc_fit_result *result,
                            dlpc_error *error);
 
 #endif

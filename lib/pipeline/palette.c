@@ -18,24 +18,24 @@
 /* A named palette that leaves less of the light than this gets a warning. */
 #define DIMMING_TOLD 0.9
 
-typedef struct surveyor {
+typedef struct color_counter {
     dlpc_stages stages;
-    dlpc_color_survey *survey;
-} surveyor;
+    dlpc_histogram *histogram;
+} color_counter;
 
 static dlpc_status count_colors(dlpc_stages *stages, const dlpc_work *work, dlpc_error *error)
 {
     (void)error;
-    dlpc_color_survey_add(((surveyor *)stages)->survey, work->light, &(dlpc_colors){0},
-                          work->repeats, 1);
+    dlpc_histogram_add(((color_counter *)stages)->histogram, work->light, &(dlpc_colors){0},
+                       work->repeats, 1);
     return DLPC_OK;
 }
 
 /* Sharpening overshoots under some LEDs only, and so makes colours that the source has not. */
-static dlpc_status survey_clip(const dlpc_job_clip *clip, dlpc_color_survey *survey,
-                               dlpc_observer *observer, dlpc_error *error)
+static dlpc_status count_clip(const dlpc_job_clip *clip, dlpc_histogram *histogram,
+                              dlpc_observer *observer, dlpc_error *error)
 {
-    surveyor self = {{.write_in_order = count_colors, .filter = DLPC_FILTER_AREA}, survey};
+    color_counter self = {{.write_in_order = count_colors, .filter = DLPC_FILTER_AREA}, histogram};
     char task[DLPC_MAX_NAME_BYTES + 32];
     snprintf(task, sizeof task, "%s: finding its colours", clip->name);
     return dlpc_pipeline_run(clip, &self.stages, task, false, observer, error);
@@ -122,12 +122,12 @@ static dlpc_status plan_auto(dlpc_job_clip *clip, dlpc_swatches swatches, dlpc_o
     return DLPC_OK;
 }
 
-static dlpc_status plan_surveyed(dlpc_job_clip *clip, dlpc_color_survey *survey,
-                                 dlpc_observer *observer, dlpc_error *error)
+static dlpc_status plan_from_histogram(dlpc_job_clip *clip, dlpc_histogram *histogram,
+                                       dlpc_observer *observer, dlpc_error *error)
 {
     dlpc_settings *settings = &clip->settings;
-    DLPC_TRY(survey_clip(clip, survey, observer, error));
-    const dlpc_swatches swatches = dlpc_color_survey_finish(survey);
+    DLPC_TRY(count_clip(clip, histogram, observer, error));
+    const dlpc_swatches swatches = dlpc_histogram_finish(histogram);
     if (settings->palette.mode == DLPC_PALETTE_NAMED)
         return plan_named(clip, swatches, observer, error);
     if (settings->palette.mode == DLPC_PALETTE_AUTO && !settings->mono)
@@ -158,10 +158,10 @@ dlpc_status dlpc_plan_light(dlpc_job_clip *clip, dlpc_color_result *result, dlpc
     DLPC_TRY(dlpc_plan_leds(settings, error));
     if (!settings->boost && settings->palette.mode == DLPC_PALETTE_RGB)
         return DLPC_OK;
-    dlpc_color_survey *survey = NULL;
-    DLPC_TRY(dlpc_color_survey_create(&survey, error));
-    const dlpc_status status = plan_surveyed(clip, survey, observer, error);
-    dlpc_color_survey_destroy(&survey);
+    dlpc_histogram *histogram = NULL;
+    DLPC_TRY(dlpc_histogram_create(&histogram, error));
+    const dlpc_status status = plan_from_histogram(clip, histogram, observer, error);
+    dlpc_histogram_destroy(&histogram);
     if (status == DLPC_OK)
         report_palette(settings, result);
     return status;

@@ -15,11 +15,11 @@ enum {
 #define ERROR_FOR_AUTO 5e-6
 #define ERROR_FOR_NAME 6e-5
 
-void dlpc_palette_advice_observe(dlpc_color_survey *survey, const dlpc_settings *settings,
+void dlpc_palette_advice_observe(dlpc_histogram *histogram, const dlpc_settings *settings,
                                  const dlpc_light *light, uint32_t index, uint32_t frames)
 {
-    dlpc_color_survey_add(survey, light, &settings->plan.channels, frames,
-                          index ? STRIDE : FIRST_STRIDE);
+    dlpc_histogram_add(histogram, light, &settings->plan.channels, frames,
+                       index ? STRIDE : FIRST_STRIDE);
 }
 
 static double gain_of_boost(const dlpc_settings *settings, dlpc_swatches swatches)
@@ -48,10 +48,10 @@ static void suggest_palette(const dlpc_settings *settings, dlpc_swatches swatche
         dlpc_find_codes(settings, dlpc_triple_of(planned.plan.palette.at[0]), result->color);
 }
 
-void dlpc_palette_advice_give(dlpc_color_survey *survey, const dlpc_settings *settings,
+void dlpc_palette_advice_give(dlpc_histogram *histogram, const dlpc_settings *settings,
                               dlpc_color_result *result)
 {
-    const dlpc_swatches swatches = dlpc_color_survey_finish(survey);
+    const dlpc_swatches swatches = dlpc_histogram_finish(histogram);
     const double gain = settings->boost || !swatches.count ? 1 : gain_of_boost(settings, swatches);
     result->boost_gain = gain >= WORTH_SUGGESTING ? gain : 0;
     if (settings->palette.mode == DLPC_PALETTE_RGB && !settings->mono)

@@ -5,12 +5,12 @@
 #include "dlpc/settings.h"
 #include "picture/palette/histogram.h"
 
-/* Adds a small sample of a picture, `index` in its clip, to the survey. */
-void dlpc_palette_advice_observe(dlpc_color_survey *survey, const dlpc_settings *settings,
+/* Adds a small sample of a picture, `index` in its clip, to the histogram. */
+void dlpc_palette_advice_observe(dlpc_histogram *histogram, const dlpc_settings *settings,
                                  const dlpc_light *light, uint32_t index, uint32_t frames);
 
-/* Finishes the survey, and sets the result's suggestions. */
-void dlpc_palette_advice_give(dlpc_color_survey *survey, const dlpc_settings *settings,
+/* Finishes the histogram, and sets the result's suggestions. */
+void dlpc_palette_advice_give(dlpc_histogram *histogram, const dlpc_settings *settings,
                               dlpc_color_result *result);
 
 #endif

@@ -26,7 +26,7 @@ typedef struct pipeline {
     dlpc_observer *observer;
     bool warn;
     dlpc_advice advice;
-    dlpc_color_survey *survey; /* NULL unless the stages ask for `colors` */
+    dlpc_histogram *histogram; /* NULL unless the stages ask for `colors` */
 
     pthread_mutex_t source_lock; /* guards the next four */
     dlpc_pictures input;
@@ -161,9 +161,9 @@ static bool process(worker *me, dlpc_work *work)
         return false;
     if (self->warn)
         dlpc_advice_observe(&self->advice, work->frame, work->light, &self->clip->settings);
-    if (self->survey)
-        dlpc_palette_advice_observe(self->survey, &self->clip->settings, work->light, work->index,
-                                    work->repeats);
+    if (self->histogram)
+        dlpc_palette_advice_observe(self->histogram, &self->clip->settings, work->light,
+                                    work->index, work->repeats);
     dlpc_progress(self->observer, self->task, work->first_frame + work->repeats,
                   self->expected_frames);
     pass_turn(self, &self->written);
@@ -187,7 +187,7 @@ static dlpc_status run_workers(pipeline *self, worker *workers, uint32_t count, 
 {
     const dlpc_settings *settings = &self->clip->settings;
     if (self->stages->colors)
-        DLPC_TRY(dlpc_color_survey_create(&self->survey, error));
+        DLPC_TRY(dlpc_histogram_create(&self->histogram, error));
     for (uint32_t i = 0; i < count; i++) {
         workers[i].shared = self;
         workers[i].index = i;
@@ -255,8 +255,8 @@ dlpc_status dlpc_pipeline_run(const dlpc_job_clip *clip, dlpc_stages *stages, co
     dlpc_light_cache_end_pass(stages->cache, status == DLPC_OK);
     if (status == DLPC_OK && warn)
         dlpc_advice_give(&self.advice, clip, observer);
-    if (status == DLPC_OK && self.survey)
-        dlpc_palette_advice_give(self.survey, &planned.settings, stages->colors);
-    dlpc_color_survey_destroy(&self.survey);
+    if (status == DLPC_OK && self.histogram)
+        dlpc_palette_advice_give(self.histogram, &planned.settings, stages->colors);
+    dlpc_histogram_destroy(&self.histogram);
     return status;
 }

@@ -24,7 +24,7 @@ static void append_path(dlpc_buffer *text, const char *path, bool is_target)
     }
 }
 
-static bool holds_an_output(const dlpc_build *build, const char *folder)
+static bool holds_an_output(const dlpc_production *build, const char *folder)
 {
     const char *const outputs[] = {build->job->output, build->files->manifest,
                                    build->files->depfile, build->files->header};
@@ -41,7 +41,7 @@ static bool holds_an_output(const dlpc_build *build, const char *folder)
 
 /* An image sequence also depends on its folder, whose time changes when a frame is added. A folder
  * that receives an output is left out, because it would always be newer than the image. */
-static bool sequence_folder(const dlpc_build *build, const char *source, char folder[PATH_MAX])
+static bool sequence_folder(const dlpc_production *build, const char *source, char folder[PATH_MAX])
 {
     struct stat status;
     if (stat(source, &status) != 0)
@@ -68,7 +68,7 @@ static void append_empty_rule(dlpc_buffer *text, const char *path)
     dlpc_buffer_printf(text, "%s:\n", path[strlen(path) - 1] == '&' ? " " : "");
 }
 
-static void append_each(const dlpc_build *build, void (*append)(dlpc_buffer *, const char *),
+static void append_each(const dlpc_production *build, void (*append)(dlpc_buffer *, const char *),
                         dlpc_buffer *text)
 {
     for (uint32_t i = 0; i < build->input_count; i++)
@@ -80,7 +80,7 @@ static void append_each(const dlpc_build *build, void (*append)(dlpc_buffer *, c
     }
 }
 
-void dlpc_depfile_text(const dlpc_build *build, dlpc_buffer *text)
+void dlpc_depfile_text(const dlpc_production *build, dlpc_buffer *text)
 {
     append_path(text, build->job->output, true);
     dlpc_buffer_printf(text, ":");

@@ -81,7 +81,7 @@ static json_t *settings_json(const dlpc_settings *settings, const dlpc_settings 
 }
 
 /* The index in the job of the image's clip, or -1 for one that an update kept. */
-static int32_t packed_index(const dlpc_build *build, uint32_t clip)
+static int32_t packed_index(const dlpc_production *build, uint32_t clip)
 {
     const dlpc_job *job = build->job;
     if (!build->before)
@@ -90,7 +90,7 @@ static int32_t packed_index(const dlpc_build *build, uint32_t clip)
 }
 
 /* A stock image numbers its clips, and the manifest of a build keeps the names that they had. */
-static json_t *name_json(const dlpc_build *build, uint32_t clip)
+static json_t *name_json(const dlpc_production *build, uint32_t clip)
 {
     const int32_t packed = build->before ? -1 : packed_index(build, clip);
     return text_json(packed < 0 ? dlpc_image_describe(build->image)->clips[clip].name
@@ -111,7 +111,7 @@ typedef struct origin {
     dlpc_settings settings;
 } origin;
 
-static origin origin_of(const dlpc_build *build, uint32_t clip)
+static origin origin_of(const dlpc_production *build, uint32_t clip)
 {
     const dlpc_image_info *info = dlpc_image_describe(build->image);
     const dlpc_clip_info *entry = &info->clips[clip];
@@ -128,7 +128,7 @@ static origin origin_of(const dlpc_build *build, uint32_t clip)
     return found;
 }
 
-static json_t *clip_json(const dlpc_build *build, uint32_t clip)
+static json_t *clip_json(const dlpc_production *build, uint32_t clip)
 {
     const origin from = origin_of(build, clip);
     json_t *entry = with_member(json_object(), "name", name_json(build, clip));
@@ -142,7 +142,7 @@ static json_t *clip_json(const dlpc_build *build, uint32_t clip)
                                            : json_null());
 }
 
-static json_t *clips_json(const dlpc_build *build)
+static json_t *clips_json(const dlpc_production *build)
 {
     json_t *clips = json_array();
     for (uint32_t i = 0; i < dlpc_image_describe(build->image)->clip_count; i++)
@@ -178,7 +178,7 @@ static json_t *libraries_json(void)
 }
 
 /* All but what is read from the files themselves. */
-static json_t *outline(const dlpc_build *build)
+static json_t *outline(const dlpc_production *build)
 {
     const dlpc_image_info *info = dlpc_image_describe(build->image);
     const dlpc_content *content = dlpc_image_content(build->image);
@@ -202,7 +202,7 @@ static json_t *outline(const dlpc_build *build)
     return with_member(root, "metadata", metadata_json(info));
 }
 
-static dlpc_status complete(const dlpc_build *build, json_t *root, dlpc_buffer *text,
+static dlpc_status complete(const dlpc_production *build, json_t *root, dlpc_buffer *text,
                             dlpc_error *error)
 {
     DLPC_TRY(describe_file(json_object_get(root, "image"), build->job->output, error));
@@ -218,7 +218,7 @@ static dlpc_status complete(const dlpc_build *build, json_t *root, dlpc_buffer *
     return DLPC_OK;
 }
 
-dlpc_status dlpc_manifest_text(const dlpc_build *build, dlpc_buffer *text, dlpc_error *error)
+dlpc_status dlpc_manifest_text(const dlpc_production *build, dlpc_buffer *text, dlpc_error *error)
 {
     json_t *root = outline(build);
     const dlpc_status status =

@@ -18,13 +18,13 @@ enum {
 };
 
 /* Before packing there is no result, and the clips' sources stand for its files. */
-static dlpc_status list_inputs(dlpc_build *build, dlpc_error *error)
+static dlpc_status list_inputs(dlpc_production *build, dlpc_error *error)
 {
     const dlpc_job *job = build->job;
-    const dlpc_input named[] = {{"project", job->project},
-                                {"preset", job->preset},
-                                {"bitstream", job->fpga},
-                                {"base", job->base}};
+    const dlpc_input_file named[] = {{"project", job->project},
+                                     {"preset", job->preset},
+                                     {"bitstream", job->fpga},
+                                     {"base", job->base}};
     const size_t named_count = sizeof named / sizeof *named;
     const uint32_t sources = build->result ? build->result->file_count : job->clip_count;
     build->inputs = calloc(named_count + sources, sizeof *build->inputs);
@@ -34,12 +34,12 @@ static dlpc_status list_inputs(dlpc_build *build, dlpc_error *error)
         if (named[i].path)
             build->inputs[build->input_count++] = named[i];
     for (uint32_t i = 0; i < sources; i++)
-        build->inputs[build->input_count++] =
-            (dlpc_input){"source", build->result ? build->result->files[i] : job->clips[i].source};
+        build->inputs[build->input_count++] = (dlpc_input_file){
+            "source", build->result ? build->result->files[i] : job->clips[i].source};
     return DLPC_OK;
 }
 
-static dlpc_status open_outputs(const dlpc_build *build, dlpc_output *outputs[FILE_COUNT],
+static dlpc_status open_outputs(const dlpc_production *build, dlpc_output *outputs[FILE_COUNT],
                                 dlpc_error *error)
 {
     const dlpc_production_files *files = build->files;
@@ -58,7 +58,7 @@ static dlpc_status open_outputs(const dlpc_build *build, dlpc_output *outputs[FI
     return DLPC_OK;
 }
 
-static dlpc_status write_text(const dlpc_build *build, size_t kind, dlpc_output *output,
+static dlpc_status write_text(const dlpc_production *build, size_t kind, dlpc_output *output,
                               dlpc_error *error)
 {
     dlpc_buffer text = {0};
@@ -77,7 +77,7 @@ static dlpc_status write_text(const dlpc_build *build, size_t kind, dlpc_output 
 }
 
 /* No file takes its name until all are complete. */
-static dlpc_status write_outputs(const dlpc_build *build, dlpc_output *outputs[FILE_COUNT],
+static dlpc_status write_outputs(const dlpc_production *build, dlpc_output *outputs[FILE_COUNT],
                                  dlpc_error *error)
 {
     for (size_t i = 0; i < FILE_COUNT; i++)
@@ -90,7 +90,7 @@ static dlpc_status write_outputs(const dlpc_build *build, dlpc_output *outputs[F
 }
 
 /* Without an image it only tries the paths. */
-static dlpc_status produce(dlpc_build *build, dlpc_error *error)
+static dlpc_status produce(dlpc_production *build, dlpc_error *error)
 {
     dlpc_output *outputs[FILE_COUNT] = {0};
     dlpc_status status = list_inputs(build, error);
@@ -107,7 +107,7 @@ static dlpc_status produce(dlpc_build *build, dlpc_error *error)
 dlpc_status dlpc_production_check(const dlpc_production_files *files, const dlpc_job *job,
                                   dlpc_error *error)
 {
-    DLPC_TRY(produce(&(dlpc_build){.files = files, .job = job}, error));
+    DLPC_TRY(produce(&(dlpc_production){.files = files, .job = job}, error));
     return dlpc_check_not_artwork(job->output, error);
 }
 
@@ -115,7 +115,7 @@ dlpc_status dlpc_production_write(const dlpc_production_files *files, const dlpc
                                   const dlpc_pack_result *result, const dlpc_image *image,
                                   dlpc_error *error)
 {
-    dlpc_build build = {.files = files, .job = job, .result = result, .image = image};
+    dlpc_production build = {.files = files, .job = job, .result = result, .image = image};
     return produce(&build, error);
 }
 
@@ -173,12 +173,13 @@ dlpc_status dlpc_production_write_update(const char *path, const dlpc_image *bef
         clip.name ? dlpc_source_open(&source, clip.source, &clip.settings, NULL, error) : DLPC_OK;
     if (status == DLPC_OK && source)
         status = list_files(source, &packed, error);
-    dlpc_build build = {.files = &(dlpc_production_files){.manifest = path},
-                        .job = &job,
-                        .result = &packed,
-                        .image = after,
-                        .before = before,
-                        .new_clip = clip.name ? number_of_new_clip(&before->info, request) : 0};
+    dlpc_production build = {.files = &(dlpc_production_files){.manifest = path},
+                             .job = &job,
+                             .result = &packed,
+                             .image = after,
+                             .before = before,
+                             .new_clip =
+                                 clip.name ? number_of_new_clip(&before->info, request) : 0};
     if (status == DLPC_OK)
         status = produce(&build, error);
     free((void *)packed.files);
@@ -189,7 +190,7 @@ dlpc_status dlpc_production_write_update(const char *path, const dlpc_image *bef
 dlpc_status dlpc_production_write_header(const char *path, const dlpc_image *image,
                                          dlpc_error *error)
 {
-    const dlpc_build build = {.image = image};
+    const dlpc_production build = {.image = image};
     dlpc_output *outputs[FILE_COUNT] = {0};
     DLPC_TRY(dlpc_output_check_distinct(path, dlpc_image_path(image), error));
     DLPC_TRY(dlpc_check_not_artwork(path, error));

@@ -9,14 +9,14 @@
 
 static bool rewrite(dlpc_svg_document *document, const char *xml, size_t bytes)
 {
-    dlpc_svg_survey survey;
+    dlpc_svg_lint lint;
     dlpc_error error;
-    dlpc_svg_survey_init(&survey);
-    const bool good = succeeded(dlpc_svg_rewrite(document, xml, bytes, &survey, &error), &error);
-    for (guint i = 0; i < survey.fonts->len; i++)
-        REQUIRE(g_utf8_validate(survey.fonts->pdata[i], -1, NULL));
-    REQUIRE(!good || g_utf8_validate(survey.characters->str, -1, NULL));
-    dlpc_svg_survey_free(&survey);
+    dlpc_svg_lint_init(&lint);
+    const bool good = succeeded(dlpc_svg_rewrite(document, xml, bytes, &lint, &error), &error);
+    for (guint i = 0; i < lint.fonts->len; i++)
+        REQUIRE(g_utf8_validate(lint.fonts->pdata[i], -1, NULL));
+    REQUIRE(!good || g_utf8_validate(lint.characters->str, -1, NULL));
+    dlpc_svg_lint_free(&lint);
     return good;
 }
 

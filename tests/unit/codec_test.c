@@ -113,7 +113,7 @@ static void expect_decoded(const trial *t, const dlpc_buffer *flash, const dlpc_
 static void round_trip(trial *t)
 {
     dlpc_error error;
-    dlpc_encoder *encoder = NULL;
+    dlpc_plane_encoder *encoder = NULL;
     dlpc_buffer flash = {0};
     dlpc_rom_frame frame = {.count = dlpc_plane_count(&t->settings)};
     const size_t plane_bytes = dlpc_plane_bytes(&t->settings.part.array);
@@ -121,7 +121,7 @@ static void round_trip(trial *t)
     uint8_t *frames = calloc(FRAMES, frame_bytes);
     if (!frames)
         abort();
-    ck_assert_int_eq(dlpc_encoder_create(&encoder, &t->settings, &error), DLPC_OK);
+    ck_assert_int_eq(dlpc_plane_encoder_create(&encoder, &t->settings, &error), DLPC_OK);
     for (size_t i = 0; i < FRAMES; i++) {
         uint8_t *planes = frames + i * frame_bytes;
         const uint8_t *previous = i ? planes - frame_bytes : NULL;
@@ -133,7 +133,7 @@ static void round_trip(trial *t)
         record_frame(t, dlpc_encode_frame(encoder, planes, previous), &flash, &frame);
         expect_decoded(t, &flash, &frame, planes, previous);
     }
-    dlpc_encoder_destroy(&encoder);
+    dlpc_plane_encoder_destroy(&encoder);
     dlpc_buffer_free(&flash);
     free(frames);
 }
@@ -179,11 +179,11 @@ START_TEST(a_record_is_shared_only_where_it_is_in_time)
     dlpc_deadlines_init(&deadlines, &t.settings, &sequence,
                         &(dlpc_neighbours){.last_slot_ticks = 40000});
 
-    dlpc_encoder *encoder = NULL;
-    ck_assert_int_eq(dlpc_encoder_create(&encoder, &t.settings, &error), DLPC_OK);
+    dlpc_plane_encoder *encoder = NULL;
+    ck_assert_int_eq(dlpc_plane_encoder_create(&encoder, &t.settings, &error), DLPC_OK);
     const dlpc_coded_plane *coded = dlpc_encode_frame(encoder, (const uint8_t *)planes, NULL);
     ck_assert_int_eq(coded[1].kind, DLPC_PLANE_AS_EARLIER);
-    dlpc_encoder_meet(encoder, &deadlines, 0);
+    dlpc_plane_encoder_meet(encoder, &deadlines, 0);
     ck_assert_int_eq(coded[1].kind, DLPC_PLANE_CODED);
     ck_assert_uint_le(coded[1].clocks, 3 * (uint64_t)4400);
     ck_assert_uint_lt(coded[0].payload.bytes, coded[1].payload.bytes);
@@ -193,7 +193,7 @@ START_TEST(a_record_is_shared_only_where_it_is_in_time)
     record_frame(&t, coded, &flash, &frame);
     expect_decoded(&t, &flash, &frame, (const uint8_t *)planes, NULL);
     dlpc_buffer_free(&flash);
-    dlpc_encoder_destroy(&encoder);
+    dlpc_plane_encoder_destroy(&encoder);
 }
 END_TEST
 

@@ -89,7 +89,7 @@ START_TEST(every_initial_value_is_valid_and_every_text_reads_back)
     dlpc_settings settings = {0};
     const dlpc_settings odd = unusual();
     for (size_t i = 0; dlpc_key_at(i); i++) {
-        const dlpc_row *row = dlpc_row_of(dlpc_key_at(i));
+        const dlpc_setting *row = dlpc_setting_of(dlpc_key_at(i));
         char text[DLPC_VALUE_TEXT_BYTES];
         ck_assert_ptr_eq(dlpc_key_find(row->key.name), &row->key);
         if (!dlpc_settings_text(&odd, &row->key, text))

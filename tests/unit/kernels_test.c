@@ -23,7 +23,7 @@ typedef struct rows {
     float light[6][ROOM];
     float weights[TAPS * LONGEST];
     int32_t facts[ROOM];
-    dlpc_span span;
+    dlpc_cell_span span;
     float errors[DLPC_CELL_ERRORS][2 * DLPC_SPAN_BLOCKS];
     int32_t masked[2 * DLPC_SPAN_BLOCKS];
 } rows;
@@ -92,7 +92,7 @@ static void try_random_cells(const dlpc_kernels *k, rows *r, size_t count)
     for (size_t i = 0; i < DLPC_SPAN_COLUMNS / DLPC_CELL_COLUMNS; i++)
         r->span.tried[i % DLPC_PLACES][i / DLPC_PLACES] = -(r->first[i] % 4 > 0);
     const size_t first_column = (count - 1) / DLPC_SPAN_COLUMNS * DLPC_SPAN_COLUMNS;
-    k->survey_strip(r->facts, &strip);
+    k->classify_strip(r->facts, &strip);
     memset(r->facts + count, 0,
            DLPC_SPAN_BLOCKS * sizeof *r->facts); /* a last vector's spare lanes */
     k->load_span(&r->span, &strip, first_column, &rules);
@@ -199,7 +199,7 @@ START_TEST(avx512_kernels_equal_their_twins)
 END_TEST
 
 /* A flat grey strip, in which one mirror of each array that it is compared with differs. */
-START_TEST(a_survey_finds_each_fact_in_its_own_column)
+START_TEST(classifying_finds_each_fact_in_its_own_column)
 {
     enum {
         COLUMNS = 54,
@@ -228,7 +228,7 @@ START_TEST(a_survey_finds_each_fact_in_its_own_column)
     levels[COLUMNS - 1]++;
     for (int simd = 0; simd < 2; simd++) {
         int32_t facts[DLPC_SPAN_COLUMNS];
-        dlpc_kernels_get(simd)->survey_strip(facts, &strip);
+        dlpc_kernels_get(simd)->classify_strip(facts, &strip);
         for (size_t column = 0; column < COLUMNS; column++)
             ck_assert_int_eq(
                 facts[column],
@@ -264,7 +264,7 @@ END_TEST
 
 Suite *kernels_suite(void)
 {
-    const TTest *const tests[] = {a_survey_finds_each_fact_in_its_own_column,
+    const TTest *const tests[] = {classifying_finds_each_fact_in_its_own_column,
                                   slicing_puts_the_leftmost_mirror_in_the_top_bit,
                                   the_srgb_kernel_follows_the_standard_curve,
                                   dlpc_kernels_avx2() ? avx2_kernels_equal_their_twins : NULL,

@@ -11,7 +11,7 @@ enum {
     MAX_CHOICES = 4 + 3 * MAX_COLOURS_BACK,
 };
 
-struct dlpc_encoder {
+struct dlpc_plane_encoder {
     const dlpc_settings *settings;
     dlpc_block_shape shape;
     size_t blocks; /* in a plane */
@@ -25,10 +25,10 @@ struct dlpc_encoder {
     dlpc_coded_plane coded[DLPC_MAX_PLANES];
 };
 
-dlpc_status dlpc_encoder_create(dlpc_encoder **encoder, const dlpc_settings *settings,
-                                dlpc_error *error)
+dlpc_status dlpc_plane_encoder_create(dlpc_plane_encoder **encoder, const dlpc_settings *settings,
+                                      dlpc_error *error)
 {
-    dlpc_encoder *self = *encoder = calloc(1, sizeof *self);
+    dlpc_plane_encoder *self = *encoder = calloc(1, sizeof *self);
     if (!self)
         return dlpc_out_of_memory(error);
     self->settings = settings;
@@ -43,13 +43,13 @@ dlpc_status dlpc_encoder_create(dlpc_encoder **encoder, const dlpc_settings *set
     self->writer = dlpc_payload_writer_create(self->blocks, settings);
     if (self->as_blocks && self->residual && self->writer)
         return DLPC_OK;
-    dlpc_encoder_destroy(encoder);
+    dlpc_plane_encoder_destroy(encoder);
     return dlpc_out_of_memory(error);
 }
 
-void dlpc_encoder_destroy(dlpc_encoder **encoder)
+void dlpc_plane_encoder_destroy(dlpc_plane_encoder **encoder)
 {
-    dlpc_encoder *self = *encoder;
+    dlpc_plane_encoder *self = *encoder;
     if (!self)
         return;
     for (uint32_t i = 0; i < DLPC_MAX_PLANES; i++)
@@ -61,13 +61,13 @@ void dlpc_encoder_destroy(dlpc_encoder **encoder)
     *encoder = NULL;
 }
 
-static const uint8_t *plane_of(const dlpc_encoder *self, uint32_t index)
+static const uint8_t *plane_of(const dlpc_plane_encoder *self, uint32_t index)
 {
     return self->frames[0] + index * self->plane_bytes;
 }
 
 /* `code` is a reference byte. */
-static const uint64_t *blocks_of(dlpc_encoder *self, uint32_t code)
+static const uint64_t *blocks_of(dlpc_plane_encoder *self, uint32_t code)
 {
     const size_t frame = code / DLPC_REFERENCE_PREVIOUS;
     const size_t index = code % DLPC_REFERENCE_PREVIOUS;
@@ -79,7 +79,7 @@ static const uint64_t *blocks_of(dlpc_encoder *self, uint32_t code)
     return blocks;
 }
 
-static dlpc_references refer(dlpc_encoder *self, uint8_t count, const uint32_t *codes)
+static dlpc_references refer(dlpc_plane_encoder *self, uint8_t count, const uint32_t *codes)
 {
     dlpc_references references = {.count = count};
     for (uint32_t i = 0; i < count; i++) {
@@ -91,7 +91,7 @@ static dlpc_references refer(dlpc_encoder *self, uint8_t count, const uint32_t *
 
 /* A plane's relatives: the next more significant one, which makes a Gray code, and those of the
  * same rank in up to three colours before. Each is tried as it is, and by how it has changed. */
-static uint32_t list_choices(dlpc_encoder *self, uint32_t index, dlpc_references *choices)
+static uint32_t list_choices(dlpc_plane_encoder *self, uint32_t index, dlpc_references *choices)
 {
     const uint32_t *bits = dlpc_channel_bits(self->settings);
     const uint32_t channels = dlpc_channels(self->settings);
@@ -123,7 +123,7 @@ static uint32_t list_choices(dlpc_encoder *self, uint32_t index, dlpc_references
     return count;
 }
 
-static void encode_plane(dlpc_encoder *self, uint32_t index, bool alone)
+static void encode_plane(dlpc_plane_encoder *self, uint32_t index, bool alone)
 {
     dlpc_references choices[MAX_CHOICES] = {{0}};
     const uint32_t count = alone ? 1 : list_choices(self, index, choices);
@@ -143,7 +143,7 @@ static void encode_plane(dlpc_encoder *self, uint32_t index, bool alone)
     coded->clocks = dlpc_payload_clocks(self->settings, &coded->payload);
 }
 
-static bool find_twin(dlpc_encoder *self, uint32_t index, uint32_t frame, uint32_t count)
+static bool find_twin(dlpc_plane_encoder *self, uint32_t index, uint32_t frame, uint32_t count)
 {
     for (uint32_t i = 0; self->frames[frame] && i < count; i++)
         if (memcmp(plane_of(self, index), self->frames[frame] + i * self->plane_bytes,
@@ -155,7 +155,7 @@ static bool find_twin(dlpc_encoder *self, uint32_t index, uint32_t frame, uint32
     return false;
 }
 
-static const dlpc_coded_plane *encode(dlpc_encoder *self, uint32_t count, bool alone)
+static const dlpc_coded_plane *encode(dlpc_plane_encoder *self, uint32_t count, bool alone)
 {
     for (uint32_t i = 0; i < count; i++) {
         const uint8_t *plane = plane_of(self, i);
@@ -170,7 +170,7 @@ static const dlpc_coded_plane *encode(dlpc_encoder *self, uint32_t count, bool a
     return self->coded;
 }
 
-const dlpc_coded_plane *dlpc_encode_frame(dlpc_encoder *encoder, const uint8_t *planes,
+const dlpc_coded_plane *dlpc_encode_frame(dlpc_plane_encoder *encoder, const uint8_t *planes,
                                           const uint8_t *previous)
 {
     encoder->frames[0] = planes;
@@ -181,7 +181,7 @@ const dlpc_coded_plane *dlpc_encode_frame(dlpc_encoder *encoder, const uint8_t *
 }
 
 /* Offers the codings of the best prediction from `count` choices of references. */
-static void offer_within(dlpc_encoder *self, uint32_t index, const uint64_t *plane,
+static void offer_within(dlpc_plane_encoder *self, uint32_t index, const uint64_t *plane,
                          const dlpc_references *choices, uint32_t count, uint64_t most_clocks)
 {
     dlpc_coded_plane *coded = &self->coded[index];
@@ -194,7 +194,7 @@ static void offer_within(dlpc_encoder *self, uint32_t index, const uint64_t *pla
 
 /* Every frame is held to the limits of frame 0, which are the strictest. So a twin's record will do
  * wherever the twin's own limit is no looser. */
-static void meet_slots(dlpc_encoder *self, const dlpc_deadlines *deadlines)
+static void meet_slots(dlpc_plane_encoder *self, const dlpc_deadlines *deadlines)
 {
     for (uint32_t i = 0; i < deadlines->sequence->planes; i++) {
         const dlpc_coded_plane *coded = &self->coded[i];
@@ -211,7 +211,7 @@ static void meet_slots(dlpc_encoder *self, const dlpc_deadlines *deadlines)
 
 /* Each plane in turn saves what it can, until the frame is in time. A reference is one more plane
  * to read from the frame memory, so the plane is tried without any as well. */
-static void meet_frame(dlpc_encoder *self, const dlpc_deadlines *deadlines, uint32_t frame)
+static void meet_frame(dlpc_plane_encoder *self, const dlpc_deadlines *deadlines, uint32_t frame)
 {
     const uint64_t allowed = dlpc_allowed_clocks(deadlines, frame, 0);
     uint64_t total = 0;
@@ -231,7 +231,8 @@ static void meet_frame(dlpc_encoder *self, const dlpc_deadlines *deadlines, uint
     }
 }
 
-void dlpc_encoder_meet(dlpc_encoder *encoder, const dlpc_deadlines *deadlines, uint32_t frame)
+void dlpc_plane_encoder_meet(dlpc_plane_encoder *encoder, const dlpc_deadlines *deadlines,
+                             uint32_t frame)
 {
     if (encoder->settings->profile == DLPC_PROFILE_STORE)
         meet_frame(encoder, deadlines, frame);
@@ -239,7 +240,7 @@ void dlpc_encoder_meet(dlpc_encoder *encoder, const dlpc_deadlines *deadlines, u
         meet_slots(encoder, deadlines);
 }
 
-const dlpc_coded_plane *dlpc_encode_alone(dlpc_encoder *encoder, const uint8_t *planes,
+const dlpc_coded_plane *dlpc_encode_alone(dlpc_plane_encoder *encoder, const uint8_t *planes,
                                           uint32_t count)
 {
     encoder->frames[0] = planes;

@@ -19,24 +19,25 @@ typedef struct dlpc_coded_plane {
     uint64_t clocks;     /* what it costs by the cost model; not set for a twin */
 } dlpc_coded_plane;
 
-typedef struct dlpc_encoder dlpc_encoder;
+typedef struct dlpc_plane_encoder dlpc_plane_encoder;
 
 /* `settings` must outlive the encoder. */
-dlpc_status dlpc_encoder_create(dlpc_encoder **encoder, const dlpc_settings *settings,
-                                dlpc_error *error);
-void dlpc_encoder_destroy(dlpc_encoder **encoder);
+dlpc_status dlpc_plane_encoder_create(dlpc_plane_encoder **encoder, const dlpc_settings *settings,
+                                      dlpc_error *error);
+void dlpc_plane_encoder_destroy(dlpc_plane_encoder **encoder);
 
 /* `previous` is NULL for a clip's first frame. The result, one for each plane, belongs to the
  * encoder and lasts until its next call. */
-const dlpc_coded_plane *dlpc_encode_frame(dlpc_encoder *encoder, const uint8_t *planes,
+const dlpc_coded_plane *dlpc_encode_frame(dlpc_plane_encoder *encoder, const uint8_t *planes,
                                           const uint8_t *previous);
 
 /* Where the frame that was just coded would be late, codes planes again in ways that are longer
  * and quicker to decode, as far as that helps. `frame` is its number in the clip. */
-void dlpc_encoder_meet(dlpc_encoder *encoder, const dlpc_deadlines *deadlines, uint32_t frame);
+void dlpc_plane_encoder_meet(dlpc_plane_encoder *encoder, const dlpc_deadlines *deadlines,
+                             uint32_t frame);
 
 /* As dlpc_encode_frame(), for planes that must refer to no others, in either profile. */
-const dlpc_coded_plane *dlpc_encode_alone(dlpc_encoder *encoder, const uint8_t *planes,
+const dlpc_coded_plane *dlpc_encode_alone(dlpc_plane_encoder *encoder, const uint8_t *planes,
                                           uint32_t count);
 
 #endif

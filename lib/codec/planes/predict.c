@@ -24,19 +24,19 @@ typedef struct search {
 /* A band XOR the same band of the references. */
 static const uint64_t *difference(const dlpc_block_shape *shape, const uint64_t *plane,
                                   const dlpc_references *references, size_t band,
-                                  uint64_t *restrict room)
+                                  uint64_t *restrict scratch)
 {
     const size_t across = shape->across;
     const uint64_t *own = plane + band * across;
     if (!references->count)
         return own;
-    memcpy(room, own, across * sizeof *room);
+    memcpy(scratch, own, across * sizeof *scratch);
     for (uint32_t i = 0; i < references->count; i++) {
         const uint64_t *other = references->blocks[i] + band * across;
         for (size_t x = 0; x < across; x++)
-            room[x] ^= other[x];
+            scratch[x] ^= other[x];
     }
-    return room;
+    return scratch;
 }
 
 /* One band's residual, as rows. */
@@ -44,14 +44,14 @@ static void predict_band(const dlpc_block_shape *shape, const uint64_t *plane,
                          const dlpc_prediction *prediction, size_t band, uint64_t *restrict out)
 {
     static const uint64_t nothing[MAX_ACROSS];
-    uint64_t room[2][MAX_ACROSS];
+    uint64_t scratch[2][MAX_ACROSS];
     const size_t across = shape->across;
     const uint32_t lag = prediction->lag;
     const size_t back = lag == DLPC_PLANE_TILE ? 0 : (lag + 7) / 8;
-    const uint64_t *own = difference(shape, plane, &prediction->references, band, room[0]);
+    const uint64_t *own = difference(shape, plane, &prediction->references, band, scratch[0]);
     const uint64_t *above = nothing;
     if (back && band >= back)
-        above = difference(shape, plane, &prediction->references, band - back, room[1]);
+        above = difference(shape, plane, &prediction->references, band - back, scratch[1]);
     const uint64_t tile = lag == DLPC_PLANE_TILE ? prediction->tile[band % 2] : 0;
     if (lag > 0 && lag < 8)
         for (size_t x = 0; x < across; x++)

@@ -218,9 +218,9 @@ LANE_TARGET static void slice(uint8_t *out, size_t plane_bytes, const uint16_t *
 const dlpc_kernels *dlpc_kernels_avx2(void)
 {
     static const dlpc_kernels kernels = {
-        blend_chroma, widen_chroma, yuv_to_rgb, look_up,   mix_rows,      mix_lines,
-        mix_columns,  surround,     sharpen,    to_srgb,   squared_error, dither,
-        slice,        survey_strip, load_span,  try_cells, store_span,
+        blend_chroma, widen_chroma,   yuv_to_rgb, look_up,   mix_rows,      mix_lines,
+        mix_columns,  surround,       sharpen,    to_srgb,   squared_error, dither,
+        slice,        classify_strip, load_span,  try_cells, store_span,
     };
     return __builtin_cpu_supports("avx2") ? &kernels : NULL;
 }

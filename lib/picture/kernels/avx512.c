@@ -189,9 +189,9 @@ static void slice(uint8_t *out, size_t plane_bytes, const uint16_t *levels, uint
 const dlpc_kernels *dlpc_kernels_avx512(void)
 {
     static const dlpc_kernels kernels = {
-        blend_chroma, widen_chroma, yuv_to_rgb, look_up,   mix_rows,      mix_lines,
-        mix_columns,  surround,     sharpen,    to_srgb,   squared_error, dither,
-        slice,        survey_strip, load_span,  try_cells, store_span,
+        blend_chroma, widen_chroma,   yuv_to_rgb, look_up,   mix_rows,      mix_lines,
+        mix_columns,  surround,       sharpen,    to_srgb,   squared_error, dither,
+        slice,        classify_strip, load_span,  try_cells, store_span,
     };
     const bool present = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
                          __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vbmi");

@@ -236,9 +236,9 @@ static void slice(uint8_t *out, size_t plane_bytes, const uint16_t *levels, uint
 }
 
 const dlpc_kernels dlpc_kernels_c = {
-    blend_chroma, widen_chroma, yuv_to_rgb, look_up,   mix_rows,      mix_lines,
-    mix_columns,  surround,     sharpen,    to_srgb,   squared_error, dither,
-    slice,        survey_strip, load_span,  try_cells, store_span,
+    blend_chroma, widen_chroma,   yuv_to_rgb, look_up,   mix_rows,      mix_lines,
+    mix_columns,  surround,       sharpen,    to_srgb,   squared_error, dither,
+    slice,        classify_strip, load_span,  try_cells, store_span,
 };
 
 const dlpc_kernels *dlpc_kernels_get(bool simd)

@@ -110,15 +110,15 @@ typedef struct dlpc_kernels {
     void (*slice)(uint8_t *out, size_t plane_bytes, const uint16_t *levels, uint32_t bits,
                   size_t count);
     /* Each column's dlpc_fact bits. `facts` has room for whole spans. */
-    void (*survey_strip)(int32_t *facts, const dlpc_strip *strip);
+    void (*classify_strip)(int32_t *facts, const dlpc_strip *strip);
     /* Fills all of a span but `tried`, which it reads, from a strip's columns. */
-    void (*load_span)(dlpc_span *span, const dlpc_strip *strip, size_t first_column,
+    void (*load_span)(dlpc_cell_span *span, const dlpc_strip *strip, size_t first_column,
                       const dlpc_trial_rules *rules);
     /* Gives each tried cell at one place the levels whose error and bytes add up to least. */
-    void (*try_cells)(dlpc_span *span, size_t first_block, size_t place,
+    void (*try_cells)(dlpc_cell_span *span, size_t first_block, size_t place,
                       const dlpc_cell_errors *errors, const dlpc_trial_rules *rules);
     /* Puts its levels back. */
-    void (*store_span)(const dlpc_span *span, const dlpc_strip *strip, size_t first_column);
+    void (*store_span)(const dlpc_cell_span *span, const dlpc_strip *strip, size_t first_column);
 } dlpc_kernels;
 
 /* The best that this processor has, or plain C when `simd` is false. */

@@ -63,7 +63,7 @@ LANE_FUNCTION ints facts_of(const dlpc_strip *strip, size_t row, size_t column, 
            ((distance(light, surround) > light * GRADIENT_TOLERANCE) & DLPC_SHARP);
 }
 
-LANE_TARGET static void survey_strip(int32_t *facts, const dlpc_strip *strip)
+LANE_TARGET static void classify_strip(int32_t *facts, const dlpc_strip *strip)
 {
     const dlpc_strip fixed = *strip; /* which no store can alias */
     memset(facts, 0, fixed.columns * sizeof *facts);
@@ -110,7 +110,7 @@ LANE_TARGET static void deal_levels(int32_t out[restrict DLPC_BLOCK_SIDE][DLPC_S
 }
 
 /* The planes that are not lagged come from the last frame or from the background. */
-LANE_FUNCTION void predict_row(dlpc_span *span, const dlpc_strip *strip, size_t row, size_t at,
+LANE_FUNCTION void predict_row(dlpc_cell_span *span, const dlpc_strip *strip, size_t row, size_t at,
                                size_t count, int32_t lagged)
 {
     if (strip->last_levels) { /* then no plane is lagged */
@@ -129,7 +129,7 @@ LANE_FUNCTION void predict_row(dlpc_span *span, const dlpc_strip *strip, size_t 
 }
 
 /* Beside detail, the background was dithered in that detail's steps. */
-LANE_FUNCTION void restore_background(dlpc_span *span, const dlpc_strip *strip, size_t row,
+LANE_FUNCTION void restore_background(dlpc_cell_span *span, const dlpc_strip *strip, size_t row,
                                       float light)
 {
     for (size_t column = 0; column < DLPC_BLOCK_SIDE; column++)
@@ -143,8 +143,8 @@ LANE_FUNCTION void restore_background(dlpc_span *span, const dlpc_strip *strip, 
         }
 }
 
-LANE_TARGET static void load_span(dlpc_span *span, const dlpc_strip *strip, size_t first_column,
-                                  const dlpc_trial_rules *rules)
+LANE_TARGET static void load_span(dlpc_cell_span *span, const dlpc_strip *strip,
+                                  size_t first_column, const dlpc_trial_rules *rules)
 {
     const size_t count = strip->columns - first_column;
     for (size_t row = 0, at = first_column; row < DLPC_CELL_ROWS; row++, at += strip->columns) {
@@ -157,7 +157,7 @@ LANE_TARGET static void load_span(dlpc_span *span, const dlpc_strip *strip, size
     }
 }
 
-LANE_TARGET static void store_span(const dlpc_span *span, const dlpc_strip *strip,
+LANE_TARGET static void store_span(const dlpc_cell_span *span, const dlpc_strip *strip,
                                    size_t first_column)
 {
     const size_t count = strip->columns - first_column;

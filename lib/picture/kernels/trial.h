@@ -73,7 +73,7 @@ typedef enum dlpc_fact {
 } dlpc_fact;
 
 /* Part of a strip, by row, column within a block, and block. */
-typedef struct dlpc_span {
+typedef struct dlpc_cell_span {
     float light[DLPC_CELL_ROWS][DLPC_BLOCK_SIDE][DLPC_SPAN_BLOCKS];
     float surround[DLPC_CELL_ROWS][DLPC_BLOCK_SIDE][DLPC_SPAN_BLOCKS];
     /* The levels that cost nothing. Below the first DLPC_CELL_LAG rows the `lagged` planes are 0.
@@ -82,7 +82,7 @@ typedef struct dlpc_span {
     /* Before a cell's trial: ordered dither, which is tried too. After it: the best. */
     int32_t levels[DLPC_CELL_ROWS][DLPC_BLOCK_SIDE][DLPC_SPAN_BLOCKS];
     int32_t tried[DLPC_PLACES][DLPC_SPAN_BLOCKS]; /* all ones for a cell that needs a trial */
-} dlpc_span;
+} dlpc_cell_span;
 
 /* The weighted errors that cells at one place see and leave. Each array has a value for every block
  * of the strip. */

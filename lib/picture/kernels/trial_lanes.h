@@ -89,7 +89,7 @@ LANE_FUNCTION floats errors_around(const dlpc_cell_errors *errors, cells_at at, 
 /* Adds mirror `i` to every attempt. With the mirrors before it fixed, an error of e levels costs
  * e (own e + 2 cross), so the best error is -cross / own. */
 LANE_FUNCTION void try_mirror(attempt *attempts, const dlpc_trial_rules *rules,
-                              const dlpc_span *span, cells_at at, int i, floats outside,
+                              const dlpc_cell_span *span, cells_at at, int i, floats outside,
                               floats mean_weight, ints finest)
 {
     const floats light = FLOATS_AT(MIRROR(span->light, at, i));
@@ -125,7 +125,7 @@ LANE_FUNCTION void try_mirror(attempt *attempts, const dlpc_trial_rules *rules,
     }
 }
 
-LANE_FUNCTION void keep_best(const attempt *attempts, dlpc_span *span,
+LANE_FUNCTION void keep_best(const attempt *attempts, dlpc_cell_span *span,
                              const dlpc_cell_errors *errors, cells_at at, floats mean_weight,
                              floats error_around)
 {
@@ -167,7 +167,7 @@ LANE_FUNCTION ints finest_step(floats wanted, int32_t top)
     return bounded - (bounded == 0);
 }
 
-LANE_TARGET static void try_cells(dlpc_span *span, size_t first_block, size_t place,
+LANE_TARGET static void try_cells(dlpc_cell_span *span, size_t first_block, size_t place,
                                   const dlpc_cell_errors *errors, const dlpc_trial_rules *rules)
 {
     for (size_t lane = 0; lane < DLPC_SPAN_BLOCKS; lane += LANES) {

@@ -22,7 +22,7 @@ _Static_assert((int)BINS <= (int)DLPC_MAX_SWATCHES, "every bin can become a swat
 #define SOLID_REACH 2
 #define SOLID_TOLERANCE 0.01F
 
-struct dlpc_color_survey {
+struct dlpc_histogram {
     uint32_t pictures;
     double mirrors; /* in all frames */
     size_t count;
@@ -35,16 +35,16 @@ struct dlpc_color_survey {
     } latest[BINS];
 };
 
-dlpc_status dlpc_color_survey_create(dlpc_color_survey **survey, dlpc_error *error)
+dlpc_status dlpc_histogram_create(dlpc_histogram **histogram, dlpc_error *error)
 {
-    *survey = calloc(1, sizeof **survey);
-    return *survey ? DLPC_OK : dlpc_out_of_memory(error);
+    *histogram = calloc(1, sizeof **histogram);
+    return *histogram ? DLPC_OK : dlpc_out_of_memory(error);
 }
 
-void dlpc_color_survey_destroy(dlpc_color_survey **survey)
+void dlpc_histogram_destroy(dlpc_histogram **histogram)
 {
-    free(*survey);
-    *survey = NULL;
+    free(*histogram);
+    *histogram = NULL;
 }
 
 static double sum_of(dlpc_triple light)
@@ -68,7 +68,7 @@ static bool is_solid(const dlpc_light *light, const float *values, size_t at)
     return true;
 }
 
-static void count_mirrors(dlpc_color_survey *self, dlpc_triple light, bool solid, uint32_t mirrors,
+static void count_mirrors(dlpc_histogram *self, dlpc_triple light, bool solid, uint32_t mirrors,
                           uint32_t frames)
 {
     size_t bin = 0;
@@ -95,18 +95,18 @@ static void count_mirrors(dlpc_color_survey *self, dlpc_triple light, bool solid
         swatch->solid_mirrors = self->latest[place].solid_mirrors;
 }
 
-void dlpc_color_survey_add(dlpc_color_survey *survey, const dlpc_light *light,
-                           const dlpc_colors *channels, uint32_t frames, uint32_t stride)
+void dlpc_histogram_add(dlpc_histogram *histogram, const dlpc_light *light,
+                        const dlpc_colors *channels, uint32_t frames, uint32_t stride)
 {
     static const dlpc_colors leds = {3, {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
     const dlpc_colors *colors = channels->count ? channels : &leds;
     const size_t count = dlpc_mirror_count(&light->array);
-    survey->pictures++;
-    survey->mirrors += (double)count * frames * light->positions;
+    histogram->pictures++;
+    histogram->mirrors += (double)count * frames * light->positions;
     for (uint32_t position = 0; position < light->positions; position++) {
         const float *values = dlpc_light_channel(light, position, 0);
         /* Each picture starts at another mirror, so that a still background is seen whole. */
-        for (size_t i = survey->pictures % stride; i < count; i += stride) {
+        for (size_t i = histogram->pictures % stride; i < count; i += stride) {
             float levels[3] = {0};
             for (uint32_t c = 0; c < light->channels; c++)
                 levels[c] = values[c * count + i];
@@ -115,21 +115,21 @@ void dlpc_color_survey_add(dlpc_color_survey *survey, const dlpc_light *light,
             dlpc_triple sum = {{0}};
             for (uint32_t c = 0; c < 3; c++)
                 sum = dlpc_plus(sum, dlpc_triple_of(colors->at[c]), levels[c]);
-            count_mirrors(survey, sum, is_solid(light, values, i), stride, frames);
+            count_mirrors(histogram, sum, is_solid(light, values, i), stride, frames);
         }
     }
 }
 
-dlpc_swatches dlpc_color_survey_finish(dlpc_color_survey *survey)
+dlpc_swatches dlpc_histogram_finish(dlpc_histogram *histogram)
 {
     double lit = 0;
-    for (size_t i = 0; i < survey->count; i++)
-        lit += survey->swatches[i].share;
-    for (size_t i = 0; i < survey->count; i++) {
-        dlpc_swatch *swatch = &survey->swatches[i];
+    for (size_t i = 0; i < histogram->count; i++)
+        lit += histogram->swatches[i].share;
+    for (size_t i = 0; i < histogram->count; i++) {
+        dlpc_swatch *swatch = &histogram->swatches[i];
         swatch->mean = dlpc_scaled(swatch->mean, 1 / swatch->share);
         swatch->flat = swatch->share > FLAT_SHARE * lit;
-        swatch->share /= survey->mirrors;
+        swatch->share /= histogram->mirrors;
     }
-    return (dlpc_swatches){survey->swatches, survey->count};
+    return (dlpc_swatches){histogram->swatches, histogram->count};
 }

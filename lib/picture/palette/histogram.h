@@ -25,17 +25,17 @@ typedef struct dlpc_swatches {
     size_t count;
 } dlpc_swatches;
 
-typedef struct dlpc_color_survey dlpc_color_survey;
+typedef struct dlpc_histogram dlpc_histogram;
 
-dlpc_status dlpc_color_survey_create(dlpc_color_survey **survey, dlpc_error *error);
-void dlpc_color_survey_destroy(dlpc_color_survey **survey);
+dlpc_status dlpc_histogram_create(dlpc_histogram **histogram, dlpc_error *error);
+void dlpc_histogram_destroy(dlpc_histogram **histogram);
 
 /* Counts one mirror in `stride` of a picture that is shown for `frames` frames. `channels` says
  * what the light's channels stand for; with a count of 0 they are the LEDs. */
-void dlpc_color_survey_add(dlpc_color_survey *survey, const dlpc_light *light,
-                           const dlpc_colors *channels, uint32_t frames, uint32_t stride);
+void dlpc_histogram_add(dlpc_histogram *histogram, const dlpc_light *light,
+                        const dlpc_colors *channels, uint32_t frames, uint32_t stride);
 
-/* Ends the survey, which owns the result. */
-dlpc_swatches dlpc_color_survey_finish(dlpc_color_survey *survey);
+/* Ends the histogram, which owns the result. */
+dlpc_swatches dlpc_histogram_finish(dlpc_histogram *histogram);
 
 #endif

@@ -27,13 +27,13 @@
 #define FILL_ERROR 0.06F
 
 enum {
-    SURVEY_EVERY = 13, /* rows */
+    SAMPLED_ROW_STEP = 13, /* rows */
     MAX_SPANS = DLPC_MAX_COLUMNS / DLPC_SPAN_COLUMNS,
     UNLIKE_ALL_SIDES = DLPC_UNLIKE_ABOVE | DLPC_UNLIKE_BELOW | DLPC_UNLIKE_LEFT | DLPC_UNLIKE_RIGHT,
 };
 
 struct dlpc_cells {
-    dlpc_span spans[MAX_SPANS]; /* these two are of the present strip */
+    dlpc_cell_span spans[MAX_SPANS]; /* these two are of the present strip */
     int32_t facts[DLPC_MAX_COLUMNS];
     const dlpc_settings *settings;
     const dlpc_kernels *kernels;
@@ -80,7 +80,7 @@ static bool is_steady(const dlpc_cells *self, const dlpc_cell_job *job)
     const float step = job->coarseness / (float)self->rules.top;
     float in_time = 0;
     float in_space = 0;
-    for (size_t row = DLPC_CELL_LAG; row < self->settings->part.array.rows; row += SURVEY_EVERY)
+    for (size_t row = DLPC_CELL_LAG; row < self->settings->part.array.rows; row += SAMPLED_ROW_STEP)
         for (size_t at = row * self->columns; at < (row + 1) * self->columns; at += 2) {
             in_time += at_most(fabsf(job->light[at] - job->last_light[at]), step);
             in_space += at_most(
@@ -245,7 +245,7 @@ static int32_t find_strip(const dlpc_cells *self, const dlpc_cell_job *job, uint
 static bool settle_span(dlpc_cells *self, const dlpc_cell_job *job, uint32_t row, size_t first,
                         int32_t given_facts)
 {
-    dlpc_span *span = &self->spans[first / DLPC_SPAN_COLUMNS];
+    dlpc_cell_span *span = &self->spans[first / DLPC_SPAN_COLUMNS];
     const size_t columns =
         self->columns - first < DLPC_SPAN_COLUMNS ? self->columns - first : DLPC_SPAN_COLUMNS;
     int32_t facts = 0;
@@ -281,7 +281,7 @@ static void choose_strip(dlpc_cells *self, const dlpc_cell_job *job, uint32_t ro
         return;
     dlpc_strip strip;
     const int32_t given_facts = find_strip(self, job, row, &strip);
-    self->kernels->survey_strip(self->facts, &strip);
+    self->kernels->classify_strip(self->facts, &strip);
     size_t open[MAX_SPANS]; /* the spans that have cells to try */
     size_t count = 0;
     for (size_t span = 0; span * DLPC_SPAN_COLUMNS < self->columns; span++)

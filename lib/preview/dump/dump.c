@@ -162,8 +162,7 @@ dlpc_status dlpc_dump_clips(dlpc_image *image, const dlpc_dump_request *request,
         return dump_clip(image, one, false, observer, error);
     size_t replaced = 0;
     DLPC_TRY(dlpc_folder_create(request->output, error));
-    DLPC_TRY(
-        dlpc_folder_survey(image, request, &(dlpc_frame_names){0}, observer, &replaced, error));
+    DLPC_TRY(dlpc_folder_check(image, request, &(dlpc_frame_names){0}, observer, &replaced, error));
     folder_name *names = calloc(info->clip_count, sizeof *names);
     if (!names)
         return dlpc_out_of_memory(error);

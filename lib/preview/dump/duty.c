@@ -63,7 +63,7 @@ static void draw_legend(const sheet *page, dlpc_duty_range range)
     const uint32_t length = page->width - 2 * left;
     for (uint32_t x = 0; x <= length; x++) {
         uint8_t rgb[3];
-        dlpc_heat_colour((x * DLPC_HEAT_STEPS + length / 2) / length, rgb);
+        dlpc_duty_colour((x * DLPC_DUTY_STEPS + length / 2) / length, rgb);
         fill(page, left + x, 1, BAR_TOP, BAR_BOTTOM - BAR_TOP, rgb);
     }
     for (uint32_t percent = 0; percent <= 100; percent += 25) {
@@ -87,7 +87,7 @@ static dlpc_status encode_sheet(const dlpc_screen *screen, const uint8_t *steps,
         return dlpc_out_of_memory(error);
     for (size_t y = 0; y < screen->height; y++)
         for (size_t x = 0; x < screen->width; x++)
-            dlpc_heat_colour(*steps++, page.pixels + (y * page.width + x) * 3);
+            dlpc_duty_colour(*steps++, page.pixels + (y * page.width + x) * 3);
     draw_legend(&page, range);
     dlpc_stored_raster stored = dlpc_raster_of(DLPC_RASTER_SRGB8, page.width, height, page.pixels);
     const dlpc_status status = dlpc_raster_to_png(&stored.raster, false, png, error);
@@ -101,7 +101,7 @@ static dlpc_status save_map(const dlpc_duty_map *map, const dlpc_part *part, con
     const dlpc_screen screen = dlpc_screen_of(part, 1, 1);
     dlpc_buffer steps = {0};
     dlpc_buffer png = {0};
-    dlpc_status status = dlpc_heat_draw(map, &part->array, &screen, &steps, error);
+    dlpc_status status = dlpc_duty_draw(map, &part->array, &screen, &steps, error);
     if (status == DLPC_OK)
         status = encode_sheet(&screen, steps.data, dlpc_duty_map_range(map), &png, error);
     if (status == DLPC_OK)

@@ -21,12 +21,12 @@ typedef struct file_id {
     uint64_t inode;
 } file_id;
 
-typedef struct survey {
+typedef struct listing {
     dlpc_buffer replaced; /* of file_id */
     uint32_t stale_files;
     uint32_t first_stale; /* frame numbers */
     uint32_t last_stale;
-} survey;
+} listing;
 
 static dlpc_status unusable(const char *path, int cause, dlpc_error *error)
 {
@@ -90,7 +90,7 @@ static bool will_write(const dlpc_frame_names *names, uint32_t frame, const char
     return false;
 }
 
-static void note_entry(survey *found, const dlpc_frame_names *names, int folder, const char *name)
+static void note_entry(listing *found, const dlpc_frame_names *names, int folder, const char *name)
 {
     uint32_t frame = 0;
     struct stat file;
@@ -135,14 +135,14 @@ static dlpc_status check_inputs(const dlpc_image *image, const dlpc_dump_request
     return DLPC_OK;
 }
 
-dlpc_status dlpc_folder_survey(const dlpc_image *image, const dlpc_dump_request *request,
-                               const dlpc_frame_names *names, dlpc_observer *observer,
-                               size_t *replaced, dlpc_error *error)
+dlpc_status dlpc_folder_check(const dlpc_image *image, const dlpc_dump_request *request,
+                              const dlpc_frame_names *names, dlpc_observer *observer,
+                              size_t *replaced, dlpc_error *error)
 {
     DIR *folder = opendir(request->output);
     if (!folder)
         return unusable(request->output, errno, error);
-    survey found = {.first_stale = UINT32_MAX};
+    listing found = {.first_stale = UINT32_MAX};
     for (const struct dirent *entry; (entry = readdir(folder));)
         note_entry(&found, names, dirfd(folder), entry->d_name);
     closedir(folder);

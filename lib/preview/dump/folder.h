@@ -22,9 +22,9 @@ dlpc_status dlpc_dump_check_target(const dlpc_image *image, const dlpc_dump_requ
 
 /* Looks through the request's folder before a dump. Fails if an input would be replaced, and warns
  * of frames that will stay. Counts the files that will be replaced. */
-dlpc_status dlpc_folder_survey(const dlpc_image *image, const dlpc_dump_request *request,
-                               const dlpc_frame_names *names, dlpc_observer *observer,
-                               size_t *replaced, dlpc_error *error);
+dlpc_status dlpc_folder_check(const dlpc_image *image, const dlpc_dump_request *request,
+                              const dlpc_frame_names *names, dlpc_observer *observer,
+                              size_t *replaced, dlpc_error *error);
 
 dlpc_status dlpc_folder_save_frame(const char *folder, uint32_t frame, const char *ending,
                                    const dlpc_buffer *content, dlpc_error *error);

@@ -171,7 +171,7 @@ dlpc_status dlpc_dump_frames(dlpc_image *image, const dlpc_dump_request *request
                           .runs = dlpc_runs_of(image, request)};
     name_files(&shared.names, request->mode, shared.sequence);
     size_t replaced = 0;
-    DLPC_TRY(dlpc_folder_survey(image, request, &shared.names, observer, &replaced, error));
+    DLPC_TRY(dlpc_folder_check(image, request, &shared.names, observer, &replaced, error));
     run_workers(&shared);
     if (shared.error.status == DLPC_OK)
         return DLPC_OK;

@@ -27,7 +27,7 @@ struct dlpc_movie {
     dlpc_output *output;
     dlpc_error write_error;
     AVFormatContext *file;
-    dlpc_encoder encoder;
+    dlpc_yuv_encoder encoder;
     int64_t frames;
 };
 
@@ -70,7 +70,7 @@ static int open_encoder(dlpc_movie *self)
     const AVCodec *chosen = x264 ? x264 : avcodec_find_encoder(AV_CODEC_ID_MPEG4);
     if (!chosen)
         return AVERROR_ENCODER_NOT_FOUND;
-    if (!dlpc_encoder_allocate(&self->encoder, chosen))
+    if (!dlpc_yuv_encoder_allocate(&self->encoder, chosen))
         return AVERROR(ENOMEM);
     AVCodecContext *codec = self->encoder.codec;
     codec->width = (int)(self->format.width + 1) / 2 * 2;
@@ -194,7 +194,7 @@ dlpc_status dlpc_movie_open(dlpc_movie **movie, const dlpc_movie_format *format,
 dlpc_status dlpc_movie_add(dlpc_movie *movie, dlpc_raster *raster, uint32_t repeats,
                            dlpc_error *error)
 {
-    int result = dlpc_encoder_load(&movie->encoder, raster);
+    int result = dlpc_yuv_encoder_load(&movie->encoder, raster);
     for (uint32_t i = 0; result >= 0 && i < repeats; i++) {
         movie->encoder.frame->pts = movie->frames++;
         result = send_frame(movie, movie->encoder.frame);
@@ -224,7 +224,7 @@ void dlpc_movie_discard(dlpc_movie **movie)
         av_freep(&io->buffer);
     avio_context_free(&io);
     dlpc_output_discard(&self->output);
-    dlpc_encoder_free(&self->encoder);
+    dlpc_yuv_encoder_free(&self->encoder);
     free(self);
     *movie = NULL;
 }

@@ -7,14 +7,14 @@
 #include "sequence/duty.h"
 
 enum {
-    DLPC_HEAT_STEPS = 200 /* from 0 to 100 percent */
+    DLPC_DUTY_STEPS = 200 /* from 0 to 100 percent */
 };
 
-/* Replaces the buffer's content with one byte a pixel, from 0 to DLPC_HEAT_STEPS. */
-dlpc_status dlpc_heat_draw(const dlpc_duty_map *map, const dlpc_array *array,
+/* Replaces the buffer's content with one byte a pixel, from 0 to DLPC_DUTY_STEPS. */
+dlpc_status dlpc_duty_draw(const dlpc_duty_map *map, const dlpc_array *array,
                            const dlpc_screen *screen, dlpc_buffer *steps, dlpc_error *error);
 
 /* Blue for mirrors that rest off, pale at 50/50, red for those that rest on. */
-void dlpc_heat_colour(uint32_t step, uint8_t rgb[3]);
+void dlpc_duty_colour(uint32_t step, uint8_t rgb[3]);
 
 #endif

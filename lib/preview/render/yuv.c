@@ -16,9 +16,10 @@ typedef struct matrix {
 static const matrix bt709_limited = {0.2126F, 0.0722F, 16, 219 / 255.0F, 224 / 255.0F};
 static const matrix bt601_full = {0.299F, 0.114F, 0, 1, 1};
 
-bool dlpc_encoder_allocate(dlpc_encoder *encoder, const AVCodec *codec)
+bool dlpc_yuv_encoder_allocate(dlpc_yuv_encoder *encoder, const AVCodec *codec)
 {
-    *encoder = (dlpc_encoder){avcodec_alloc_context3(codec), av_frame_alloc(), av_packet_alloc()};
+    *encoder =
+        (dlpc_yuv_encoder){avcodec_alloc_context3(codec), av_frame_alloc(), av_packet_alloc()};
     if (!encoder->codec || !encoder->frame || !encoder->packet)
         return false;
     encoder->codec->flags |= AV_CODEC_FLAG_BITEXACT;
@@ -27,7 +28,7 @@ bool dlpc_encoder_allocate(dlpc_encoder *encoder, const AVCodec *codec)
     return true;
 }
 
-void dlpc_encoder_free(dlpc_encoder *encoder)
+void dlpc_yuv_encoder_free(dlpc_yuv_encoder *encoder)
 {
     avcodec_free_context(&encoder->codec);
     av_frame_free(&encoder->frame);
@@ -80,7 +81,7 @@ static int prepare_frame(AVFrame *frame, const AVCodecContext *codec)
     return av_frame_get_buffer(frame, 0);
 }
 
-int dlpc_encoder_load(dlpc_encoder *encoder, dlpc_raster *raster)
+int dlpc_yuv_encoder_load(dlpc_yuv_encoder *encoder, dlpc_raster *raster)
 {
     AVFrame *frame = encoder->frame;
     const matrix *m = encoder->codec->colorspace == AVCOL_SPC_BT709 ? &bt709_limited : &bt601_full;

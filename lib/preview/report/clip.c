@@ -1,5 +1,5 @@
-/* One pass through a clip gathers its films, its duty map, and a reel of planes, from which the
- * page draws single mirrors. */
+/* One pass through a clip gathers its view stores, its duty map, and a frame store of planes, from
+ * which the page draws single mirrors. */
 #include "preview/report/report.h"
 
 #include "base/error.h"
@@ -18,7 +18,7 @@ enum {
 enum {
     PICTURE,
     GROUND,
-    FILMS
+    MAX_VIEWS
 };
 
 typedef struct gathering {
@@ -29,9 +29,9 @@ typedef struct gathering {
     dlpc_error *error;
     dlpc_run run;
     dlpc_mirrors mirrors;
-    dlpc_film films[FILMS];
-    uint32_t film_count;
-    dlpc_reel planes;
+    dlpc_view_store views[MAX_VIEWS];
+    uint32_t view_count;
+    dlpc_frame_store planes;
     dlpc_duty_map *duty;
     dlpc_buffer steps;
     dlpc_buffer encoded;
@@ -43,36 +43,39 @@ static double pixels_at(const gathering *self, uint32_t reduction)
     return (double)screen.width * screen.height;
 }
 
-static dlpc_reel reel_of(const gathering *self, size_t allowance_bytes, size_t lone_bytes)
+static dlpc_frame_store frame_store_of(const gathering *self, size_t allowance_bytes,
+                                       size_t lone_bytes)
 {
     const size_t positions = self->sequence ? self->sequence->positions : 1;
     const size_t least =
         dlpc_mirror_count(&self->settings->part.array) * positions / MIRRORS_PER_BYTE;
-    dlpc_reel reel = {.poster = dlpc_poster_frame(self->clip->frames),
-                      .allowance_bytes = allowance_bytes,
-                      .lone_bytes = lone_bytes,
-                      .least_bytes = least < allowance_bytes ? least : allowance_bytes};
+    dlpc_frame_store frames = {.poster = dlpc_poster_frame(self->clip->frames),
+                               .allowance_bytes = allowance_bytes,
+                               .lone_bytes = lone_bytes,
+                               .least_bytes = least < allowance_bytes ? least : allowance_bytes};
     if (!allowance_bytes)
-        dlpc_reel_close(&reel);
-    return reel;
+        dlpc_frame_store_close(&frames);
+    return frames;
 }
 
 static dlpc_status begin(gathering *self)
 {
-    const dlpc_report_room *room = &self->task->room;
+    const dlpc_report_budget *budget = &self->task->budget;
     const dlpc_array *array = &self->settings->part.array;
-    self->planes = reel_of(self, room->plane_bytes, room->lone_plane_bytes);
+    self->planes = frame_store_of(self, budget->plane_bytes, budget->lone_plane_bytes);
     if (!self->sequence)
         return DLPC_OK;
     DLPC_TRY(dlpc_duty_map_create(&self->duty, array, self->sequence, self->error));
     DLPC_TRY(dlpc_mirrors_init(&self->mirrors, array, self->sequence, self->error));
-    self->film_count = dlpc_has_mount(self->settings) ? FILMS : 1;
-    const dlpc_reel empty = reel_of(self, room->picture_bytes / self->film_count, 0);
-    for (uint32_t i = 0; i < self->film_count; i++) {
+    self->view_count = dlpc_has_mount(self->settings) ? MAX_VIEWS : 1;
+    const dlpc_frame_store empty =
+        frame_store_of(self, budget->picture_bytes / self->view_count, 0);
+    for (uint32_t i = 0; i < self->view_count; i++) {
         const dlpc_view_request request = {.info = dlpc_image_describe(self->task->image),
                                            .clip = self->task->clip,
                                            .ground = i == GROUND};
-        DLPC_TRY(dlpc_film_open(&self->films[i], &self->mirrors, request, empty, self->error));
+        DLPC_TRY(
+            dlpc_view_store_open(&self->views[i], &self->mirrors, request, empty, self->error));
     }
     return DLPC_OK;
 }
@@ -86,7 +89,7 @@ static dlpc_status add_planes(gathering *self)
     if (!packed || compress2(packed, &bytes, planes->data, planes->bytes, 4) != Z_OK)
         return dlpc_out_of_memory(self->error);
     self->encoded.bytes = bytes;
-    return dlpc_reel_add(&self->planes, &self->run, &self->encoded, self->error);
+    return dlpc_frame_store_add(&self->planes, &self->run, &self->encoded, self->error);
 }
 
 static dlpc_status add_run(gathering *self)
@@ -94,25 +97,25 @@ static dlpc_status add_run(gathering *self)
     if (self->duty)
         dlpc_duty_map_add(self->duty, self->run.planes.data, self->run.frames);
     bool exposed = false;
-    for (uint32_t i = 0; i < self->film_count; i++) {
-        if (!dlpc_film_wants(&self->films[i], &self->run))
+    for (uint32_t i = 0; i < self->view_count; i++) {
+        if (!dlpc_view_store_wants(&self->views[i], &self->run))
             continue;
         if (!exposed)
             dlpc_mirrors_expose(&self->mirrors, self->run.planes.data);
         exposed = true;
-        DLPC_TRY(dlpc_film_add(&self->films[i], &self->run, self->error));
+        DLPC_TRY(dlpc_view_store_add(&self->views[i], &self->run, self->error));
     }
-    return dlpc_reel_wants(&self->planes, &self->run) ? add_planes(self) : DLPC_OK;
+    return dlpc_frame_store_wants(&self->planes, &self->run) ? add_planes(self) : DLPC_OK;
 }
 
-/* Every film gets one picture at least. */
-static dlpc_status add_poster(gathering *self, dlpc_film *film)
+/* Every view store gets one picture at least. */
+static dlpc_status add_poster(gathering *self, dlpc_view_store *store)
 {
     const uint32_t poster = self->planes.poster;
     dlpc_runs runs = {self->task->image, self->task->clip, poster, poster + 1, {0}};
     DLPC_TRY(dlpc_runs_take(&runs, &self->run, self->error));
     dlpc_mirrors_expose(&self->mirrors, self->run.planes.data);
-    return dlpc_film_add_poster(film, &self->run, self->error);
+    return dlpc_view_store_add_poster(store, &self->run, self->error);
 }
 
 static dlpc_status gather(gathering *self)
@@ -126,28 +129,28 @@ static dlpc_status gather(gathering *self)
         dlpc_progress(task->observer, "Reporting", task->frames_before + runs.next,
                       task->total_frames);
     }
-    for (uint32_t i = 0; i < self->film_count; i++)
-        if (!dlpc_film_reel(&self->films[i])->entries)
-            DLPC_TRY(add_poster(self, &self->films[i]));
+    for (uint32_t i = 0; i < self->view_count; i++)
+        if (!dlpc_view_store_frames(&self->views[i])->entries)
+            DLPC_TRY(add_poster(self, &self->views[i]));
     return DLPC_OK;
 }
 
-/* A grey PNG of heat steps, as large as fits. The page colours it. */
+/* A grey PNG of duty steps, as large as fits. The page colours it. */
 static dlpc_status write_duty(gathering *self, FILE *page, dlpc_report_tally *tally)
 {
     const dlpc_part *part = &self->settings->part;
-    const double room = (double)self->task->room.duty_bytes;
+    const double budget = (double)self->task->budget.duty_bytes;
     double bytes = pixels_at(self, 1) / 8; /* a first guess */
     uint32_t reduction = 1;
     do {
-        reduction = (uint32_t)ceil(reduction * sqrt(fmax(bytes / room, 1)));
+        reduction = (uint32_t)ceil(reduction * sqrt(fmax(bytes / budget, 1)));
         const dlpc_screen screen = dlpc_screen_of(part, 1, reduction);
-        DLPC_TRY(dlpc_heat_draw(self->duty, &part->array, &screen, &self->steps, self->error));
+        DLPC_TRY(dlpc_duty_draw(self->duty, &part->array, &screen, &self->steps, self->error));
         dlpc_stored_raster stored =
             dlpc_raster_of(DLPC_RASTER_GREY8, screen.width, screen.height, self->steps.data);
         DLPC_TRY(dlpc_raster_to_png(&stored.raster, true, &self->encoded, self->error));
         bytes = (double)dlpc_base64_bytes(self->encoded.bytes);
-    } while (bytes > room && pixels_at(self, reduction) > DLPC_LEAST_PIXELS);
+    } while (bytes > budget && pixels_at(self, reduction) > DLPC_LEAST_PIXELS);
     const dlpc_duty_range range = dlpc_duty_map_range(self->duty);
     fprintf(page, ",\"dutyPpm\":[%ld,%ld],\"dutyMap\":", lrint(range.min * 1e4),
             lrint(range.max * 1e4));
@@ -165,7 +168,7 @@ static dlpc_status write_bars(const gathering *self, FILE *page)
     if (!bytes)
         return dlpc_out_of_memory(self->error);
     const dlpc_status status = dlpc_image_frame_bytes(task->image, task->clip, bytes, self->error);
-    const uint32_t span = (frames + task->room.bars - 1) / task->room.bars;
+    const uint32_t span = (frames + task->budget.bars - 1) / task->budget.bars;
     fprintf(page, "\"framesPerBar\":%u,\"bars\":[", span);
     for (uint32_t first = 0; first < frames; first += span) {
         uint32_t most = 0;
@@ -178,15 +181,15 @@ static dlpc_status write_bars(const gathering *self, FILE *page)
     return status;
 }
 
-static void write_films(const gathering *self, FILE *page, dlpc_report_tally *tally)
+static void write_views(const gathering *self, FILE *page, dlpc_report_tally *tally)
 {
     uint32_t fewest = 0;
     fputs(",\"films\":{", page);
-    for (uint32_t i = 0; i < self->film_count; i++) {
+    for (uint32_t i = 0; i < self->view_count; i++) {
         fputs(i == PICTURE ? "\"picture\":" : ",\"ground\":", page);
-        const uint32_t frames = dlpc_film_write(&self->films[i], page);
+        const uint32_t frames = dlpc_view_store_write(&self->views[i], page);
         fewest = i && fewest < frames ? fewest : frames;
-        tally->picture_bytes += dlpc_film_reel(&self->films[i])->used_bytes;
+        tally->picture_bytes += dlpc_view_store_frames(&self->views[i])->used_bytes;
     }
     fputc('}', page);
     tally->picture_frames += fewest;
@@ -198,10 +201,10 @@ static dlpc_status write_gathered(gathering *self, FILE *page, dlpc_report_tally
     DLPC_TRY(write_bars(self, page));
     if (self->duty)
         DLPC_TRY(write_duty(self, page, tally));
-    write_films(self, page, tally);
+    write_views(self, page, tally);
     fprintf(page, ",\"poster\":%u,\"planeCount\":%u,\"planes\":", self->planes.poster,
             self->run.plane_count);
-    tally->plane_frames += dlpc_reel_write(&self->planes, page);
+    tally->plane_frames += dlpc_frame_store_write(&self->planes, page);
     tally->plane_bytes += self->planes.used_bytes;
     fputc('}', page);
     return DLPC_OK;
@@ -219,9 +222,9 @@ dlpc_status dlpc_report_write_clip(const dlpc_report_clip *task, FILE *page,
     dlpc_status status = gather(&self);
     if (status == DLPC_OK)
         status = write_gathered(&self, page, tally);
-    for (uint32_t i = 0; i < FILMS; i++)
-        dlpc_film_close(&self.films[i]);
-    dlpc_reel_close(&self.planes);
+    for (uint32_t i = 0; i < MAX_VIEWS; i++)
+        dlpc_view_store_close(&self.views[i]);
+    dlpc_frame_store_close(&self.planes);
     dlpc_mirrors_free(&self.mirrors);
     dlpc_duty_map_destroy(&self.duty);
     dlpc_buffer_free(&self.run.planes);

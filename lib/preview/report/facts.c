@@ -125,11 +125,11 @@ static json_t *metadata_facts(const dlpc_image *image, uint32_t index)
     return json_pack("[oo]", text(entry->key), text(entry->value));
 }
 
-static json_t *heat_colour(const dlpc_image *image, uint32_t step)
+static json_t *duty_colour(const dlpc_image *image, uint32_t step)
 {
     (void)image;
     uint8_t rgb[3];
-    dlpc_heat_colour(step, rgb);
+    dlpc_duty_colour(step, rgb);
     return json_pack("[iii]", rgb[0], rgb[1], rgb[2]);
 }
 
@@ -174,7 +174,7 @@ static json_t *image_facts(const dlpc_image *image, const dlpc_led_plan *leds)
         list_of(image, info->clip_count, clip_facts), "regions",
         list_of(image, info->region_count, region_facts), "metadata",
         list_of(image, info->metadata_count, metadata_facts), "heat",
-        list_of(image, DLPC_HEAT_STEPS + 1, heat_colour));
+        list_of(image, DLPC_DUTY_STEPS + 1, duty_colour));
 }
 
 /* Without "<", no text can end the script element or open a comment in it. */

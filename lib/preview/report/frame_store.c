@@ -12,8 +12,8 @@ enum {
     BASE64_BLOCK_BYTES = 3 * 1024,
 };
 
-struct dlpc_reel_entry {
-    dlpc_reel_entry *next;
+struct dlpc_stored_frame {
+    dlpc_stored_frame *next;
     uint32_t first;
     uint32_t frames;
     size_t cost_bytes;
@@ -22,62 +22,62 @@ struct dlpc_reel_entry {
 };
 
 /* Whether one of these frames lies a whole number of strides from the poster. */
-static bool is_kept(const dlpc_reel *reel, uint32_t first, uint32_t frames)
+static bool is_kept(const dlpc_frame_store *store, uint32_t first, uint32_t frames)
 {
-    const uint32_t stride = UINT32_C(1) << reel->halvings;
-    return reel->halvings < CLOSED && ((reel->poster - first) & (stride - 1)) < frames;
+    const uint32_t stride = UINT32_C(1) << store->halvings;
+    return store->halvings < CLOSED && ((store->poster - first) & (stride - 1)) < frames;
 }
 
-bool dlpc_reel_wants(const dlpc_reel *reel, const dlpc_run *run)
+bool dlpc_frame_store_wants(const dlpc_frame_store *store, const dlpc_run *run)
 {
-    return is_kept(reel, run->first, run->frames);
+    return is_kept(store, run->first, run->frames);
 }
 
-static void thin_to(dlpc_reel *reel, uint32_t halvings)
+static void thin_to(dlpc_frame_store *store, uint32_t halvings)
 {
-    reel->halvings = halvings;
-    for (dlpc_reel_entry **link = &reel->entries; *link;) {
-        dlpc_reel_entry *entry = *link;
-        if (is_kept(reel, entry->first, entry->frames)) {
+    store->halvings = halvings;
+    for (dlpc_stored_frame **link = &store->entries; *link;) {
+        dlpc_stored_frame *entry = *link;
+        if (is_kept(store, entry->first, entry->frames)) {
             link = &entry->next;
             continue;
         }
         *link = entry->next;
-        reel->used_bytes -= entry->cost_bytes;
+        store->used_bytes -= entry->cost_bytes;
         free(entry);
     }
 }
 
-static bool overflows(const dlpc_reel *reel)
+static bool overflows(const dlpc_frame_store *store)
 {
-    const bool lone = reel->entries && !reel->entries->next;
-    return reel->used_bytes > reel->allowance_bytes &&
-           !(lone && reel->used_bytes <= reel->lone_bytes);
+    const bool lone = store->entries && !store->entries->next;
+    return store->used_bytes > store->allowance_bytes &&
+           !(lone && store->used_bytes <= store->lone_bytes);
 }
 
-dlpc_status dlpc_reel_add(dlpc_reel *reel, const dlpc_run *run, const dlpc_buffer *content,
-                          dlpc_error *error)
+dlpc_status dlpc_frame_store_add(dlpc_frame_store *store, const dlpc_run *run,
+                                 const dlpc_buffer *content, dlpc_error *error)
 {
-    dlpc_reel_entry *entry = malloc(sizeof *entry + content->bytes);
+    dlpc_stored_frame *entry = malloc(sizeof *entry + content->bytes);
     if (!entry)
         return dlpc_out_of_memory(error);
     const size_t written = dlpc_base64_bytes(content->bytes) + PUNCTUATION_BYTES;
-    entry->next = reel->entries;
+    entry->next = store->entries;
     entry->first = run->first;
     entry->frames = run->frames;
-    entry->cost_bytes = written > reel->least_bytes ? written : reel->least_bytes;
+    entry->cost_bytes = written > store->least_bytes ? written : store->least_bytes;
     entry->bytes = content->bytes;
     memcpy(entry->data, content->data, content->bytes);
-    reel->entries = entry;
-    reel->used_bytes += entry->cost_bytes;
-    while (overflows(reel))
-        thin_to(reel, reel->halvings + 1);
+    store->entries = entry;
+    store->used_bytes += entry->cost_bytes;
+    while (overflows(store))
+        thin_to(store, store->halvings + 1);
     return DLPC_OK;
 }
 
-void dlpc_reel_close(dlpc_reel *reel)
+void dlpc_frame_store_close(dlpc_frame_store *store)
 {
-    thin_to(reel, CLOSED);
+    thin_to(store, CLOSED);
 }
 
 void dlpc_write_base64(FILE *page, const uint8_t *data, size_t bytes)
@@ -91,11 +91,11 @@ void dlpc_write_base64(FILE *page, const uint8_t *data, size_t bytes)
     fputc('"', page);
 }
 
-uint32_t dlpc_reel_write(const dlpc_reel *reel, FILE *page)
+uint32_t dlpc_frame_store_write(const dlpc_frame_store *store, FILE *page)
 {
     uint32_t frames = 0;
     fputc('[', page);
-    for (const dlpc_reel_entry *entry = reel->entries; entry; entry = entry->next) {
+    for (const dlpc_stored_frame *entry = store->entries; entry; entry = entry->next) {
         fprintf(page, "[%u,%u,", entry->first, entry->frames);
         dlpc_write_base64(page, entry->data, entry->bytes);
         fputs(entry->next ? "],\n" : "]", page);

@@ -1,4 +1,4 @@
-/* Encoded frames of one clip, within an allowance of bytes. A reel takes every frame until it is
+/* Encoded frames of one clip, within an allowance of bytes. A store takes every frame until it is
  * full, then every second, every fourth and so on, so what it keeps is spread evenly. The poster
  * frame is the last to go. */
 #ifndef DLPC_PREVIEW_REPORT_FRAME_STORE_H
@@ -15,28 +15,28 @@ static inline uint32_t dlpc_poster_frame(uint32_t frames)
     return frames / 3 * 2;
 }
 
-typedef struct dlpc_reel_entry dlpc_reel_entry;
+typedef struct dlpc_stored_frame dlpc_stored_frame;
 
 /* The caller sets the first four members, and leaves the rest 0. Bytes are those on the page. */
-typedef struct dlpc_reel {
+typedef struct dlpc_frame_store {
     uint32_t poster;
     size_t allowance_bytes;
     size_t lone_bytes;  /* a single entry may take this much, if that is more */
     size_t least_bytes; /* an entry counts as this much at least, which bounds the drawing time */
     uint32_t halvings;
     size_t used_bytes;
-    dlpc_reel_entry *entries; /* the latest first */
-} dlpc_reel;
+    dlpc_stored_frame *entries; /* the latest first */
+} dlpc_frame_store;
 
-bool dlpc_reel_wants(const dlpc_reel *reel, const dlpc_run *run);
-dlpc_status dlpc_reel_add(dlpc_reel *reel, const dlpc_run *run, const dlpc_buffer *content,
-                          dlpc_error *error);
+bool dlpc_frame_store_wants(const dlpc_frame_store *store, const dlpc_run *run);
+dlpc_status dlpc_frame_store_add(dlpc_frame_store *store, const dlpc_run *run,
+                                 const dlpc_buffer *content, dlpc_error *error);
 
-/* Drops every entry. The reel then wants nothing. */
-void dlpc_reel_close(dlpc_reel *reel);
+/* Drops every entry. The store then wants nothing. */
+void dlpc_frame_store_close(dlpc_frame_store *store);
 
 /* Writes a JSON array of [first frame, frames, base64], and returns how many frames it covers. */
-uint32_t dlpc_reel_write(const dlpc_reel *reel, FILE *page);
+uint32_t dlpc_frame_store_write(const dlpc_frame_store *store, FILE *page);
 
 static inline size_t dlpc_base64_bytes(size_t bytes)
 {

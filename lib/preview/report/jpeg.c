@@ -7,12 +7,12 @@ enum {
     QUANTISER = 4 /* of 2 to 31 */
 };
 
-static int encode(dlpc_encoder *encoder, dlpc_raster *raster)
+static int encode(dlpc_yuv_encoder *encoder, dlpc_raster *raster)
 {
     const AVCodec *mjpeg = avcodec_find_encoder(AV_CODEC_ID_MJPEG);
     if (!mjpeg)
         return AVERROR_ENCODER_NOT_FOUND;
-    if (!dlpc_encoder_allocate(encoder, mjpeg))
+    if (!dlpc_yuv_encoder_allocate(encoder, mjpeg))
         return AVERROR(ENOMEM);
     AVCodecContext *codec = encoder->codec;
     codec->width = (int)raster->width;
@@ -25,7 +25,7 @@ static int encode(dlpc_encoder *encoder, dlpc_raster *raster)
     codec->global_quality = encoder->frame->quality = QUANTISER * FF_QP2LAMBDA;
     int result = avcodec_open2(codec, mjpeg, NULL);
     if (result >= 0)
-        result = dlpc_encoder_load(encoder, raster);
+        result = dlpc_yuv_encoder_load(encoder, raster);
     if (result >= 0)
         result = avcodec_send_frame(codec, encoder->frame);
     if (result >= 0)
@@ -35,12 +35,12 @@ static int encode(dlpc_encoder *encoder, dlpc_raster *raster)
 
 dlpc_status dlpc_raster_to_jpeg(dlpc_raster *raster, dlpc_buffer *jpeg, dlpc_error *error)
 {
-    dlpc_encoder encoder = {0};
+    dlpc_yuv_encoder encoder = {0};
     const int result = encode(&encoder, raster);
     jpeg->bytes = 0;
     if (result >= 0)
         dlpc_buffer_append(jpeg, encoder.packet->data, (size_t)encoder.packet->size);
-    dlpc_encoder_free(&encoder);
+    dlpc_yuv_encoder_free(&encoder);
     if (jpeg->failed || result == AVERROR(ENOMEM))
         return dlpc_out_of_memory(error);
     if (result < 0)

@@ -54,7 +54,7 @@ typedef struct report {
     FILE *page;
     uint32_t clip_count; /* of those that can be read */
     uint64_t frames;
-    dlpc_report_room room; /* for all clips */
+    dlpc_report_budget budget; /* for all clips */
     dlpc_report_tally tally;
 } report;
 
@@ -90,9 +90,9 @@ static void write_sequences(const dlpc_image_info *info, FILE *page)
     }
 }
 
-static size_t left_of(size_t room, size_t used)
+static size_t left_of(size_t budget, size_t used)
 {
-    return used < room ? room - used : 0;
+    return used < budget ? budget - used : 0;
 }
 
 static void divide_page(report *self)
@@ -101,29 +101,29 @@ static void divide_page(report *self)
     const size_t bars = TOTAL_BARS / clips < MAX_BARS ? TOTAL_BARS / clips : MAX_BARS;
     size_t left = left_of(PAGE_BYTES, (size_t)ftell(self->page) +
                                           clips * (CLIP_WRAPPING_BYTES + bars * BAR_BYTES));
-    self->room.bars = (uint32_t)bars;
+    self->budget.bars = (uint32_t)bars;
     if (self->info->sequence_count) {
-        self->room.duty_bytes =
+        self->budget.duty_bytes =
             clips * DUTY_MAP_BYTES < left / 8 ? clips * DUTY_MAP_BYTES : left / 8;
-        left -= self->room.duty_bytes;
-        self->room.picture_bytes = left / 20 * 11;
+        left -= self->budget.duty_bytes;
+        self->budget.picture_bytes = left / 20 * 11;
     }
-    self->room.plane_bytes = left - self->room.picture_bytes;
+    self->budget.plane_bytes = left - self->budget.picture_bytes;
 }
 
 /* An equal share of what is left. One frame's planes may take more: on a large array an equal
  * share might hold none for any clip. */
-static dlpc_report_room next_share(const report *self, uint32_t clips_left)
+static dlpc_report_budget next_share(const report *self, uint32_t clips_left)
 {
-    const dlpc_report_room *room = &self->room;
+    const dlpc_report_budget *budget = &self->budget;
     const dlpc_report_tally *used = &self->tally;
-    const size_t plane_bytes = left_of(room->plane_bytes, used->plane_bytes);
-    return (dlpc_report_room){
-        .picture_bytes = left_of(room->picture_bytes, used->picture_bytes) / clips_left,
+    const size_t plane_bytes = left_of(budget->plane_bytes, used->plane_bytes);
+    return (dlpc_report_budget){
+        .picture_bytes = left_of(budget->picture_bytes, used->picture_bytes) / clips_left,
         .plane_bytes = plane_bytes / clips_left,
         .lone_plane_bytes = plane_bytes,
-        .duty_bytes = left_of(room->duty_bytes, used->duty_bytes) / clips_left + 1,
-        .bars = room->bars};
+        .duty_bytes = left_of(budget->duty_bytes, used->duty_bytes) / clips_left + 1,
+        .bars = budget->bars};
 }
 
 static int compare_sizes(const void *a, const void *b)
@@ -155,13 +155,13 @@ static dlpc_status write_clips(report *self, dlpc_error *error)
     for (uint32_t i = 0; i < self->clip_count; i++) {
         const uint64_t plane_frames = self->tally.plane_frames;
         task.clip = queue[i].index;
-        task.room = next_share(self, self->clip_count - i);
+        task.budget = next_share(self, self->clip_count - i);
         open_data(self->page, "clip", task.clip);
         DLPC_TRY(dlpc_report_write_clip(&task, self->page, &self->tally, error));
         close_data(self->page);
         task.frames_before += self->info->clips[task.clip].frames;
         if (self->tally.plane_frames == plane_frames)
-            self->room.plane_bytes = 0; /* spares the larger clips a vain attempt each */
+            self->budget.plane_bytes = 0; /* spares the larger clips a vain attempt each */
     }
     return DLPC_OK;
 }

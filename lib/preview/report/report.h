@@ -6,14 +6,14 @@
 
 #include <stdio.h>
 
-/* Room on the page for one clip. */
-typedef struct dlpc_report_room {
+/* The bytes of the page for one clip. */
+typedef struct dlpc_report_budget {
     size_t picture_bytes;
     size_t plane_bytes;
     size_t lone_plane_bytes; /* for one frame's planes, if they exceed `plane_bytes` */
     size_t duty_bytes;
     uint32_t bars; /* of the chart of bytes per frame */
-} dlpc_report_room;
+} dlpc_report_budget;
 
 typedef struct dlpc_report_tally {
     size_t picture_bytes;
@@ -26,7 +26,7 @@ typedef struct dlpc_report_tally {
 typedef struct dlpc_report_clip {
     dlpc_image *image;
     uint32_t clip;
-    dlpc_report_room room;
+    dlpc_report_budget budget;
     dlpc_observer *observer;
     uint64_t frames_before; /* for the progress of the whole report */
     uint64_t total_frames;

@@ -11,87 +11,91 @@ enum {
     LEAST_WIDTH = 280,        /* ...but no further than this */
 };
 
-static double pixels_at(const dlpc_film *film, uint32_t reduction)
+static double pixels_at(const dlpc_view_store *store, uint32_t reduction)
 {
-    const dlpc_raster *full = &film->full_view.raster;
+    const dlpc_raster *full = &store->full_view.raster;
     return ceil((double)full->width / reduction) * ceil((double)full->height / reduction);
 }
 
 /* A guess at JPEG's cost from the clip's own; a wrong one costs frames, and never size. */
-static uint32_t choose_reduction(const dlpc_film *film)
+static uint32_t choose_reduction(const dlpc_view_store *store)
 {
-    const dlpc_clip_info *clip = &film->request.info->clips[film->request.clip];
-    const double room = (double)film->empty.allowance_bytes;
-    const double flash_per_pixel = clip->bytes / (clip->frames * pixels_at(film, 1));
+    const dlpc_clip_info *clip = &store->request.info->clips[store->request.clip];
+    const double budget = (double)store->empty.allowance_bytes;
+    const double flash_per_pixel = clip->bytes / (clip->frames * pixels_at(store, 1));
     const double per_pixel = fmin(fmax(flash_per_pixel / 4, 0.04), 0.2);
     const double pictures = fmin(clip->frames, WANTED_PICTURES);
     uint32_t reduction = 1;
-    while (pixels_at(film, reduction) * per_pixel * pictures > room &&
-           film->full_view.raster.width / (reduction + 1) >= LEAST_WIDTH)
+    while (pixels_at(store, reduction) * per_pixel * pictures > budget &&
+           store->full_view.raster.width / (reduction + 1) >= LEAST_WIDTH)
         reduction++;
-    while (pixels_at(film, reduction) * per_pixel > room &&
-           pixels_at(film, reduction) > DLPC_LEAST_PIXELS)
+    while (pixels_at(store, reduction) * per_pixel > budget &&
+           pixels_at(store, reduction) > DLPC_LEAST_PIXELS)
         reduction++;
     return reduction;
 }
 
-dlpc_status dlpc_film_open(dlpc_film *film, const dlpc_mirrors *mirrors, dlpc_view_request request,
-                           dlpc_reel empty, dlpc_error *error)
+dlpc_status dlpc_view_store_open(dlpc_view_store *store, const dlpc_mirrors *mirrors,
+                                 dlpc_view_request request, dlpc_frame_store empty,
+                                 dlpc_error *error)
 {
-    *film = (dlpc_film){.request = request, .empty = empty, .exact = empty, .lossy = empty};
-    film->request.reduction = 1;
-    DLPC_TRY(dlpc_view_open(&film->full_view, mirrors, &film->request, error));
-    if ((double)empty.allowance_bytes * PIXELS_PER_PNG_BYTE < pixels_at(film, 1))
-        dlpc_reel_close(&film->exact);
-    film->request.reduction = choose_reduction(film);
-    return dlpc_view_open(&film->small_view, mirrors, &film->request, error);
+    *store = (dlpc_view_store){.request = request, .empty = empty, .exact = empty, .lossy = empty};
+    store->request.reduction = 1;
+    DLPC_TRY(dlpc_view_open(&store->full_view, mirrors, &store->request, error));
+    if ((double)empty.allowance_bytes * PIXELS_PER_PNG_BYTE < pixels_at(store, 1))
+        dlpc_frame_store_close(&store->exact);
+    store->request.reduction = choose_reduction(store);
+    return dlpc_view_open(&store->small_view, mirrors, &store->request, error);
 }
 
-void dlpc_film_close(dlpc_film *film)
+void dlpc_view_store_close(dlpc_view_store *store)
 {
-    dlpc_reel_close(&film->exact);
-    dlpc_reel_close(&film->lossy);
-    dlpc_view_close(&film->full_view);
-    dlpc_view_close(&film->small_view);
-    dlpc_buffer_free(&film->encoded);
+    dlpc_frame_store_close(&store->exact);
+    dlpc_frame_store_close(&store->lossy);
+    dlpc_view_close(&store->full_view);
+    dlpc_view_close(&store->small_view);
+    dlpc_buffer_free(&store->encoded);
 }
 
-bool dlpc_film_wants(const dlpc_film *film, const dlpc_run *run)
+bool dlpc_view_store_wants(const dlpc_view_store *store, const dlpc_run *run)
 {
-    return dlpc_reel_wants(&film->exact, run) || dlpc_reel_wants(&film->lossy, run);
+    return dlpc_frame_store_wants(&store->exact, run) || dlpc_frame_store_wants(&store->lossy, run);
 }
 
-static dlpc_status add_lossy(dlpc_film *film, const dlpc_run *run, dlpc_error *error)
+static dlpc_status add_lossy(dlpc_view_store *store, const dlpc_run *run, dlpc_error *error)
 {
-    DLPC_TRY(dlpc_raster_to_jpeg(&film->small_view.raster, &film->encoded, error));
-    return dlpc_reel_add(&film->lossy, run, &film->encoded, error);
+    DLPC_TRY(dlpc_raster_to_jpeg(&store->small_view.raster, &store->encoded, error));
+    return dlpc_frame_store_add(&store->lossy, run, &store->encoded, error);
 }
 
-static dlpc_status add_exact(dlpc_film *film, const dlpc_run *run, dlpc_error *error)
+static dlpc_status add_exact(dlpc_view_store *store, const dlpc_run *run, dlpc_error *error)
 {
-    DLPC_TRY(dlpc_raster_to_png(&film->full_view.raster, false, &film->encoded, error));
-    DLPC_TRY(dlpc_reel_add(&film->exact, run, &film->encoded, error));
-    if (film->exact.halvings)
-        dlpc_reel_close(&film->exact);
+    DLPC_TRY(dlpc_raster_to_png(&store->full_view.raster, false, &store->encoded, error));
+    DLPC_TRY(dlpc_frame_store_add(&store->exact, run, &store->encoded, error));
+    if (store->exact.halvings)
+        dlpc_frame_store_close(&store->exact);
     return DLPC_OK;
 }
 
-dlpc_status dlpc_film_add(dlpc_film *film, const dlpc_run *run, dlpc_error *error)
+dlpc_status dlpc_view_store_add(dlpc_view_store *store, const dlpc_run *run, dlpc_error *error)
 {
-    if (dlpc_reel_wants(&film->exact, run))
-        DLPC_TRY(add_exact(film, run, error));
-    return dlpc_reel_wants(&film->lossy, run) ? add_lossy(film, run, error) : DLPC_OK;
+    if (dlpc_frame_store_wants(&store->exact, run))
+        DLPC_TRY(add_exact(store, run, error));
+    return dlpc_frame_store_wants(&store->lossy, run) ? add_lossy(store, run, error) : DLPC_OK;
 }
 
-dlpc_status dlpc_film_add_poster(dlpc_film *film, const dlpc_run *run, dlpc_error *error)
+dlpc_status dlpc_view_store_add_poster(dlpc_view_store *store, const dlpc_run *run,
+                                       dlpc_error *error)
 {
-    uint32_t *reduction = &film->request.reduction;
-    while (!dlpc_film_reel(film)->entries && pixels_at(film, *reduction) > DLPC_LEAST_PIXELS) {
+    uint32_t *reduction = &store->request.reduction;
+    while (!dlpc_view_store_frames(store)->entries &&
+           pixels_at(store, *reduction) > DLPC_LEAST_PIXELS) {
         *reduction += (*reduction + 1) / 2;
-        film->lossy = film->empty;
-        dlpc_view_close(&film->small_view);
-        DLPC_TRY(dlpc_view_open(&film->small_view, film->full_view.mirrors, &film->request, error));
-        DLPC_TRY(add_lossy(film, run, error));
+        store->lossy = store->empty;
+        dlpc_view_close(&store->small_view);
+        DLPC_TRY(
+            dlpc_view_open(&store->small_view, store->full_view.mirrors, &store->request, error));
+        DLPC_TRY(add_lossy(store, run, error));
     }
     return DLPC_OK;
 }
@@ -103,15 +107,15 @@ static void write_map(const dlpc_ground_map *map, FILE *page)
             map->width, map->height, map->corner.x * 1e6, map->corner.y * 1e6, map->pixel_m * 1e9);
 }
 
-uint32_t dlpc_film_write(const dlpc_film *film, FILE *page)
+uint32_t dlpc_view_store_write(const dlpc_view_store *store, FILE *page)
 {
-    const bool exact = dlpc_film_reel(film) == &film->exact;
+    const bool exact = dlpc_view_store_frames(store) == &store->exact;
     fputc('{', page);
-    if (film->request.ground)
-        write_map(&(exact ? &film->full_view : &film->small_view)->ground.map, page);
+    if (store->request.ground)
+        write_map(&(exact ? &store->full_view : &store->small_view)->ground.map, page);
     fprintf(page, "\"exact\":%s,\"reduction\":%u,\"reel\":", exact ? "true" : "false",
-            exact ? 1 : film->request.reduction);
-    const uint32_t frames = dlpc_reel_write(dlpc_film_reel(film), page);
+            exact ? 1 : store->request.reduction);
+    const uint32_t frames = dlpc_frame_store_write(dlpc_view_store_frames(store), page);
     fputc('}', page);
     return frames;
 }

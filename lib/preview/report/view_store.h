@@ -1,4 +1,4 @@
-/* One view of a clip for the report, within an allowance of bytes. It fills two reels: exact
+/* One view of a clip for the report, within an allowance of bytes. It fills two frame stores: exact
  * pictures, and JPEG pictures in case those do not all fit. */
 #ifndef DLPC_PREVIEW_REPORT_VIEW_STORE_H
 #define DLPC_PREVIEW_REPORT_VIEW_STORE_H
@@ -11,36 +11,38 @@ enum {
 };
 
 /* Start from {0}. It must not move once it is open. */
-typedef struct dlpc_film {
+typedef struct dlpc_view_store {
     dlpc_view_request request; /* of `small_view` */
     dlpc_view full_view;
     dlpc_view small_view;
-    dlpc_reel empty; /* with the allowance */
-    dlpc_reel exact;
-    dlpc_reel lossy;
+    dlpc_frame_store empty; /* with the allowance */
+    dlpc_frame_store exact;
+    dlpc_frame_store lossy;
     dlpc_buffer encoded;
-} dlpc_film;
+} dlpc_view_store;
 
-/* The film chooses the request's reduction. Close it after success or failure. */
-dlpc_status dlpc_film_open(dlpc_film *film, const dlpc_mirrors *mirrors, dlpc_view_request request,
-                           dlpc_reel empty, dlpc_error *error);
-void dlpc_film_close(dlpc_film *film);
+/* The view store chooses the request's reduction. Close it after success or failure. */
+dlpc_status dlpc_view_store_open(dlpc_view_store *store, const dlpc_mirrors *mirrors,
+                                 dlpc_view_request request, dlpc_frame_store empty,
+                                 dlpc_error *error);
+void dlpc_view_store_close(dlpc_view_store *store);
 
-bool dlpc_film_wants(const dlpc_film *film, const dlpc_run *run);
+bool dlpc_view_store_wants(const dlpc_view_store *store, const dlpc_run *run);
 
 /* The mirrors must show the run. */
-dlpc_status dlpc_film_add(dlpc_film *film, const dlpc_run *run, dlpc_error *error);
+dlpc_status dlpc_view_store_add(dlpc_view_store *store, const dlpc_run *run, dlpc_error *error);
 
 /* If no picture has fitted, adds the run that the mirrors show, however small it has to be. */
-dlpc_status dlpc_film_add_poster(dlpc_film *film, const dlpc_run *run, dlpc_error *error);
+dlpc_status dlpc_view_store_add_poster(dlpc_view_store *store, const dlpc_run *run,
+                                       dlpc_error *error);
 
-/* The reel that is written: the exact one, if it holds every frame. */
-static inline const dlpc_reel *dlpc_film_reel(const dlpc_film *film)
+/* The frame store that is written: the exact one, if it holds every frame. */
+static inline const dlpc_frame_store *dlpc_view_store_frames(const dlpc_view_store *store)
 {
-    return film->exact.entries ? &film->exact : &film->lossy;
+    return store->exact.entries ? &store->exact : &store->lossy;
 }
 
 /* Writes a JSON object, and returns how many frames it covers. */
-uint32_t dlpc_film_write(const dlpc_film *film, FILE *page);
+uint32_t dlpc_view_store_write(const dlpc_view_store *store, FILE *page);
 
 #endif

@@ -251,7 +251,7 @@ bool dlpc_colour_map_gives_light(const dlpc_colour_map *map)
     return map->source.transfer == AVCOL_TRC_LINEAR && !map->source.alpha;
 }
 
-static void subtract_ink(const dlpc_row *row)
+static void subtract_ink(const dlpc_pixel_row *row)
 {
     for (uint32_t c = 0; c < 3; c++)
         for (uint32_t x = 0; x < row->width; x++) {
@@ -260,7 +260,7 @@ static void subtract_ink(const dlpc_row *row)
         }
 }
 
-void dlpc_colour_map_apply(const dlpc_colour_map *map, const dlpc_row *row)
+void dlpc_colour_map_apply(const dlpc_colour_map *map, const dlpc_pixel_row *row)
 {
     const cmsUInt32Number plane_bytes = row->width * (cmsUInt32Number)sizeof *row->colour[0];
     if (map->method == METHOD_SHAPER)

@@ -20,6 +20,6 @@ bool dlpc_colour_map_is_identity(const dlpc_colour_map *map);
 /* Whether the result is linear light rather than codes; never for a picture with alpha. */
 bool dlpc_colour_map_gives_light(const dlpc_colour_map *map);
 
-void dlpc_colour_map_apply(const dlpc_colour_map *map, const dlpc_row *row);
+void dlpc_colour_map_apply(const dlpc_colour_map *map, const dlpc_pixel_row *row);
 
 #endif

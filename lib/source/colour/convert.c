@@ -35,7 +35,7 @@ void dlpc_converter_destroy(dlpc_converter **converter)
     *converter = NULL;
 }
 
-static void unpremultiply(const dlpc_row *row)
+static void unpremultiply(const dlpc_pixel_row *row)
 {
     for (uint32_t c = 0; c < 4; c++) {
         uint16_t *colour = row->colour[c];
@@ -73,11 +73,11 @@ static void narrow(uint8_t *restrict out, const uint16_t *restrict in, size_t wi
         out[x] = (uint8_t)((in[x] * 255U + 32895) >> 16); /* a rounded division by 257 */
 }
 
-static void convert_row(const dlpc_converter *self, dlpc_unpacker *unpacker, uint32_t y,
+static void convert_row(const dlpc_converter *self, dlpc_pixel_reader *unpacker, uint32_t y,
                         const AVFrame *out)
 {
     const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(out->format);
-    const dlpc_row *row = &unpacker->row;
+    const dlpc_pixel_row *row = &unpacker->row;
     dlpc_unpack_row(unpacker, y);
     const bool premultiplied = row->alpha && unpacker->layout->premultiplied;
     const bool adds = premultiplied && dlpc_colour_map_is_identity(self->colour);
@@ -105,11 +105,11 @@ static dlpc_status convert_pixels(const dlpc_converter *self, dlpc_decoded *pict
     AVFrame *out = NULL;
     DLPC_TRY(dlpc_pixels_create(&out, deep ? AV_PIX_FMT_GBRP16 : AV_PIX_FMT_GBRP,
                                 picture->pixels->width, picture->pixels->height, error));
-    dlpc_unpacker unpacker;
-    const dlpc_status status = dlpc_unpacker_init(&unpacker, picture, layout, error);
+    dlpc_pixel_reader unpacker;
+    const dlpc_status status = dlpc_pixel_reader_init(&unpacker, picture, layout, error);
     for (int y = 0; status == DLPC_OK && y < out->height; y++)
         convert_row(self, &unpacker, (uint32_t)y, out);
-    dlpc_unpacker_free(&unpacker);
+    dlpc_pixel_reader_free(&unpacker);
     out->sample_aspect_ratio = picture->pixels->sample_aspect_ratio;
     av_frame_free(&picture->pixels);
     picture->pixels = out;

@@ -189,7 +189,7 @@ static float tone_gain(float brightest)
     return (knee + (1 - knee) * squeezed) / brightest;
 }
 
-void dlpc_shaper_apply(const dlpc_shaper *shaper, const dlpc_row *row)
+void dlpc_shaper_apply(const dlpc_shaper *shaper, const dlpc_pixel_row *row)
 {
     const bool hdr = dlpc_is_hdr(shaper->transfer);
     const bool hlg = shaper->transfer == AVCOL_TRC_ARIB_STD_B67;

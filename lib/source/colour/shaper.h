@@ -45,6 +45,6 @@ dlpc_status dlpc_matrix_to_srgb(float matrix[3][3], const dlpc_calibration *cali
 /* Whether it changes so little that the source is just another description of sRGB. */
 bool dlpc_shaper_is_identity(const dlpc_shaper *shaper);
 
-void dlpc_shaper_apply(const dlpc_shaper *shaper, const dlpc_row *row);
+void dlpc_shaper_apply(const dlpc_shaper *shaper, const dlpc_pixel_row *row);
 
 #endif

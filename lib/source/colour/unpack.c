@@ -89,11 +89,11 @@ dlpc_status dlpc_layout_of(dlpc_layout *layout, const dlpc_decoded *picture,
     return layout->ycbcr ? describe_yuv(layout, pixels, settings, error) : DLPC_OK;
 }
 
-dlpc_status dlpc_unpacker_init(dlpc_unpacker *unpacker, const dlpc_decoded *picture,
-                               const dlpc_layout *layout, dlpc_error *error)
+dlpc_status dlpc_pixel_reader_init(dlpc_pixel_reader *unpacker, const dlpc_decoded *picture,
+                                   const dlpc_layout *layout, dlpc_error *error)
 {
     const size_t width = (size_t)picture->pixels->width;
-    *unpacker = (dlpc_unpacker){
+    *unpacker = (dlpc_pixel_reader){
         .picture = picture,
         .layout = layout,
         .row.width = (uint32_t)width,
@@ -108,7 +108,7 @@ dlpc_status dlpc_unpacker_init(dlpc_unpacker *unpacker, const dlpc_decoded *pict
     return DLPC_OK;
 }
 
-void dlpc_unpacker_free(dlpc_unpacker *unpacker)
+void dlpc_pixel_reader_free(dlpc_pixel_reader *unpacker)
 {
     free(unpacker->samples);
     free(unpacker->chroma);
@@ -191,7 +191,7 @@ static void read_full_scale(const AVFrame *pixels, int c, uint32_t y, uint16_t *
     }
 }
 
-static void read_palette(const AVFrame *pixels, uint32_t y, const dlpc_row *row)
+static void read_palette(const AVFrame *pixels, uint32_t y, const dlpc_pixel_row *row)
 {
     const uint8_t *indices = dlpc_pixels_row(pixels, 0, y);
     for (uint32_t x = 0; x < row->width; x++) {
@@ -220,7 +220,7 @@ static void widen_chroma(float *restrict out, const float *restrict in, uint32_t
 }
 
 /* Chroma component `c` at each pixel of row `y`, by bilinear interpolation. */
-static void read_chroma(dlpc_unpacker *self, int c, uint32_t y, float *out)
+static void read_chroma(dlpc_pixel_reader *self, int c, uint32_t y, float *out)
 {
     const AVFrame *pixels = self->picture->pixels;
     const AVPixFmtDescriptor *format = self->layout->format;
@@ -246,7 +246,7 @@ static void read_chroma(dlpc_unpacker *self, int c, uint32_t y, float *out)
 }
 
 /* The equations of ITU-T H.273, section 8.3. */
-static void read_ycbcr(dlpc_unpacker *self, uint32_t y)
+static void read_ycbcr(dlpc_pixel_reader *self, uint32_t y)
 {
     const dlpc_yuv *yuv = &self->layout->yuv;
     const size_t width = self->row.width;
@@ -282,7 +282,7 @@ static void read_ycbcr(dlpc_unpacker *self, uint32_t y)
 }
 
 /* ITU-T H.273, section 8.3: the limits are 16 and 235 times a power of two. */
-static void widen_range(const dlpc_row *row, uint32_t bits)
+static void widen_range(const dlpc_pixel_row *row, uint32_t bits)
 {
     const uint32_t unit = 1U << (FFMAX(bits, 8) - 8);
     const float to_codes = (float)(256 * unit - 1) / (float)unit / 65535;
@@ -290,11 +290,11 @@ static void widen_range(const dlpc_row *row, uint32_t bits)
         row->colour[0][i] = dlpc_to_16_bits(((float)row->colour[0][i] * to_codes - 16) / 219);
 }
 
-void dlpc_unpack_row(dlpc_unpacker *unpacker, uint32_t y)
+void dlpc_unpack_row(dlpc_pixel_reader *unpacker, uint32_t y)
 {
     const dlpc_decoded *picture = unpacker->picture;
     const dlpc_layout *layout = unpacker->layout;
-    const dlpc_row *row = &unpacker->row;
+    const dlpc_pixel_row *row = &unpacker->row;
     if (layout->format->flags & AV_PIX_FMT_FLAG_PAL) {
         read_palette(picture->pixels, y, row);
         return;

@@ -8,11 +8,11 @@
 #include <libavutil/pixdesc.h>
 
 /* Full scale is 65535. The colour channels lie one after another in memory. */
-typedef struct dlpc_row {
+typedef struct dlpc_pixel_row {
     uint32_t width;
     uint16_t *colour[4]; /* R, G, B; or C, M, Y, K; or L, a, b. A grey fills three. */
     uint16_t *alpha;     /* NULL when the picture is opaque */
-} dlpc_row;
+} dlpc_pixel_row;
 
 /* How a picture's samples are to be understood. */
 typedef struct dlpc_layout {
@@ -30,21 +30,21 @@ typedef struct dlpc_layout {
 dlpc_status dlpc_layout_of(dlpc_layout *layout, const dlpc_decoded *picture,
                            const dlpc_source_settings *settings, dlpc_error *error);
 
-typedef struct dlpc_unpacker {
+typedef struct dlpc_pixel_reader {
     const dlpc_decoded *picture;
     const dlpc_layout *layout;
-    dlpc_row row;
+    dlpc_pixel_row row;
     uint16_t *samples; /* the row's channels */
     float *chroma;     /* Cb and Cr at full width, and one row as stored */
-} dlpc_unpacker;
+} dlpc_pixel_reader;
 
 /* Free it after success or failure. */
-dlpc_status dlpc_unpacker_init(dlpc_unpacker *unpacker, const dlpc_decoded *picture,
-                               const dlpc_layout *layout, dlpc_error *error);
-void dlpc_unpacker_free(dlpc_unpacker *unpacker);
+dlpc_status dlpc_pixel_reader_init(dlpc_pixel_reader *unpacker, const dlpc_decoded *picture,
+                                   const dlpc_layout *layout, dlpc_error *error);
+void dlpc_pixel_reader_free(dlpc_pixel_reader *unpacker);
 
 /* Fills unpacker->row. YCbCr comes out as RGB. */
-void dlpc_unpack_row(dlpc_unpacker *unpacker, uint32_t y);
+void dlpc_unpack_row(dlpc_pixel_reader *unpacker, uint32_t y);
 
 /* An IEEE 754 number of 16, 24, 32 or 64 bits, cut to the range 0 to 1. NaN gives 0. */
 float dlpc_read_float(uint64_t word, uint32_t bits);

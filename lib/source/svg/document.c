@@ -14,17 +14,17 @@ static const char LACKING_ELEMENTS[] =
 
 /* An element that has not yet ended. */
 typedef struct open_element {
-    char *font;    /* its own or the inherited one, or NULL */
-    bool surveyed; /* false for what no renderer shows, and inside what has been named already */
-    bool text;     /* its characters are drawn */
-    bool sheet;    /* its characters are CSS */
-    bool clip;     /* it is a clipPath, or inside one */
+    char *font;  /* its own or the inherited one, or NULL */
+    bool linted; /* false for what no renderer shows, and inside what has been named already */
+    bool text;   /* its characters are drawn */
+    bool sheet;  /* its characters are CSS */
+    bool clip;   /* it is a clipPath, or inside one */
     bool keeps_spaces; /* by CSS, which librsvg knows only as xml:space */
 } open_element;
 
 typedef struct rewriter {
     dlpc_svg_document *document;
-    dlpc_svg_survey *survey;
+    dlpc_svg_lint *lint;
 
     GArray *open; /* of open_element; the first stands for the document */
     char *prefix; /* of the root's name, with its colon. Editors' own elements have another. */
@@ -73,82 +73,82 @@ static bool is_list(const char *numbers)
     return numbers[strspn(numbers, " ,")];
 }
 
-static void survey_letter_positions(dlpc_svg_survey *survey, const char **attributes)
+static void lint_letter_positions(dlpc_svg_lint *lint, const char **attributes)
 {
     for (; *attributes; attributes += 2)
         if ((dlpc_is_one_of(*attributes, "x,y,dx,dy") && is_list(attributes[1])) ||
             (!strcmp(*attributes, "rotate") && attributes[1][strspn(attributes[1], "0., ")]))
-            dlpc_svg_note(survey->text_features, "a position or rotation for each letter");
+            dlpc_svg_note(lint->text_features, "a position or rotation for each letter");
 }
 
-/* Returns whether its content is worth surveying. */
-static bool survey_name(dlpc_svg_survey *survey, const char *name)
+/* Returns whether its content is worth linting. */
+static bool lint_name(dlpc_svg_lint *lint, const char *name)
 {
     if (dlpc_is_one_of(name, ANIMATIONS))
-        dlpc_svg_note_animation(survey);
+        dlpc_svg_note_animation(lint);
     else if (!strcmp(name, "script"))
-        dlpc_svg_note(survey->warnings, "its script is not run, so whatever that draws or animates "
-                                        "is left out; export a PNG, or a folder of PNG frames");
+        dlpc_svg_note(lint->warnings, "its script is not run, so whatever that draws or animates "
+                                      "is left out; export a PNG, or a folder of PNG frames");
     else if (dlpc_is_one_of(name, LACKING_ELEMENTS))
-        dlpc_svg_note(survey->features, name);
+        dlpc_svg_note(lint->features, name);
     else if (dlpc_is_one_of(name, "font,font-face"))
-        survey->embeds_font = true;
+        lint->embeds_font = true;
     else
         return true;
     return false;
 }
 
 /* Sizes that SVG 2 added. */
-static void survey_size(dlpc_svg_survey *survey, const char *name, const char **attributes)
+static void lint_size(dlpc_svg_lint *lint, const char *name, const char **attributes)
 {
     const bool width = find_attribute(attributes, "width");
     const bool height = find_attribute(attributes, "height");
     if (!strcmp(name, "symbol") && (width || height))
-        dlpc_svg_note(survey->features, "a symbol's own size");
+        dlpc_svg_note(lint->features, "a symbol's own size");
     if (!strcmp(name, "image") && width != height)
-        dlpc_svg_note(survey->features, "a picture with only a width or a height");
+        dlpc_svg_note(lint->features, "a picture with only a width or a height");
 }
 
-static void survey_attributes(rewriter *self, const char **attributes, open_element *element)
+static void lint_attributes(rewriter *self, const char **attributes, open_element *element)
 {
     dlpc_svg_style style = {0};
     for (const char **at = attributes; *at; at += 2)
         if (strcmp(*at, "style") != 0)
-            dlpc_svg_survey_attribute(self->survey, at[0], at[1], &style);
+            dlpc_svg_lint_attribute(self->lint, at[0], at[1], &style);
     const char *css =
         find_attribute(attributes, "style"); /* last, because it overrides the others */
     if (css)
-        dlpc_svg_survey_attribute(self->survey, "style", css, &style);
+        dlpc_svg_lint_attribute(self->lint, "style", css, &style);
     if (element->text)
-        survey_letter_positions(self->survey, attributes);
+        lint_letter_positions(self->lint, attributes);
     if (style.font) {
         g_free(element->font);
         element->font = style.font;
     }
     element->keeps_spaces = style.keeps_spaces;
     if (style.clipped && element->clip)
-        dlpc_svg_note(self->survey->features, "a clip-path within a clipPath");
+        dlpc_svg_note(self->lint->features, "a clip-path within a clipPath");
     const bool root = is_at_root(self); /* browsers paint no other element's background */
     if (style.transformed && root)
-        dlpc_svg_note(self->survey->features, "a transform of the whole drawing");
+        dlpc_svg_note(self->lint->features, "a transform of the whole drawing");
     if (style.background && root && dlpc_svg_is_plain_colour(style.background))
         self->document->background = g_strdup(style.background);
     else if (style.background && root)
-        dlpc_svg_note(self->survey->features, "a CSS background");
+        dlpc_svg_note(self->lint->features, "a CSS background");
     g_free(style.background);
 }
 
 /* The address to write instead, or NULL for none. */
-static char *rewrite_href(const rewriter *self, const char *element, const char *url, bool surveyed)
+static char *rewrite_href(const rewriter *self, const char *element, const char *url, bool linted)
 {
     url += strspn(url, " ");
     const bool embedded = av_stristart(url, "data:", NULL);
-    if (embedded && surveyed && dlpc_is_one_of(element, "image,feImage"))
-        return dlpc_svg_retype_picture(self->survey, url);
+    if (embedded && linted && dlpc_is_one_of(element, "image,feImage"))
+        return dlpc_svg_retype_picture(self->lint, url);
     if (embedded || *url == '#')
         return g_strdup(url);
-    if (*url && strcmp(element, "a") != 0 && (surveyed || dlpc_is_one_of(element, "include,link")))
-        dlpc_svg_note_link(self->survey);
+    if (*url && strcmp(element, "a") != 0 && (linted || dlpc_is_one_of(element, "include,link")))
+        dlpc_svg_note_link(self->lint);
     return NULL;
 }
 
@@ -164,7 +164,7 @@ static void write_start(const rewriter *self, const char *name, const char **att
     for (; attributes[0] && attributes[1]; attributes += 2) {
         const bool link = !strcmp(dlpc_xml_local_name(*attributes), "href");
         g_autofree char *url =
-            link ? rewrite_href(self, dlpc_xml_local_name(name), attributes[1], element->surveyed)
+            link ? rewrite_href(self, dlpc_xml_local_name(name), attributes[1], element->linted)
                  : NULL;
         const char *value = link ? url : attributes[1];
         if (!value)
@@ -187,15 +187,15 @@ static void on_start(void *state, const char *name, const char **attributes)
     const bool is_svg = !*prefix || !strcmp(prefix, self->prefix) || !strcmp(prefix, "svg:");
     open_element element = {
         .font = g_strdup(parent->font),
-        .surveyed = parent->surveyed && is_svg && !is_never_shown(local, attributes) &&
-                    survey_name(self->survey, local),
+        .linted = parent->linted && is_svg && !is_never_shown(local, attributes) &&
+                  lint_name(self->lint, local),
         .text = parent->text || !strcmp(local, "text"),
         .sheet = !strcmp(local, "style"),
         .clip = parent->clip || !strcmp(local, "clipPath"),
     };
-    if (element.surveyed) {
-        survey_size(self->survey, local, attributes);
-        survey_attributes(self, attributes, &element);
+    if (element.linted) {
+        lint_size(self->lint, local, attributes);
+        lint_attributes(self, attributes, &element);
     }
     write_start(self, name, attributes, &element);
     g_array_append_val(self->open, element);
@@ -205,7 +205,7 @@ static void on_end(void *state, const char *name)
 {
     rewriter *self = state;
     if (innermost(self)->sheet) {
-        dlpc_svg_survey_sheet(self->survey, self->sheet->str);
+        dlpc_svg_lint_sheet(self->lint, self->sheet->str);
         g_string_truncate(self->sheet, 0);
     }
     g_array_set_size(self->open, self->open->len - 1);
@@ -217,14 +217,14 @@ static void on_characters(void *state, const char *text, int length)
     rewriter *self = state;
     const open_element *element = innermost(self);
     append_escaped(self->document->text, text, (size_t)length);
-    if (element->surveyed && element->sheet)
+    if (element->linted && element->sheet)
         g_string_append_len(self->sheet, text, length);
-    for (int i = 0; i < length && element->surveyed && element->text; i++) {
+    for (int i = 0; i < length && element->linted && element->text; i++) {
         if (g_ascii_isspace(text[i]))
             continue;
-        g_string_append_c(self->survey->characters, text[i]);
+        g_string_append_c(self->lint->characters, text[i]);
         if (element->font)
-            dlpc_svg_note(self->survey->fonts, element->font);
+            dlpc_svg_note(self->lint->fonts, element->font);
     }
 }
 
@@ -232,7 +232,7 @@ static void on_instruction(void *state, const char *target, const char *data)
 {
     const rewriter *self = state;
     if (!strcmp(target, "xml-stylesheet") && !strstr(data, "\"#"))
-        dlpc_svg_note_link(self->survey);
+        dlpc_svg_note_link(self->lint);
 }
 
 /* An entity whose text is in another file, which expat does not open. */
@@ -241,7 +241,7 @@ static void on_skipped_entity(void *state, const char *name, int is_parameter)
     (void)name;
     const rewriter *self = state;
     if (!is_parameter)
-        dlpc_svg_note_link(self->survey);
+        dlpc_svg_note_link(self->lint);
 }
 
 static int on_external_entity(XML_Parser parser, const char *context, const char *base,
@@ -278,14 +278,14 @@ static dlpc_status parse(rewriter *self, const char *xml, size_t bytes, dlpc_err
 }
 
 dlpc_status dlpc_svg_rewrite(dlpc_svg_document *document, const char *xml, size_t bytes,
-                             dlpc_svg_survey *survey, dlpc_error *error)
+                             dlpc_svg_lint *lint, dlpc_error *error)
 {
     g_autoptr(GArray) open = g_array_new(FALSE, FALSE, sizeof(open_element));
     g_autoptr(GString) sheet = g_string_new("");
     g_array_set_clear_func(open, clear_element);
-    g_array_append_vals(open, &(open_element){.surveyed = true}, 1);
+    g_array_append_vals(open, &(open_element){.linted = true}, 1);
     document->text = g_string_sized_new(bytes);
-    rewriter self = {document, survey, open, NULL, sheet};
+    rewriter self = {document, lint, open, NULL, sheet};
     const dlpc_status status = parse(&self, xml, bytes, error);
     g_free(self.prefix);
     return status;

@@ -1,4 +1,4 @@
-/* Rewrites a drawing for librsvg, and surveys it on the way. The result is plain UTF-8 with no
+/* Rewrites a drawing for librsvg, and lints it on the way. The result is plain UTF-8 with no
  * document type, its entities expanded, and no href that leads outside it. */
 #ifndef DLPC_SOURCE_SVG_DOCUMENT_H
 #define DLPC_SOURCE_SVG_DOCUMENT_H
@@ -13,7 +13,7 @@ typedef struct dlpc_svg_document {
 
 /* A NUL follows the `bytes` of `xml`. */
 dlpc_status dlpc_svg_rewrite(dlpc_svg_document *document, const char *xml, size_t bytes,
-                             dlpc_svg_survey *survey, dlpc_error *error);
+                             dlpc_svg_lint *lint, dlpc_error *error);
 void dlpc_svg_document_free(dlpc_svg_document *document);
 
 #endif

@@ -10,9 +10,9 @@ enum {
 
 #define OUTLINE_TEXT "convert the text to outlines"
 
-void dlpc_svg_survey_init(dlpc_svg_survey *survey)
+void dlpc_svg_lint_init(dlpc_svg_lint *lint)
 {
-    *survey = (dlpc_svg_survey){
+    *lint = (dlpc_svg_lint){
         .warnings = g_ptr_array_new_with_free_func(g_free),
         .features = g_ptr_array_new_with_free_func(g_free),
         .text_features = g_ptr_array_new_with_free_func(g_free),
@@ -21,13 +21,13 @@ void dlpc_svg_survey_init(dlpc_svg_survey *survey)
     };
 }
 
-void dlpc_svg_survey_free(dlpc_svg_survey *survey)
+void dlpc_svg_lint_free(dlpc_svg_lint *lint)
 {
-    g_ptr_array_unref(survey->warnings);
-    g_ptr_array_unref(survey->features);
-    g_ptr_array_unref(survey->text_features);
-    g_ptr_array_unref(survey->fonts);
-    g_string_free(survey->characters, TRUE);
+    g_ptr_array_unref(lint->warnings);
+    g_ptr_array_unref(lint->features);
+    g_ptr_array_unref(lint->text_features);
+    g_ptr_array_unref(lint->fonts);
+    g_string_free(lint->characters, TRUE);
 }
 
 void dlpc_svg_note(GPtrArray *list, const char *text)
@@ -36,16 +36,16 @@ void dlpc_svg_note(GPtrArray *list, const char *text)
         g_ptr_array_add(list, g_strdup(text));
 }
 
-void dlpc_svg_note_animation(dlpc_svg_survey *survey)
+void dlpc_svg_note_animation(dlpc_svg_lint *lint)
 {
-    dlpc_svg_note(survey->warnings, "its animation is not played, so it is drawn as a still; "
-                                    "render it as a folder of PNG frames or as ProRes 4444");
+    dlpc_svg_note(lint->warnings, "its animation is not played, so it is drawn as a still; "
+                                  "render it as a folder of PNG frames or as ProRes 4444");
 }
 
-void dlpc_svg_note_link(dlpc_svg_survey *survey)
+void dlpc_svg_note_link(dlpc_svg_lint *lint)
 {
     dlpc_svg_note(
-        survey->warnings,
+        lint->warnings,
         "it links to a picture or other content outside the file, which is left out; embed it");
 }
 
@@ -118,21 +118,21 @@ static void report_missing_character(const char *text, const dlpc_input_request 
         FcFontSetDestroy(fonts);
 }
 
-void dlpc_svg_survey_report(dlpc_svg_survey *survey, const dlpc_input_request *request)
+void dlpc_svg_lint_report(dlpc_svg_lint *lint, const dlpc_input_request *request)
 {
-    for (guint i = 0; i < survey->warnings->len; i++)
+    for (guint i = 0; i < lint->warnings->len; i++)
         dlpc_warn(request->observer, "%s: %s", request->path,
-                  (const char *)survey->warnings->pdata[i]);
-    report_features(survey->features, "look at the preview, or export it as PNG", request);
-    if (!survey->characters->len)
+                  (const char *)lint->warnings->pdata[i]);
+    report_features(lint->features, "look at the preview, or export it as PNG", request);
+    if (!lint->characters->len)
         return;
-    report_features(survey->text_features, OUTLINE_TEXT, request);
-    if (survey->embeds_font)
+    report_features(lint->text_features, OUTLINE_TEXT, request);
+    if (lint->embeds_font)
         dlpc_warn(request->observer,
                   "%s: the font that it embeds or links to is not loaded, so an installed one is "
                   "used; " OUTLINE_TEXT,
                   request->path);
-    for (guint i = 0; i < survey->fonts->len && !survey->embeds_font; i++)
-        report_substitute(survey->fonts->pdata[i], request);
-    report_missing_character(survey->characters->str, request);
+    for (guint i = 0; i < lint->fonts->len && !lint->embeds_font; i++)
+        report_substitute(lint->fonts->pdata[i], request);
+    report_missing_character(lint->characters->str, request);
 }

@@ -7,24 +7,24 @@
 #include <glib.h>
 
 /* Each list holds strings, without repeats. */
-typedef struct dlpc_svg_survey {
+typedef struct dlpc_svg_lint {
     GPtrArray *warnings;
     GPtrArray *features;      /* names of the elements, attributes and CSS that librsvg lacks */
     GPtrArray *text_features; /* the same, where they matter only to a drawing that has text */
     GPtrArray *fonts;         /* the first choices of font family */
     GString *characters;      /* of all the text */
     bool embeds_font;
-} dlpc_svg_survey;
+} dlpc_svg_lint;
 
-void dlpc_svg_survey_init(dlpc_svg_survey *survey);
-void dlpc_svg_survey_free(dlpc_svg_survey *survey);
+void dlpc_svg_lint_init(dlpc_svg_lint *lint);
+void dlpc_svg_lint_free(dlpc_svg_lint *lint);
 
 /* Adds a copy of `text` to one of the lists, unless it is there already or the list is long. */
 void dlpc_svg_note(GPtrArray *list, const char *text);
-void dlpc_svg_note_animation(dlpc_svg_survey *survey);
-void dlpc_svg_note_link(dlpc_svg_survey *survey);
+void dlpc_svg_note_animation(dlpc_svg_lint *lint);
+void dlpc_svg_note_link(dlpc_svg_lint *lint);
 
 /* Gives all the warnings, those about fonts too. */
-void dlpc_svg_survey_report(dlpc_svg_survey *survey, const dlpc_input_request *request);
+void dlpc_svg_lint_report(dlpc_svg_lint *lint, const dlpc_input_request *request);
 
 #endif

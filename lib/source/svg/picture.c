@@ -129,7 +129,7 @@ static bool is_animated(const GString *picture, const char *type)
                                                     MIN(picture->len, PROFILE_HEAD_BYTES), "ANIM"));
 }
 
-char *dlpc_svg_retype_picture(dlpc_svg_survey *survey, const char *url)
+char *dlpc_svg_retype_picture(dlpc_svg_lint *lint, const char *url)
 {
     g_autoptr(GString) picture = decode_url(url);
     const char *type = type_of(picture);
@@ -141,16 +141,16 @@ char *dlpc_svg_retype_picture(dlpc_svg_survey *survey, const char *url)
             g_strdup_printf("a picture that it embeds (%s) is damaged or of a kind that the SVG "
                             "renderer cannot read, and is left out; embed it as PNG or JPEG",
                             *type ? type : "of unknown type");
-        dlpc_svg_note(survey->warnings, warning);
+        dlpc_svg_note(lint->warnings, warning);
         return typed;
     }
     if (!strcmp(type, "svg+xml")) /* it is drawn at its own size, and then enlarged */
-        dlpc_svg_note(survey->features, "another SVG embedded as a picture");
+        dlpc_svg_note(lint->features, "another SVG embedded as a picture");
     if (has_other_profile(picture, type))
-        dlpc_svg_note(survey->features, "an embedded picture's ICC profile");
+        dlpc_svg_note(lint->features, "an embedded picture's ICC profile");
     if (is_turned(picture, type))
-        dlpc_svg_note(survey->features, "an embedded picture's EXIF orientation");
+        dlpc_svg_note(lint->features, "an embedded picture's EXIF orientation");
     if (is_animated(picture, type))
-        dlpc_svg_note_animation(survey);
+        dlpc_svg_note_animation(lint);
     return typed;
 }

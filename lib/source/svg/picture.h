@@ -6,6 +6,6 @@
 
 /* The same URL with the type that its content has: browsers ignore the stated type, and librsvg
  * trusts it. Notes what librsvg will not show of the picture. Free the result with g_free. */
-char *dlpc_svg_retype_picture(dlpc_svg_survey *survey, const char *url);
+char *dlpc_svg_retype_picture(dlpc_svg_lint *lint, const char *url);
 
 #endif

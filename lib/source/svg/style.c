@@ -45,18 +45,18 @@ static const char *skip_string(const char *at)
 }
 
 /* `at` follows "url(". Returns where the address ends. */
-static const char *survey_url(dlpc_svg_survey *survey, const char *at)
+static const char *lint_url(dlpc_svg_lint *lint, const char *at)
 {
     at += strspn(at, CSS_SPACE);
     const bool quoted = *at == '"' || *at == '\'';
     if (at[quoted] != '#' && !av_stristart(at + quoted, "data:", NULL))
-        dlpc_svg_note_link(survey);
+        dlpc_svg_note_link(lint);
     return quoted ? skip_string(at) : at + strcspn(at, ")");
 }
 
 /* A browser prefers the later of two declarations, and librsvg falls back on the earlier one if
  * it cannot read the later. Figma writes its wide-gamut colours in that way. */
-static void survey_value(dlpc_svg_survey *survey, const char *at, bool has_fallback)
+static void lint_value(dlpc_svg_lint *lint, const char *at, bool has_fallback)
 {
     while (*at) {
         const size_t bytes = strspn(at, CSS_NAME);
@@ -69,16 +69,16 @@ static void survey_value(dlpc_svg_survey *survey, const char *at, bool has_fallb
         const bool call = at[bytes] == '(';
         at += bytes;
         if (call && !strcmp(word, "url")) {
-            at = survey_url(survey, at + 1);
+            at = lint_url(lint, at + 1);
         } else if (call && !dlpc_is_one_of(word, KNOWN_FUNCTIONS) &&
                    !(has_fallback && !strcmp(word, "color"))) {
             g_autofree char *name = g_strdup_printf("%s()", word);
-            dlpc_svg_note(survey->features, name);
+            dlpc_svg_note(lint->features, name);
         } else if (call && dlpc_is_one_of(word, "hsl,hsla") && at[strcspn(at, "%)")] != '%') {
-            dlpc_svg_note(survey->features, "hsl() without percent signs");
+            dlpc_svg_note(lint->features, "hsl() without percent signs");
         } else if (unit != word && dlpc_is_one_of(unit, LACKING_UNITS)) {
             g_autofree char *name = g_strdup_printf("the unit %s", unit);
-            dlpc_svg_note(survey->features, name);
+            dlpc_svg_note(lint->features, name);
         }
     }
 }
@@ -112,8 +112,8 @@ static void replace(char **text, char *by)
 }
 
 /* What a property means both in CSS and as an attribute. */
-static void survey_property(dlpc_svg_survey *survey, const char *name, const char *value,
-                            dlpc_svg_style *style)
+static void lint_property(dlpc_svg_lint *lint, const char *name, const char *value,
+                          dlpc_svg_style *style)
 {
     if (dlpc_is_one_of(name, "font-family"))
         replace(&style->font, first_family(value));
@@ -124,37 +124,37 @@ static void survey_property(dlpc_svg_survey *survey, const char *name, const cha
     style->clipped |= dlpc_is_one_of(name, "clip-path");
     style->transformed |= dlpc_is_one_of(name, "transform");
     if (dlpc_is_one_of(name, "transform") && strchr(value, '%'))
-        dlpc_svg_note(survey->features, "a transform in percent");
+        dlpc_svg_note(lint->features, "a transform in percent");
     if (dlpc_is_one_of(name, "color-interpolation") && dlpc_is_one_of(value, "linearRGB"))
-        dlpc_svg_note(survey->features, name);
+        dlpc_svg_note(lint->features, name);
     if (dlpc_is_one_of(name, "fill,stroke,color,opacity,display,all,mix-blend-mode") &&
         dlpc_is_one_of(value, LACKING_KEYWORDS))
-        dlpc_svg_note(survey->features, value);
+        dlpc_svg_note(lint->features, value);
     if (dlpc_is_one_of(name, LACKING_PROPERTIES))
-        dlpc_svg_note(survey->features, name);
+        dlpc_svg_note(lint->features, name);
     if (dlpc_is_one_of(name, LACKING_FOR_TEXT))
-        dlpc_svg_note(survey->text_features, name);
+        dlpc_svg_note(lint->text_features, name);
 }
 
-static void survey_declaration(dlpc_svg_survey *survey, const char *name, const char *value,
-                               bool has_fallback, dlpc_svg_style *style)
+static void lint_declaration(dlpc_svg_lint *lint, const char *name, const char *value,
+                             bool has_fallback, dlpc_svg_style *style)
 {
-    survey_property(survey, name, value, style);
+    lint_property(lint, name, value, style);
     /* The first is a font's address, and the second a variable, which matters only where used. */
     if (dlpc_is_one_of(value, IDLE_VALUES) || dlpc_is_one_of(name, "src") ||
         g_str_has_prefix(name, "--"))
         return;
     if (strpbrk(name, G_CSET_A_2_Z))
-        dlpc_svg_note(survey->features, "a CSS property in capitals");
+        dlpc_svg_note(lint->features, "a CSS property in capitals");
     if (dlpc_is_one_of(name, "animation,animation-name,-webkit-animation,-webkit-animation-name"))
-        dlpc_svg_note_animation(survey);
+        dlpc_svg_note_animation(lint);
     else if (dlpc_is_one_of(name, "background,background-color,background-image"))
         replace(&style->background, g_strdup(value));
     else if (dlpc_is_one_of(name, LACKING_IN_CSS))
-        dlpc_svg_note(survey->features, name);
+        dlpc_svg_note(lint->features, name);
     else if (!g_str_has_prefix(name, "transition") && !g_str_has_prefix(name, "animation") &&
              !g_str_has_prefix(name, "-inkscape"))
-        survey_value(survey, value, has_fallback);
+        lint_value(lint, value, has_fallback);
     if (dlpc_is_one_of(name, "font"))
         replace(&style->font, first_family(families_of_shorthand(value)));
 }
@@ -179,31 +179,31 @@ static const char *next_statement(const char *at, GString *statement)
     return at;
 }
 
-static void survey_at_rule(dlpc_svg_survey *survey, const char *rule)
+static void lint_at_rule(dlpc_svg_lint *lint, const char *rule)
 {
     g_autofree char *name = g_strndup(rule, 1 + strspn(rule + 1, CSS_NAME));
     if (dlpc_is_one_of(name, "@font-face"))
-        survey->embeds_font = true;
+        lint->embeds_font = true;
     else if (dlpc_is_one_of(name, "@import"))
-        dlpc_svg_note(survey->warnings,
+        dlpc_svg_note(lint->warnings,
                       "the style sheet or web font that it links to with @import is left out; "
                       "embed the styles, and convert text to outlines");
     else if (!dlpc_is_one_of(name, "@charset,@namespace,@keyframes,@-webkit-keyframes"))
-        dlpc_svg_note(survey->features, name);
+        dlpc_svg_note(lint->features, name);
 }
 
-static void survey_selectors(dlpc_svg_survey *survey, const char *selectors, bool in_rule)
+static void lint_selectors(dlpc_svg_lint *lint, const char *selectors, bool in_rule)
 {
-    survey_value(survey, selectors, false);
+    lint_value(lint, selectors, false);
     if (in_rule)
-        dlpc_svg_note(survey->features, "nested CSS rules");
+        dlpc_svg_note(lint->features, "nested CSS rules");
     /* One selector that librsvg does not know makes it drop the rule for the others too. */
     if (strchr(selectors, ',') && strchr(selectors, ':'))
-        dlpc_svg_note(survey->features, "a pseudo-class in a list of selectors");
+        dlpc_svg_note(lint->features, "a pseudo-class in a list of selectors");
 }
 
 /* Browsers take these old names, and librsvg does not. Most files give the plain name too. */
-static void survey_prefixed(dlpc_svg_survey *survey, const char *css)
+static void lint_prefixed(dlpc_svg_lint *lint, const char *css)
 {
     static const char *const names[] = {"-webkit-transform", "-webkit-filter"};
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
@@ -211,59 +211,59 @@ static void survey_prefixed(dlpc_svg_survey *survey, const char *css)
             continue;
         g_autofree char *plain = g_strdup_printf("(?<![-\\w])%s\\s*:", strrchr(names[i], '-') + 1);
         if (!g_regex_match_simple(plain, css, 0, 0))
-            dlpc_svg_note(survey->features, names[i]);
+            dlpc_svg_note(lint->features, names[i]);
     }
 }
 
 /* `style` is that of the element, or NULL for a style sheet. */
-static void survey_css(dlpc_svg_survey *survey, const char *at, dlpc_svg_style *style)
+static void lint_css(dlpc_svg_lint *lint, const char *at, dlpc_svg_style *style)
 {
     g_autoptr(GString) statement = g_string_new("");
     g_autofree char *previous = NULL; /* the property of the declaration before */
     bool in_rule = false;
-    survey_prefixed(survey, at);
+    lint_prefixed(lint, at);
     for (; *at; at += *at != '\0') {
         at = next_statement(at, statement);
         char *text = g_strstrip(statement->str);
         char *colon = strchr(text, ':');
         dlpc_svg_style of_rule = {0};
         if (*text == '@') {
-            survey_at_rule(survey, text);
+            lint_at_rule(lint, text);
         } else if (*at == '{') {
-            survey_selectors(survey, text, in_rule);
+            lint_selectors(lint, text, in_rule);
             in_rule = true;
         } else if (colon) {
             *colon = '\0';
             g_strchomp(text);
             colon[1 + strcspn(colon + 1, "!")] = '\0'; /* "!important" */
-            survey_declaration(survey, text, g_strstrip(colon + 1), !g_strcmp0(previous, text),
-                               style ? style : &of_rule);
+            lint_declaration(lint, text, g_strstrip(colon + 1), !g_strcmp0(previous, text),
+                             style ? style : &of_rule);
         }
         replace(&previous, *at == ';' ? g_strdup(text) : NULL);
         in_rule &= *at != '}';
         if (of_rule.font)
-            dlpc_svg_note(survey->fonts, of_rule.font);
+            dlpc_svg_note(lint->fonts, of_rule.font);
         if (of_rule.background)
-            dlpc_svg_note(survey->features, "a background in a style sheet");
+            dlpc_svg_note(lint->features, "a background in a style sheet");
         g_free(of_rule.font);
         g_free(of_rule.background);
     }
 }
 
-void dlpc_svg_survey_sheet(dlpc_svg_survey *survey, const char *css)
+void dlpc_svg_lint_sheet(dlpc_svg_lint *lint, const char *css)
 {
-    survey_css(survey, css, NULL);
+    lint_css(lint, css, NULL);
 }
 
-void dlpc_svg_survey_attribute(dlpc_svg_survey *survey, const char *name, const char *value,
-                               dlpc_svg_style *style)
+void dlpc_svg_lint_attribute(dlpc_svg_lint *lint, const char *name, const char *value,
+                             dlpc_svg_style *style)
 {
     if (!strcmp(name, "style"))
-        survey_css(survey, value, style);
+        lint_css(lint, value, style);
     else
-        survey_property(survey, name, value, style);
+        lint_property(lint, name, value, style);
     if (dlpc_is_one_of(name, CSS_ATTRIBUTES))
-        survey_value(survey, value, false);
+        lint_value(lint, value, false);
 }
 
 bool dlpc_svg_is_plain_colour(const char *value)

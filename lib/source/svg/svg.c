@@ -126,18 +126,18 @@ static dlpc_status read_svg(const dlpc_input_request *request, dlpc_decoded *pic
 {
     dlpc_buffer xml = {0};
     dlpc_svg_document document = {0};
-    dlpc_svg_survey survey;
-    dlpc_svg_survey_init(&survey);
+    dlpc_svg_lint lint;
+    dlpc_svg_lint_init(&lint);
     dlpc_status status = dlpc_xml_read(&xml, request->path, error);
     if (status == DLPC_OK)
-        status = dlpc_svg_rewrite(&document, (const char *)xml.data, xml.bytes, &survey, error);
+        status = dlpc_svg_rewrite(&document, (const char *)xml.data, xml.bytes, &lint, error);
     dlpc_buffer_free(&xml);
     if (status == DLPC_OK)
         status = draw(&document, request->settings, picture, error);
     if (status == DLPC_OK)
-        dlpc_svg_survey_report(&survey, request);
+        dlpc_svg_lint_report(&lint, request);
     dlpc_svg_document_free(&document);
-    dlpc_svg_survey_free(&survey);
+    dlpc_svg_lint_free(&lint);
     return status;
 }
 

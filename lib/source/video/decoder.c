@@ -26,7 +26,7 @@ static bool is_mpeg(enum AVCodecID id)
            id == AV_CODEC_ID_MPEG2VIDEO || id == AV_CODEC_ID_MPEG1VIDEO;
 }
 
-static void configure(dlpc_decoder *self, uint32_t threads)
+static void configure(dlpc_video_decoder *self, uint32_t threads)
 {
     AVCodecContext *codec = self->codec;
     const int processors = av_cpu_count();
@@ -45,8 +45,8 @@ static void configure(dlpc_decoder *self, uint32_t threads)
     dlpc_damage_watch_attach(&self->watch, codec);
 }
 
-dlpc_status dlpc_decoder_open(dlpc_decoder *decoder, dlpc_demuxer *demuxer, uint32_t threads,
-                              dlpc_error *error)
+dlpc_status dlpc_video_decoder_open(dlpc_video_decoder *decoder, dlpc_demuxer *demuxer,
+                                    uint32_t threads, dlpc_error *error)
 {
     const AVCodecParameters *parameters = demuxer->stream->codecpar;
     const AVCodec *implementation = find_decoder(demuxer->stream);
@@ -69,13 +69,13 @@ dlpc_status dlpc_decoder_open(dlpc_decoder *decoder, dlpc_demuxer *demuxer, uint
     return result < 0 ? dlpc_fail_damaged(error, 0, av_err2str(result)) : DLPC_OK;
 }
 
-void dlpc_decoder_close(dlpc_decoder *decoder)
+void dlpc_video_decoder_close(dlpc_video_decoder *decoder)
 {
     avcodec_free_context(&decoder->codec);
     av_packet_free(&decoder->packet);
 }
 
-static int read_from_key_frame(dlpc_decoder *self)
+static int read_from_key_frame(dlpc_video_decoder *self)
 {
     for (;; av_packet_unref(self->packet)) {
         const int result = dlpc_demuxer_read(self->demuxer, self->packet);
@@ -86,7 +86,7 @@ static int read_from_key_frame(dlpc_decoder *self)
 }
 
 /* Sends one packet. After the last, or at damage, it starts to drain the pictures held back. */
-static int feed(dlpc_decoder *self)
+static int feed(dlpc_video_decoder *self)
 {
     AVPacket *packet = self->packet;
     if (self->read_result < 0)
@@ -105,7 +105,7 @@ static int feed(dlpc_decoder *self)
     return result;
 }
 
-static int receive(dlpc_decoder *self, AVFrame *frame)
+static int receive(dlpc_video_decoder *self, AVFrame *frame)
 {
     int result = avcodec_receive_frame(self->codec, frame);
     while (result == AVERROR(EAGAIN)) {
@@ -119,7 +119,7 @@ static int receive(dlpc_decoder *self, AVFrame *frame)
     return result == AVERROR_EOF && self->read_result < 0 ? self->read_result : result;
 }
 
-static dlpc_status explain(const dlpc_decoder *self, int result, dlpc_error *error)
+static dlpc_status explain(const dlpc_video_decoder *self, int result, dlpc_error *error)
 {
     DLPC_TRY(dlpc_ffmpeg_log_check_size(error));
     if (result == AVERROR(ENOMEM))
@@ -134,7 +134,7 @@ static dlpc_status explain(const dlpc_decoder *self, int result, dlpc_error *err
                              in_container ? "the data breaks off there" : "it does not decode");
 }
 
-dlpc_status dlpc_decoder_next(dlpc_decoder *decoder, AVFrame **frame, dlpc_error *error)
+dlpc_status dlpc_video_decoder_next(dlpc_video_decoder *decoder, AVFrame **frame, dlpc_error *error)
 {
     *frame = av_frame_alloc();
     if (!*frame)
@@ -148,7 +148,7 @@ dlpc_status dlpc_decoder_next(dlpc_decoder *decoder, AVFrame **frame, dlpc_error
     return result == AVERROR_EOF ? DLPC_OK : explain(decoder, result, error);
 }
 
-bool dlpc_decoder_skip_to(dlpc_decoder *decoder, int64_t timestamp)
+bool dlpc_video_decoder_skip_to(dlpc_video_decoder *decoder, int64_t timestamp)
 {
     const dlpc_demuxer *demuxer = decoder->demuxer;
     AVStream *stream = demuxer->stream;

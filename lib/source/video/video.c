@@ -26,7 +26,7 @@ typedef struct video_input {
     dlpc_input input;
     const dlpc_input_request *request;
     dlpc_demuxer demuxer;
-    dlpc_decoder decoder;
+    dlpc_video_decoder decoder;
     dlpc_clock clock;
     dlpc_orientation orientation;
     dlpc_container_crop crop;
@@ -122,7 +122,7 @@ static void start_clock(video_input *self)
 
 static dlpc_status read_ahead(video_input *self, dlpc_error *error)
 {
-    DLPC_TRY(dlpc_decoder_next(&self->decoder, &self->ahead, error));
+    DLPC_TRY(dlpc_video_decoder_next(&self->decoder, &self->ahead, error));
     if (!self->ahead)
         return DLPC_OK;
     if (!self->clock.started)
@@ -226,7 +226,7 @@ static dlpc_status skip_to_start(video_input *self, dlpc_error *error)
     const double target_s = fmin(self->request->settings->source.start_s, self->input.length_s);
     const double ticks = self->clock.origin_ticks + (target_s - margin_s) / self->clock.tick_s;
     if (!self->ahead || target_s <= margin_s || fabs(ticks) > 1e18 ||
-        !dlpc_decoder_skip_to(&self->decoder, (int64_t)ticks))
+        !dlpc_video_decoder_skip_to(&self->decoder, (int64_t)ticks))
         return DLPC_OK;
     av_frame_free(&self->ahead);
     return read_ahead(self, error);
@@ -238,7 +238,7 @@ static void close_video(dlpc_input *input)
     dlpc_decoded_free(&self->second_field);
     av_frame_free(&self->ahead);
     av_frame_free(&self->previous);
-    dlpc_decoder_close(&self->decoder);
+    dlpc_video_decoder_close(&self->decoder);
     dlpc_demuxer_close(&self->demuxer);
     free(self);
 }
@@ -253,7 +253,8 @@ dlpc_status dlpc_open_video(dlpc_input **input, const dlpc_input_request *reques
     self->request = request;
     *input = &self->input;
     DLPC_TRY(dlpc_demuxer_open(&self->demuxer, request, error));
-    DLPC_TRY(dlpc_decoder_open(&self->decoder, &self->demuxer, request->settings->threads, error));
+    DLPC_TRY(
+        dlpc_video_decoder_open(&self->decoder, &self->demuxer, request->settings->threads, error));
     self->input.length_s = dlpc_demuxer_length_s(&self->demuxer);
     self->crop = dlpc_container_crop_of(&self->demuxer);
     size_t bytes = 0;

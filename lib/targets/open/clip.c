@@ -23,14 +23,14 @@ typedef struct stored_frame {
 typedef struct clip_writer {
     dlpc_stages stages;
     const dlpc_settings *settings;
-    dlpc_open_coded *encoded;
+    dlpc_openfmt_coded *encoded;
     const dlpc_deadlines *deadlines; /* or NULL */
     dlpc_quantiser *quantiser;
     dlpc_meter *meter; /* NULL unless the pass scores */
     dlpc_duty_map *duty;
     dlpc_body *body;
     uint32_t workers;
-    dlpc_encoder *encoders[DLPC_MAX_THREADS];
+    dlpc_plane_encoder *encoders[DLPC_MAX_THREADS];
     const dlpc_coded_plane *coded[DLPC_MAX_THREADS]; /* NULL for a held picture */
     /* The planes of the pictures in flight and of the one before them, by index in turn. */
     uint8_t *ring;
@@ -67,7 +67,7 @@ static dlpc_status encode(dlpc_stages *stages, const dlpc_work *work, dlpc_error
     self->coded[work->worker] =
         held ? NULL : dlpc_encode_frame(self->encoders[work->worker], planes, previous);
     if (!held && self->deadlines)
-        dlpc_encoder_meet(self->encoders[work->worker], self->deadlines, work->first_frame);
+        dlpc_plane_encoder_meet(self->encoders[work->worker], self->deadlines, work->first_frame);
     return dlpc_meter_compare(self->meter, work, error);
 }
 
@@ -108,7 +108,7 @@ static dlpc_status write_frame(dlpc_stages *stages, const dlpc_work *work, dlpc_
 
 static dlpc_status write_rest(clip_writer *self, dlpc_error *error)
 {
-    dlpc_open_clip *entry = &self->encoded->entry;
+    dlpc_openfmt_clip *entry = &self->encoded->entry;
     entry->rest_duty = entry->duty = dlpc_duty_map_range(self->duty);
     if (!self->settings->rest)
         return DLPC_OK;
@@ -135,7 +135,7 @@ static dlpc_status set_up(clip_writer *self, dlpc_output *output, dlpc_error *er
     if (!self->ring)
         return dlpc_out_of_memory(error);
     for (uint32_t i = 0; i < self->workers; i++)
-        DLPC_TRY(dlpc_encoder_create(&self->encoders[i], settings, error));
+        DLPC_TRY(dlpc_plane_encoder_create(&self->encoders[i], settings, error));
     DLPC_TRY(dlpc_quantiser_create(&self->quantiser, settings, self->workers, error));
     if (self->encoded->coded.pass.score && !self->encoded->coded.scored)
         DLPC_TRY(
@@ -144,18 +144,18 @@ static dlpc_status set_up(clip_writer *self, dlpc_output *output, dlpc_error *er
     return dlpc_body_create(&self->body, output, error);
 }
 
-dlpc_status dlpc_open_encode_body(const dlpc_plan *plan, dlpc_open_coded *encoded,
-                                  const dlpc_deadlines *deadlines, dlpc_error *error)
+dlpc_status dlpc_openfmt_encode_body(const dlpc_plan *plan, dlpc_openfmt_coded *encoded,
+                                     const dlpc_deadlines *deadlines, dlpc_error *error)
 {
     const dlpc_pass *pass = &encoded->coded.pass;
     dlpc_job_clip clip = plan->job->clips[pass->clip];
     clip.settings.quality = pass->quality;
     encoded->offset = dlpc_store_end(pass->store);
-    encoded->entry = (dlpc_open_clip){.name = clip.name,
-                                      .sequence = &encoded->sequence,
-                                      .loop = clip.settings.loop,
-                                      .fps = clip.settings.fps,
-                                      .quality = pass->quality};
+    encoded->entry = (dlpc_openfmt_clip){.name = clip.name,
+                                         .sequence = &encoded->sequence,
+                                         .loop = clip.settings.loop,
+                                         .fps = clip.settings.fps,
+                                         .quality = pass->quality};
     memset(encoded->worst, 0, sizeof encoded->worst);
     clip_writer self = {.stages = {quantise, encode, write_frame,
                                    .baseline = pass->baseline && !encoded->coded.scored,
@@ -179,7 +179,7 @@ dlpc_status dlpc_open_encode_body(const dlpc_plan *plan, dlpc_open_coded *encode
     }
     dlpc_meter_destroy(&self.meter);
     for (uint32_t i = 0; i < self.workers; i++)
-        dlpc_encoder_destroy(&self.encoders[i]);
+        dlpc_plane_encoder_destroy(&self.encoders[i]);
     dlpc_quantiser_destroy(&self.quantiser);
     dlpc_duty_map_destroy(&self.duty);
     dlpc_body_destroy(&self.body);
@@ -189,14 +189,14 @@ dlpc_status dlpc_open_encode_body(const dlpc_plan *plan, dlpc_open_coded *encode
     return status;
 }
 
-dlpc_status dlpc_open_encode(dlpc_plan *plan, const dlpc_pass *pass, dlpc_coded_clip **coded,
-                             dlpc_error *error)
+dlpc_status dlpc_openfmt_encode(dlpc_plan *plan, const dlpc_pass *pass, dlpc_coded_clip **coded,
+                                dlpc_error *error)
 {
-    dlpc_open_coded *encoded = calloc(1, sizeof *encoded);
+    dlpc_openfmt_coded *encoded = calloc(1, sizeof *encoded);
     if (!encoded)
         return dlpc_out_of_memory(error);
     *coded = &encoded->coded;
     encoded->coded.pass = *pass;
-    encoded->sequence = dlpc_open_plan_of(plan)->sequences[pass->clip];
-    return dlpc_open_encode_body(plan, encoded, NULL, error);
+    encoded->sequence = dlpc_openfmt_plan_of(plan)->sequences[pass->clip];
+    return dlpc_openfmt_encode_body(plan, encoded, NULL, error);
 }

@@ -34,9 +34,9 @@ static dlpc_digest hash_clip(const dlpc_image *image, const dlpc_rom_clip *clip)
     return dlpc_sha256_finish(&hash);
 }
 
-void dlpc_open_hash_content(const dlpc_image *image, dlpc_content *content)
+void dlpc_openfmt_hash_content(const dlpc_image *image, dlpc_content *content)
 {
-    const dlpc_open_reader *reader = dlpc_open_reader_of(image);
+    const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
     content->bitstream = dlpc_hash_bitstream(image, reader->rom.fpga_bytes);
     content->controller = hash_controller(&reader->rom);
     for (uint32_t i = 0; i < image->info.clip_count; i++)

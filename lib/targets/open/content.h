@@ -5,6 +5,6 @@
 #include "dlpc/content.h"
 
 /* Fills all of `content` except `whole`. */
-void dlpc_open_hash_content(const dlpc_image *image, dlpc_content *content);
+void dlpc_openfmt_hash_content(const dlpc_image *image, dlpc_content *content);
 
 #endif

@@ -14,7 +14,7 @@
 
 static dlpc_status check_catalog(dlpc_result result, dlpc_error *error)
 {
-    return dlpc_open_explain(result, error, "the catalog");
+    return dlpc_openfmt_explain(result, error, "the catalog");
 }
 
 static dlpc_status require(bool good, dlpc_error *error)
@@ -92,7 +92,7 @@ static dlpc_duty_range duty_at(const uint8_t *at)
 static dlpc_status describe_clip_1_1(dlpc_image *image, uint32_t index, const uint8_t *at,
                                      dlpc_error *error)
 {
-    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    dlpc_openfmt_reader *self = dlpc_openfmt_reader_of(image);
     dlpc_clip_info *info = &image->info.clips[index];
     dlpc_sequence *sequence = &image->info.sequences[info->sequence];
     const uint32_t gain = dlpc_get32(at + DLPC_CLIP_AT_LIGHT_GAIN);
@@ -112,7 +112,7 @@ static dlpc_status describe_clip_1_1(dlpc_image *image, uint32_t index, const ui
 
 static dlpc_status describe_clip(dlpc_image *image, uint32_t index, dlpc_error *error)
 {
-    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    dlpc_openfmt_reader *self = dlpc_openfmt_reader_of(image);
     dlpc_rom_clip *clip = &self->clips[index];
     DLPC_TRY(check_catalog(dlpc_rom_get_clip(&self->rom, index, clip), error));
     const uint8_t *at = image->data + self->rom.clips + (size_t)index * self->rom.clip_stride;
@@ -139,27 +139,27 @@ static dlpc_status describe_clip(dlpc_image *image, uint32_t index, dlpc_error *
                              .settings = image->info.settings};
     if (!info->name)
         return dlpc_out_of_memory(error);
-    self->entries[index] = (dlpc_open_clip){.name = info->name,
-                                            .sequence = &image->info.sequences[info->sequence],
-                                            .address = info->address,
-                                            .bytes = info->bytes,
-                                            .crc = clip->crc,
-                                            .frames = clip->frames,
-                                            .frame_table = clip->frame_table,
-                                            .rest_record = clip->rest_record,
-                                            .rest_ms = clip->rest_ms,
-                                            .rest_planes = clip->rest_planes,
-                                            .loop = clip->loop,
-                                            .fps = info->fps,
-                                            .quality = info->quality,
-                                            .duty = info->duty,
-                                            .rest_duty = info->rest_duty,
-                                            .repeat = clip->repeat,
-                                            .then = clip->then};
+    self->entries[index] = (dlpc_openfmt_clip){.name = info->name,
+                                               .sequence = &image->info.sequences[info->sequence],
+                                               .address = info->address,
+                                               .bytes = info->bytes,
+                                               .crc = clip->crc,
+                                               .frames = clip->frames,
+                                               .frame_table = clip->frame_table,
+                                               .rest_record = clip->rest_record,
+                                               .rest_ms = clip->rest_ms,
+                                               .rest_planes = clip->rest_planes,
+                                               .loop = clip->loop,
+                                               .fps = info->fps,
+                                               .quality = info->quality,
+                                               .duty = info->duty,
+                                               .rest_duty = info->rest_duty,
+                                               .repeat = clip->repeat,
+                                               .then = clip->then};
     if (dlpc_rom_is_1_1(&self->rom))
         DLPC_TRY(describe_clip_1_1(image, index, at, error));
     if ((uint64_t)info->address + info->bytes > image->info.file_bytes)
-        return dlpc_open_explain(DLPC_ROM_TRUNCATED, error, "clip '%s'", info->name);
+        return dlpc_openfmt_explain(DLPC_ROM_TRUNCATED, error, "clip '%s'", info->name);
     return dlpc_image_add_region(image, "clip", info->name, info->address, info->bytes, error);
 }
 
@@ -199,9 +199,9 @@ static dlpc_status describe_regions(dlpc_image *image, const dlpc_rom *rom, dlpc
                                  error);
 }
 
-dlpc_status dlpc_open_describe(dlpc_image *image, dlpc_error *error)
+dlpc_status dlpc_openfmt_describe(dlpc_image *image, dlpc_error *error)
 {
-    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    dlpc_openfmt_reader *self = dlpc_openfmt_reader_of(image);
     const dlpc_rom *rom = &self->rom;
     dlpc_image_info *info = &image->info;
     DLPC_TRY(
@@ -222,19 +222,19 @@ dlpc_status dlpc_open_describe(dlpc_image *image, dlpc_error *error)
     for (uint32_t i = 0; i < rom->clip_count; i++)
         DLPC_TRY(describe_clip(image, i, error));
     DLPC_TRY(describe_metadata(image, rom->metadata, error));
-    self->catalog = (dlpc_open_catalog){.minor = dlpc_rom_is_1_1(rom),
-                                        .settings = &info->settings,
-                                        .recipe = image->data + rom->recipe.address,
-                                        .recipe_bytes = rom->recipe.bytes,
-                                        .load_ticks = rom->load_ticks,
-                                        .settle_ticks = rom->settle_ticks,
-                                        .first_header = rom->first_header,
-                                        .fpga_bytes = rom->fpga_bytes,
-                                        .fpga_crc = rom->fpga_crc,
-                                        .clips = self->entries,
-                                        .clip_count = info->clip_count,
-                                        .autoplay = info->autoplay,
-                                        .metadata = info->metadata,
-                                        .metadata_count = info->metadata_count};
+    self->catalog = (dlpc_openfmt_catalog){.minor = dlpc_rom_is_1_1(rom),
+                                           .settings = &info->settings,
+                                           .recipe = image->data + rom->recipe.address,
+                                           .recipe_bytes = rom->recipe.bytes,
+                                           .load_ticks = rom->load_ticks,
+                                           .settle_ticks = rom->settle_ticks,
+                                           .first_header = rom->first_header,
+                                           .fpga_bytes = rom->fpga_bytes,
+                                           .fpga_crc = rom->fpga_crc,
+                                           .clips = self->entries,
+                                           .clip_count = info->clip_count,
+                                           .autoplay = info->autoplay,
+                                           .metadata = info->metadata,
+                                           .metadata_count = info->metadata_count};
     return describe_regions(image, rom, error);
 }

@@ -14,7 +14,7 @@
 #include <zlib.h>
 
 /* The bitstream comes first, then the two headers, then the catalog if it needs room, and clips. */
-static dlpc_status begin_empty(dlpc_open_plan *self, dlpc_error *error)
+static dlpc_status begin_empty(dlpc_openfmt_plan *self, dlpc_error *error)
 {
     const dlpc_job *job = self->plan.job;
     const dlpc_part *part = &job->settings.part;
@@ -23,7 +23,7 @@ static dlpc_status begin_empty(dlpc_open_plan *self, dlpc_error *error)
     if (job->fpga)
         DLPC_TRY(dlpc_bitstream_read(job->fpga, &self->fpga_file, bitstream, self->plan.observer,
                                      error));
-    self->catalog = (dlpc_open_catalog){
+    self->catalog = (dlpc_openfmt_catalog){
         .settings = &job->settings,
         .load_ticks = dlpc_ticks_of_ns(part->tick_hz, part->load_ns),
         .settle_ticks = dlpc_ticks_of_ns(part->tick_hz, part->settle_ns),
@@ -41,7 +41,7 @@ static dlpc_status begin_empty(dlpc_open_plan *self, dlpc_error *error)
  * to be as long as the one in use. */
 static dlpc_extent header_extent(const dlpc_image *image, uint32_t address)
 {
-    const dlpc_rom *rom = &dlpc_open_reader_of(image)->rom;
+    const dlpc_rom *rom = &dlpc_openfmt_reader_of(image)->rom;
     const bool readable = (uint64_t)address + DLPC_HEADER_BYTES <= image->info.file_bytes &&
                           dlpc_crc32(0, image->data + address, DLPC_HEADER_AT_CRC) ==
                               dlpc_get32(image->data + address + DLPC_HEADER_AT_CRC);
@@ -64,10 +64,10 @@ static bool has_checksum(const dlpc_image *image, dlpc_span span, uint32_t crc)
 static dlpc_status check_kept(const dlpc_plan *plan, dlpc_error *error)
 {
     const dlpc_image *image = plan->old;
-    const dlpc_open_reader *old = dlpc_open_reader_of(image);
+    const dlpc_openfmt_reader *old = dlpc_openfmt_reader_of(image);
     if (!has_checksum(image, (dlpc_span){0, old->rom.fpga_bytes}, old->rom.fpga_crc))
-        return dlpc_open_explain(DLPC_ROM_BAD_CHECKSUM, error, "%s: the FPGA bitstream",
-                                 image->path);
+        return dlpc_openfmt_explain(DLPC_ROM_BAD_CHECKSUM, error, "%s: the FPGA bitstream",
+                                    image->path);
     for (uint32_t i = 0; i < plan->listed_count; i++) {
         const dlpc_listed_clip clip = plan->listed[i];
         if (clip.fresh < 0 &&
@@ -80,10 +80,10 @@ static dlpc_status check_kept(const dlpc_plan *plan, dlpc_error *error)
     return DLPC_OK;
 }
 
-static dlpc_status begin_from_image(dlpc_open_plan *self, dlpc_error *error)
+static dlpc_status begin_from_image(dlpc_openfmt_plan *self, dlpc_error *error)
 {
     const dlpc_image *image = self->plan.old;
-    const dlpc_open_reader *old = dlpc_open_reader_of(image);
+    const dlpc_openfmt_reader *old = dlpc_openfmt_reader_of(image);
     const dlpc_rom *rom = &old->rom;
     const uint64_t flash_bytes = self->plan.job->settings.flash.bytes;
     if (rom->minor > DLPC_OPEN_MINOR)
@@ -105,9 +105,9 @@ static dlpc_status begin_from_image(dlpc_open_plan *self, dlpc_error *error)
     return check_kept(&self->plan, error);
 }
 
-dlpc_status dlpc_open_begin(dlpc_plan *plan, dlpc_error *error)
+dlpc_status dlpc_openfmt_begin(dlpc_plan *plan, dlpc_error *error)
 {
-    dlpc_open_plan *self = dlpc_open_plan_of(plan);
+    dlpc_openfmt_plan *self = dlpc_openfmt_plan_of(plan);
     const dlpc_job *job = plan->job;
     DLPC_TRY(plan->old ? begin_from_image(self, error) : begin_empty(self, error));
     /* An image of version 1.0 stays one until it gets a clip. */
@@ -127,7 +127,7 @@ dlpc_status dlpc_open_begin(dlpc_plan *plan, dlpc_error *error)
 }
 
 /* An update leaves the recipe as it is if it can, with any keys that this release does not know. */
-static dlpc_status write_recipe(dlpc_open_plan *self, dlpc_error *error)
+static dlpc_status write_recipe(dlpc_openfmt_plan *self, dlpc_error *error)
 {
     const dlpc_settings *wanted = &self->plan.job->settings;
     dlpc_settings settings = *self->catalog.settings;
@@ -143,7 +143,7 @@ static dlpc_status write_recipe(dlpc_open_plan *self, dlpc_error *error)
     return self->recipe.failed ? dlpc_out_of_memory(error) : DLPC_OK;
 }
 
-static dlpc_status describe_fresh(dlpc_open_plan *self, uint32_t clip, dlpc_open_clip *entry,
+static dlpc_status describe_fresh(dlpc_openfmt_plan *self, uint32_t clip, dlpc_openfmt_clip *entry,
                                   dlpc_error *error)
 {
     const dlpc_plan *plan = &self->plan;
@@ -152,7 +152,7 @@ static dlpc_status describe_fresh(dlpc_open_plan *self, uint32_t clip, dlpc_open
     text->bytes = 0;
     dlpc_clip_text_write(settings, self->catalog.settings, &plan->results[clip].colors,
                          plan->coded[clip]->aspect, text);
-    *entry = dlpc_open_coded_of(plan->coded[clip])->entry;
+    *entry = dlpc_openfmt_coded_of(plan->coded[clip])->entry;
     entry->address = (uint32_t)plan->places[clip].address;
     entry->settings = text->data ? (const char *)text->data : "";
     entry->settings_bytes = (uint32_t)text->bytes;
@@ -160,20 +160,20 @@ static dlpc_status describe_fresh(dlpc_open_plan *self, uint32_t clip, dlpc_open
     return text->failed ? dlpc_out_of_memory(error) : DLPC_OK;
 }
 
-static dlpc_status write_catalog(dlpc_open_plan *self, dlpc_error *error)
+static dlpc_status write_catalog(dlpc_openfmt_plan *self, dlpc_error *error)
 {
     const dlpc_plan *plan = &self->plan;
     DLPC_TRY(write_recipe(self, error));
     for (uint32_t i = 0; i < plan->listed_count; i++) {
         const dlpc_listed_clip clip = plan->listed[i];
         if (clip.fresh < 0)
-            self->entries[i] = dlpc_open_reader_of(plan->old)->entries[clip.old];
+            self->entries[i] = dlpc_openfmt_reader_of(plan->old)->entries[clip.old];
         else
             DLPC_TRY(describe_fresh(self, (uint32_t)clip.fresh, &self->entries[i], error));
         self->entries[i].then = clip.then < 0 ? DLPC_CLIP_NO_THEN : (uint32_t)clip.then;
     }
     dlpc_buffer_free(&self->catalog_bytes);
-    dlpc_open_catalog_write(&self->catalog, &self->catalog_bytes);
+    dlpc_openfmt_catalog_write(&self->catalog, &self->catalog_bytes);
     return self->catalog_bytes.failed ? dlpc_out_of_memory(error) : DLPC_OK;
 }
 
@@ -207,8 +207,8 @@ static void keep_in_place(dlpc_plan *plan, dlpc_extent *place, dlpc_span old)
 /* A new clip that equals the one that it replaces needs no room. */
 static dlpc_status keep_if_equal(dlpc_plan *plan, dlpc_listed_clip clip, dlpc_error *error)
 {
-    const dlpc_span old = dlpc_open_reader_of(plan->old)->clips[clip.old].body;
-    const dlpc_open_coded *encoded = dlpc_open_coded_of(plan->coded[clip.fresh]);
+    const dlpc_span old = dlpc_openfmt_reader_of(plan->old)->clips[clip.old].body;
+    const dlpc_openfmt_coded *encoded = dlpc_openfmt_coded_of(plan->coded[clip.fresh]);
     bool equal = old.bytes == encoded->entry.bytes;
     uint8_t block[16384];
     for (size_t done = 0; equal && done < old.bytes; done += sizeof block) {
@@ -222,7 +222,7 @@ static dlpc_status keep_if_equal(dlpc_plan *plan, dlpc_listed_clip clip, dlpc_er
 }
 
 /* The catalog follows the headers if their sectors have room, short of anyone else's bytes. */
-static bool can_follow(const dlpc_open_plan *self)
+static bool can_follow(const dlpc_openfmt_plan *self)
 {
     const uint64_t bytes = DLPC_HEADER_BYTES + self->catalog_bytes.bytes;
     bool can = bytes <= self->catalog.settings->flash.sector_bytes;
@@ -235,9 +235,9 @@ static bool can_follow(const dlpc_open_plan *self)
     return can;
 }
 
-dlpc_status dlpc_open_lay_out(dlpc_plan *plan, dlpc_error *error)
+dlpc_status dlpc_openfmt_lay_out(dlpc_plan *plan, dlpc_error *error)
 {
-    dlpc_open_plan *self = dlpc_open_plan_of(plan);
+    dlpc_openfmt_plan *self = dlpc_openfmt_plan_of(plan);
     bool clips_stay = true;
     for (uint32_t i = 0; i < plan->listed_count; i++) {
         const dlpc_listed_clip clip = plan->listed[i];
@@ -254,7 +254,7 @@ dlpc_status dlpc_open_lay_out(dlpc_plan *plan, dlpc_error *error)
         dlpc_plan_claim(plan, DLPC_USE_KEPT, self->headers[i]);
     if (!plan->old)
         return DLPC_OK;
-    const dlpc_rom *rom = &dlpc_open_reader_of(plan->old)->rom;
+    const dlpc_rom *rom = &dlpc_openfmt_reader_of(plan->old)->rom;
     claim_catalogs(plan, rom);
     if (clips_stay && plan->catalog.bytes == rom->catalog.bytes &&
         rom->catalog.address != rom->header + DLPC_HEADER_BYTES &&
@@ -263,7 +263,7 @@ dlpc_status dlpc_open_lay_out(dlpc_plan *plan, dlpc_error *error)
     return DLPC_OK;
 }
 
-static dlpc_status put_header(dlpc_open_plan *self, dlpc_step step, dlpc_extent old,
+static dlpc_status put_header(dlpc_openfmt_plan *self, dlpc_step step, dlpc_extent old,
                               dlpc_error *error)
 {
     dlpc_plan *plan = &self->plan;
@@ -271,8 +271,8 @@ static dlpc_status put_header(dlpc_open_plan *self, dlpc_step step, dlpc_extent 
     const dlpc_extent behind = {old.address + DLPC_HEADER_BYTES,
                                 self->catalog_follows ? catalog->bytes : 0};
     uint8_t header[DLPC_HEADER_BYTES];
-    dlpc_open_header_write(header, self->catalog.minor, (uint32_t)old.address,
-                           (uint32_t)(behind.bytes ? behind : plan->catalog).address, catalog);
+    dlpc_openfmt_header_write(header, self->catalog.minor, (uint32_t)old.address,
+                              (uint32_t)(behind.bytes ? behind : plan->catalog).address, catalog);
     if (plan->reclaim)
         old.bytes = self->catalog.settings->flash.sector_bytes;
     dlpc_plan_put_stored(plan, step, old, DLPC_PIECE_ERASED);
@@ -280,15 +280,15 @@ static dlpc_status put_header(dlpc_open_plan *self, dlpc_step step, dlpc_extent 
     return dlpc_plan_put(plan, step, behind, catalog->data, error);
 }
 
-dlpc_status dlpc_open_emit(dlpc_plan *plan, dlpc_error *error)
+dlpc_status dlpc_openfmt_emit(dlpc_plan *plan, dlpc_error *error)
 {
-    dlpc_open_plan *self = dlpc_open_plan_of(plan);
+    dlpc_openfmt_plan *self = dlpc_openfmt_plan_of(plan);
     DLPC_TRY(write_catalog(self, error));
     for (uint32_t i = 0; i < plan->job->clip_count; i++) {
-        dlpc_open_warn_if_dimmed(plan, i);
-        dlpc_open_warn_if_excused(plan, i);
+        dlpc_openfmt_warn_if_dimmed(plan, i);
+        dlpc_openfmt_warn_if_excused(plan, i);
         dlpc_plan_put_stored(plan, DLPC_STEP_CLIP, plan->places[i],
-                             dlpc_open_coded_of(plan->coded[i])->offset);
+                             dlpc_openfmt_coded_of(plan->coded[i])->offset);
     }
     DLPC_TRY(dlpc_plan_put(plan, DLPC_STEP_CLIP, (dlpc_extent){0, self->bitstream.payload_bytes},
                            self->bitstream.payload, error));
@@ -298,9 +298,9 @@ dlpc_status dlpc_open_emit(dlpc_plan *plan, dlpc_error *error)
     return put_header(self, DLPC_STEP_HEADER, self->headers[1], error);
 }
 
-void dlpc_open_end(dlpc_plan *plan)
+void dlpc_openfmt_end(dlpc_plan *plan)
 {
-    dlpc_open_plan *self = dlpc_open_plan_of(plan);
+    dlpc_openfmt_plan *self = dlpc_openfmt_plan_of(plan);
     free(self->sequences);
     dlpc_buffer_free(&self->fpga_file);
     dlpc_buffer_free(&self->recipe);

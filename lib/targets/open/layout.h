@@ -6,29 +6,29 @@
 #include "formats/xilinx/bitstream.h"
 #include "targets/common/plan.h"
 
-typedef struct dlpc_open_plan {
+typedef struct dlpc_openfmt_plan {
     dlpc_plan plan;
     dlpc_sequence *sequences; /* for each of the job's clips, before any slot is made longer */
     dlpc_buffer fpga_file;
     dlpc_bitstream bitstream;
     dlpc_buffer recipe;
     dlpc_buffer texts[DLPC_MAX_CLIPS]; /* the settings of each of the job's clips */
-    dlpc_open_catalog catalog;
-    dlpc_open_clip entries[DLPC_MAX_CLIPS];
+    dlpc_openfmt_catalog catalog;
+    dlpc_openfmt_clip entries[DLPC_MAX_CLIPS];
     dlpc_buffer catalog_bytes;
     /* The two header copies in the order of writing, each with the old catalog that follows it. */
     dlpc_extent headers[2];
     bool catalog_follows; /* the new catalog goes behind each header, and needs no other room */
-} dlpc_open_plan;
+} dlpc_openfmt_plan;
 
-static inline dlpc_open_plan *dlpc_open_plan_of(dlpc_plan *plan)
+static inline dlpc_openfmt_plan *dlpc_openfmt_plan_of(dlpc_plan *plan)
 {
-    return (dlpc_open_plan *)plan;
+    return (dlpc_openfmt_plan *)plan;
 }
 
-dlpc_status dlpc_open_begin(dlpc_plan *plan, dlpc_error *error);
-dlpc_status dlpc_open_lay_out(dlpc_plan *plan, dlpc_error *error);
-dlpc_status dlpc_open_emit(dlpc_plan *plan, dlpc_error *error);
-void dlpc_open_end(dlpc_plan *plan);
+dlpc_status dlpc_openfmt_begin(dlpc_plan *plan, dlpc_error *error);
+dlpc_status dlpc_openfmt_lay_out(dlpc_plan *plan, dlpc_error *error);
+dlpc_status dlpc_openfmt_emit(dlpc_plan *plan, dlpc_error *error);
+void dlpc_openfmt_end(dlpc_plan *plan);
 
 #endif

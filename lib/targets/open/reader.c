@@ -19,7 +19,7 @@ void dlpc_memory_flash_init(dlpc_memory_flash *memory, const uint8_t *data, uint
         (dlpc_memory_flash){{read_memory, bytes < UINT32_MAX ? (uint32_t)bytes : UINT32_MAX}, data};
 }
 
-dlpc_status dlpc_open_explain(dlpc_result result, dlpc_error *error, const char *region, ...)
+dlpc_status dlpc_openfmt_explain(dlpc_result result, dlpc_error *error, const char *region, ...)
 {
     if (result == DLPC_ROM_OK)
         return DLPC_OK;
@@ -38,7 +38,7 @@ dlpc_status dlpc_open_explain(dlpc_result result, dlpc_error *error, const char 
 
 static dlpc_status allocate_frames(dlpc_image *image, dlpc_error *error)
 {
-    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    dlpc_openfmt_reader *self = dlpc_openfmt_reader_of(image);
     uint32_t planes = DLPC_OPEN_MAX_REST_PLANES;
     for (uint32_t i = 0; i < image->info.sequence_count; i++)
         if (image->info.sequences[i].planes > planes)
@@ -53,7 +53,7 @@ static dlpc_status allocate_frames(dlpc_image *image, dlpc_error *error)
 
 /* Makes `current` hold frame `index`. In `store`, it must hold the frame before, unless that is 0.
  */
-static dlpc_result step_to(dlpc_open_reader *self, uint32_t index)
+static dlpc_result step_to(dlpc_openfmt_reader *self, uint32_t index)
 {
     const dlpc_rom_clip *clip = &self->clips[self->clip];
     const bool follows = self->loaded;
@@ -76,7 +76,7 @@ static dlpc_result step_to(dlpc_open_reader *self, uint32_t index)
 static dlpc_status read_frame(dlpc_image *image, uint32_t clip, uint32_t frame, dlpc_planes *planes,
                               dlpc_error *error)
 {
-    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    dlpc_openfmt_reader *self = dlpc_openfmt_reader_of(image);
     DLPC_TRY(allocate_frames(image, error));
     if (clip != self->clip || frame < self->index)
         self->loaded = false;
@@ -84,8 +84,8 @@ static dlpc_status read_frame(dlpc_image *image, uint32_t clip, uint32_t frame, 
     while (!self->loaded || self->index != frame) {
         const uint32_t next = self->loaded ? self->index + 1 : 0;
         const uint32_t index = self->rom.profile == DLPC_OPEN_STORE ? next : frame;
-        DLPC_TRY(dlpc_open_explain(step_to(self, index), error, "clip '%s', frame %u",
-                                   image->info.clips[clip].name, index));
+        DLPC_TRY(dlpc_openfmt_explain(step_to(self, index), error, "clip '%s', frame %u",
+                                      image->info.clips[clip].name, index));
     }
     *planes = (dlpc_planes){self->current, self->frame.count, self->frame.record};
     return DLPC_OK;
@@ -109,7 +109,7 @@ static void append_row(dlpc_row_sink *sink, uint32_t row, const uint8_t *bits)
 static dlpc_status read_rest(dlpc_image *image, uint32_t clip, dlpc_planes *planes,
                              dlpc_error *error)
 {
-    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    dlpc_openfmt_reader *self = dlpc_openfmt_reader_of(image);
     DLPC_TRY(allocate_frames(image, error));
     plane_sink sink = {{append_row}, self->previous, self->rom.row_bytes};
     dlpc_rom_frame rest;
@@ -118,19 +118,20 @@ static dlpc_status read_rest(dlpc_image *image, uint32_t clip, dlpc_planes *plan
         result = dlpc_decode_plane(&self->decoder, &self->rom, &self->clips[clip], rest.planes[i],
                                    &sink.sink);
     *planes = (dlpc_planes){self->previous, rest.count, rest.record};
-    return dlpc_open_explain(result, error, "the rest pattern of clip '%s'",
-                             image->info.clips[clip].name);
+    return dlpc_openfmt_explain(result, error, "the rest pattern of clip '%s'",
+                                image->info.clips[clip].name);
 }
 
 /* A frame's record follows the planes that it is first to use. */
 static dlpc_status frame_bytes(dlpc_image *image, uint32_t clip, uint32_t *bytes, dlpc_error *error)
 {
-    dlpc_open_reader *self = dlpc_open_reader_of(image);
+    dlpc_openfmt_reader *self = dlpc_openfmt_reader_of(image);
     uint32_t counted = 0;
     for (uint32_t i = 0; i < self->clips[clip].frames; i++) {
         dlpc_rom_frame frame;
-        DLPC_TRY(dlpc_open_explain(dlpc_rom_get_frame(&self->rom, &self->clips[clip], i, &frame),
-                                   error, "clip '%s', frame %u", image->info.clips[clip].name, i));
+        DLPC_TRY(dlpc_openfmt_explain(dlpc_rom_get_frame(&self->rom, &self->clips[clip], i, &frame),
+                                      error, "clip '%s', frame %u", image->info.clips[clip].name,
+                                      i));
         const uint32_t end = frame.record + frame.record_bytes;
         bytes[i] = end > counted ? end - counted : 0;
         counted += bytes[i];
@@ -140,7 +141,7 @@ static dlpc_status frame_bytes(dlpc_image *image, uint32_t clip, uint32_t *bytes
 
 static void destroy(dlpc_reader *reader)
 {
-    dlpc_open_reader *self = (dlpc_open_reader *)reader;
+    dlpc_openfmt_reader *self = (dlpc_openfmt_reader *)reader;
     free(self->entries);
     free(self->clips);
     free(self->current);
@@ -148,10 +149,10 @@ static void destroy(dlpc_reader *reader)
     free(self);
 }
 
-dlpc_status dlpc_open_attach(dlpc_image *image, const dlpc_settings *learned, dlpc_error *error)
+dlpc_status dlpc_openfmt_attach(dlpc_image *image, const dlpc_settings *learned, dlpc_error *error)
 {
     (void)learned;
-    dlpc_open_reader *self = calloc(1, sizeof *self);
+    dlpc_openfmt_reader *self = calloc(1, sizeof *self);
     if (!self)
         return dlpc_out_of_memory(error);
     dlpc_memory_flash_init(&self->memory, image->data, image->info.file_bytes);
@@ -160,12 +161,12 @@ dlpc_status dlpc_open_attach(dlpc_image *image, const dlpc_settings *learned, dl
         free(self);
         return DLPC_OK;
     }
-    self->reader = (dlpc_reader){read_frame, read_rest, frame_bytes, dlpc_open_verify, destroy};
+    self->reader = (dlpc_reader){read_frame, read_rest, frame_bytes, dlpc_openfmt_verify, destroy};
     image->reader = &self->reader;
     if (result == DLPC_ROM_TOO_NEW)
         return dlpc_fail(error, DLPC_BAD_INPUT,
                          "it has format %u.%u, and this release reads %d.x; use a newer dlpc-pack",
                          self->rom.major, self->rom.minor, DLPC_OPEN_MAJOR);
-    DLPC_TRY(dlpc_open_explain(result, error, "the header or its catalog"));
-    return dlpc_open_describe(image, error);
+    DLPC_TRY(dlpc_openfmt_explain(result, error, "the header or its catalog"));
+    return dlpc_openfmt_describe(image, error);
 }

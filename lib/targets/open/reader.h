@@ -13,12 +13,12 @@ typedef struct dlpc_memory_flash {
 
 void dlpc_memory_flash_init(dlpc_memory_flash *memory, const uint8_t *data, uint64_t bytes);
 
-typedef struct dlpc_open_reader {
+typedef struct dlpc_openfmt_reader {
     dlpc_reader reader;
     dlpc_memory_flash memory;
     dlpc_rom rom;
-    dlpc_open_catalog catalog; /* as found, for an update to start from */
-    dlpc_open_clip *entries;
+    dlpc_openfmt_catalog catalog; /* as found, for an update to start from */
+    dlpc_openfmt_clip *entries;
     dlpc_rom_clip *clips;
 
     dlpc_decoder decoder;
@@ -28,15 +28,15 @@ typedef struct dlpc_open_reader {
     uint32_t clip;
     uint32_t index;
     dlpc_rom_frame frame;
-} dlpc_open_reader;
+} dlpc_openfmt_reader;
 
 /* The image's target must be DLPC_TARGET_OPEN. */
-static inline dlpc_open_reader *dlpc_open_reader_of(const dlpc_image *image)
+static inline dlpc_openfmt_reader *dlpc_openfmt_reader_of(const dlpc_image *image)
 {
-    return (dlpc_open_reader *)image->reader;
+    return (dlpc_openfmt_reader *)image->reader;
 }
 
-dlpc_status dlpc_open_attach(dlpc_image *image, const dlpc_settings *learned, dlpc_error *error);
+dlpc_status dlpc_openfmt_attach(dlpc_image *image, const dlpc_settings *learned, dlpc_error *error);
 
 /* The address of the header copy that is not in use. */
 static inline uint32_t dlpc_spare_header(const dlpc_rom *rom)
@@ -45,13 +45,13 @@ static inline uint32_t dlpc_spare_header(const dlpc_rom *rom)
 }
 
 /* Puts a player's fault into words: "<region> is damaged: ...". Returns DLPC_OK for no fault. */
-dlpc_status dlpc_open_explain(dlpc_result result, dlpc_error *error, const char *region, ...)
+dlpc_status dlpc_openfmt_explain(dlpc_result result, dlpc_error *error, const char *region, ...)
     DLPC_PRINTF(3, 4);
 
 /* Fills the image's info, and the reader's catalog, entries and clips, from its rom. */
-dlpc_status dlpc_open_describe(dlpc_image *image, dlpc_error *error);
+dlpc_status dlpc_openfmt_describe(dlpc_image *image, dlpc_error *error);
 
-dlpc_status dlpc_open_verify(dlpc_image *image, dlpc_observer *observer, dlpc_verdict *verdict,
-                             dlpc_error *error);
+dlpc_status dlpc_openfmt_verify(dlpc_image *image, dlpc_observer *observer, dlpc_verdict *verdict,
+                                dlpc_error *error);
 
 #endif

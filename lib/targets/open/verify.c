@@ -9,7 +9,7 @@
 
 typedef struct check {
     dlpc_image *image;
-    dlpc_open_reader *reader;
+    dlpc_openfmt_reader *reader;
     dlpc_observer *observer;
     dlpc_verdict *verdict;
     uint64_t total_frames;
@@ -47,7 +47,7 @@ static dlpc_status check_other_header(check *self, dlpc_error *error)
         memcmp(data + other.catalog.address, data + rom->catalog.address, rom->catalog.bytes) == 0)
         return DLPC_OK;
     if (result != DLPC_ROM_OK && !is_unfinished(self->image, address))
-        return dlpc_open_explain(result, error, "the header at 0x%X or its catalog", address);
+        return dlpc_openfmt_explain(result, error, "the header at 0x%X or its catalog", address);
     dlpc_warn(self->observer,
               "%s: an update was interrupted, so the header at 0x%X is not in use; the image plays "
               "from the one at 0x%X; run the update again",
@@ -60,14 +60,14 @@ static dlpc_status check_regions(check *self, dlpc_error *error)
     const dlpc_rom *rom = &self->reader->rom;
     const dlpc_image_info *info = &self->image->info;
     DLPC_TRY(check_other_header(self, error));
-    DLPC_TRY(
-        dlpc_open_explain(dlpc_rom_check_span(rom, (dlpc_span){0, rom->fpga_bytes}, rom->fpga_crc),
-                          error, "the FPGA bitstream"));
+    DLPC_TRY(dlpc_openfmt_explain(
+        dlpc_rom_check_span(rom, (dlpc_span){0, rom->fpga_bytes}, rom->fpga_crc), error,
+        "the FPGA bitstream"));
     for (uint32_t i = 0; i < info->clip_count; i++) {
         const dlpc_rom_clip *clip = &self->reader->clips[i];
-        DLPC_TRY(dlpc_open_explain(dlpc_rom_check_span(rom, clip->body, clip->crc), error,
-                                   "clip '%s' (0x%X to 0x%X)", info->clips[i].name,
-                                   clip->body.address, clip->body.address + clip->body.bytes - 1));
+        DLPC_TRY(dlpc_openfmt_explain(
+            dlpc_rom_check_span(rom, clip->body, clip->crc), error, "clip '%s' (0x%X to 0x%X)",
+            info->clips[i].name, clip->body.address, clip->body.address + clip->body.bytes - 1));
     }
     for (uint32_t i = 1; i < info->region_count; i++)
         if ((uint64_t)info->regions[i - 1].address + info->regions[i - 1].bytes >
@@ -89,15 +89,15 @@ static dlpc_status play_clip(check *self, uint32_t clip, dlpc_error *error)
     return info->rest_planes ? image->reader->read_rest(image, clip, &planes, error) : DLPC_OK;
 }
 
-dlpc_status dlpc_open_verify(dlpc_image *image, dlpc_observer *observer, dlpc_verdict *verdict,
-                             dlpc_error *error)
+dlpc_status dlpc_openfmt_verify(dlpc_image *image, dlpc_observer *observer, dlpc_verdict *verdict,
+                                dlpc_error *error)
 {
     const dlpc_image_info *info = &image->info;
-    check self = {image, dlpc_open_reader_of(image), observer, verdict, 0};
+    check self = {image, dlpc_openfmt_reader_of(image), observer, verdict, 0};
     DLPC_TRY(check_regions(&self, error));
     for (uint32_t i = 0; i < info->clip_count; i++)
         self.total_frames += info->clips[i].frames;
     for (uint32_t i = 0; i < info->clip_count; i++)
         DLPC_TRY(play_clip(&self, i, error));
-    return dlpc_open_prove(image, observer, verdict, error);
+    return dlpc_openfmt_prove(image, observer, verdict, error);
 }

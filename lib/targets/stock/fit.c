@@ -50,9 +50,9 @@ double dlpc_stock_cell_light(const dlpc_stock_lesson *lesson, const double lit[D
     return light;
 }
 
-static const double *patch_lit(const dlpc_survey *survey, uint32_t patch)
+static const double *patch_lit(const dlpc_grid_reading *reading, uint32_t patch)
 {
-    return survey->lit[DLPC_PATTERN_BODY_ROW + patch / SIDE][1 + patch % SIDE];
+    return reading->lit[DLPC_PATTERN_BODY_ROW + patch / SIDE][1 + patch % SIDE];
 }
 
 static uint8_t patch_code(uint32_t patch, uint32_t channel)
@@ -62,13 +62,13 @@ static uint8_t patch_code(uint32_t patch, uint32_t channel)
 }
 
 /* A plane belongs to the one primary that lights it. */
-static dlpc_status find_colour(const dlpc_survey *survey, uint32_t plane, dlpc_led *led,
+static dlpc_status find_colour(const dlpc_grid_reading *reading, uint32_t plane, dlpc_led *led,
                                dlpc_error *error)
 {
     const uint32_t row = DLPC_PATTERN_PRIMARY_ROW;
     *led = DLPC_LED_NONE;
     for (uint32_t column = 1; column <= SIDE; column++) {
-        if (survey->lit[row][column][plane] < 0.1)
+        if (reading->lit[row][column][plane] < 0.1)
             continue;
         uint32_t channel = 0;
         while (channel < 3 && dlpc_pattern_code(DLPC_PATTERN_STILL, column, row, channel) == 0)
@@ -85,7 +85,7 @@ static dlpc_status find_colour(const dlpc_survey *survey, uint32_t plane, dlpc_l
     return DLPC_OK;
 }
 
-static void gather(colour_fit *fit, const dlpc_survey *survey)
+static void gather(colour_fit *fit, const dlpc_grid_reading *reading)
 {
     fit->samples = 0;
     for (uint32_t patch = 0; patch < PATCHES; patch++) {
@@ -93,7 +93,7 @@ static void gather(colour_fit *fit, const dlpc_survey *survey)
         double lit = 0;
         terms[0] = 1;
         for (uint32_t i = 1; i < fit->unknowns; i++) {
-            terms[i] = patch_lit(survey, patch)[fit->planes[i - 1]];
+            terms[i] = patch_lit(reading, patch)[fit->planes[i - 1]];
             lit += terms[i];
         }
         fit->codes[fit->samples] = patch_code(patch, fit->channel);
@@ -215,13 +215,13 @@ static double widest_step(const dlpc_stock_settings *module, uint32_t channel)
 
 /* Judges the weights as they will be used, on every patch. Rounding misses by 0.29 of a step on
  * average and truncation by 0.58, and neither by more than one. */
-static dlpc_status judge(const dlpc_survey *survey, uint32_t channel, dlpc_stock_lesson *lesson,
-                         dlpc_error *error)
+static dlpc_status judge(const dlpc_grid_reading *reading, uint32_t channel,
+                         dlpc_stock_lesson *lesson, dlpc_error *error)
 {
     double squares = 0;
     double worst = 0;
     for (uint32_t patch = 0; patch < PATCHES; patch++) {
-        const double off = dlpc_stock_cell_light(lesson, patch_lit(survey, patch), channel) -
+        const double off = dlpc_stock_cell_light(lesson, patch_lit(reading, patch), channel) -
                            dlpc_stock_wanted_light(lesson, patch_code(patch, channel));
         squares += off * off;
         worst = fmax(worst, fabs(off));
@@ -239,11 +239,12 @@ static dlpc_status judge(const dlpc_survey *survey, uint32_t channel, dlpc_stock
     return DLPC_OK;
 }
 
-dlpc_status dlpc_stock_fit(const dlpc_survey *survey, dlpc_stock_lesson *lesson, dlpc_error *error)
+dlpc_status dlpc_stock_fit(const dlpc_grid_reading *reading, dlpc_stock_lesson *lesson,
+                           dlpc_error *error)
 {
     dlpc_stock_settings *module = &lesson->settings.stock;
     for (uint32_t plane = 0; plane < DLPC_STOCK_PLANES; plane++)
-        DLPC_TRY(find_colour(survey, plane, &module->led[plane], error));
+        DLPC_TRY(find_colour(reading, plane, &module->led[plane], error));
     colour_fit fits[3];
     for (uint32_t channel = 0; channel < 3; channel++) {
         colour_fit *fit = &fits[channel];
@@ -253,7 +254,7 @@ dlpc_status dlpc_stock_fit(const dlpc_survey *survey, dlpc_stock_lesson *lesson,
         lesson->settings.bits[channel] = count;
         fit->channel = channel;
         fit->unknowns = count + 1;
-        gather(fit, survey);
+        gather(fit, reading);
         DLPC_TRY(factorise(fit, error));
     }
     find_curve(fits, lesson);
@@ -261,7 +262,7 @@ dlpc_status dlpc_stock_fit(const dlpc_survey *survey, dlpc_stock_lesson *lesson,
     lesson->worst_error = 0;
     for (uint32_t channel = 0; channel < 3; channel++) {
         DLPC_TRY(take_weights(&fits[channel], module, error));
-        DLPC_TRY(judge(survey, channel, lesson, error));
+        DLPC_TRY(judge(reading, channel, lesson, error));
     }
     return DLPC_OK;
 }

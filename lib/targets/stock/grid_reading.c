@@ -13,81 +13,81 @@ enum {
 
 static const uint32_t sides[2] = {DLPC_STOCK_COLUMNS, DLPC_STOCK_ROWS};
 
-dlpc_status dlpc_survey_load(dlpc_survey *survey, dlpc_stock_flash flash, uint32_t clip_address,
-                             uint32_t index, dlpc_error *error)
+dlpc_status dlpc_grid_reading_load(dlpc_grid_reading *reading, dlpc_stock_flash flash,
+                                   uint32_t clip_address, uint32_t index, dlpc_error *error)
 {
     dlpc_stock_frame frame;
     DLPC_TRY(dlpc_stock_frame_locate(flash, clip_address, index, &frame, error));
-    memset(survey->mirrors, 0, sizeof survey->mirrors);
+    memset(reading->mirrors, 0, sizeof reading->mirrors);
     for (uint32_t plane = 0; plane < DLPC_STOCK_PLANES; plane++) {
-        DLPC_TRY(dlpc_stock_frame_decode(flash, &frame, plane, &survey->plane, error));
+        DLPC_TRY(dlpc_stock_frame_decode(flash, &frame, plane, &reading->plane, error));
         if (plane == 0)
-            survey->pad_is_one = survey->plane.lines[0][DLPC_STOCK_LINE_WORDS - 1] & 1;
+            reading->pad_is_one = reading->plane.lines[0][DLPC_STOCK_LINE_WORDS - 1] & 1;
         for (uint32_t column = 0; column < DLPC_STOCK_COLUMNS; column++)
             for (uint32_t row = 0; row < DLPC_STOCK_ROWS; row++)
-                survey->mirrors[column][row] |=
-                    (uint32_t)(survey->plane.lines[column][row / 64] >> (63 - row % 64) & 1)
+                reading->mirrors[column][row] |=
+                    (uint32_t)(reading->plane.lines[column][row / 64] >> (63 - row % 64) & 1)
                     << plane;
     }
     return DLPC_OK;
 }
 
 /* The planes that light a mirror of the upright picture. */
-static uint32_t lit_planes(const dlpc_survey *survey, uint32_t column, uint32_t row)
+static uint32_t lit_planes(const dlpc_grid_reading *reading, uint32_t column, uint32_t row)
 {
     const uint32_t stored =
-        survey->mirrors[survey->flip & DLPC_FLIP_H ? DLPC_STOCK_COLUMNS - 1 - column : column]
-                       [survey->flip & DLPC_FLIP_V ? DLPC_STOCK_ROWS - 1 - row : row];
-    return survey->lit_is_one ? stored : stored ^ ALL_PLANES;
+        reading->mirrors[reading->flip & DLPC_FLIP_H ? DLPC_STOCK_COLUMNS - 1 - column : column]
+                        [reading->flip & DLPC_FLIP_V ? DLPC_STOCK_ROWS - 1 - row : row];
+    return reading->lit_is_one ? stored : stored ^ ALL_PLANES;
 }
 
 /* Axis 0 asks of a column, axis 1 of a row. */
-static bool is_mostly_white(const dlpc_survey *survey, uint32_t axis, uint32_t at)
+static bool is_mostly_white(const dlpc_grid_reading *reading, uint32_t axis, uint32_t at)
 {
     uint32_t white = 0;
     for (uint32_t i = 0; i < sides[!axis]; i++)
         white +=
-            __builtin_popcount(lit_planes(survey, axis ? i : at, axis ? at : i)) >= WHITE_PLANES;
+            __builtin_popcount(lit_planes(reading, axis ? i : at, axis ? at : i)) >= WHITE_PLANES;
     return white > sides[!axis] / 2;
 }
 
 /* The tool may have stretched the picture, or put black bars around it. */
-static bool find_frame(dlpc_survey *survey, uint32_t axis)
+static bool find_frame(dlpc_grid_reading *reading, uint32_t axis)
 {
     uint32_t first = 0;
     uint32_t end = sides[axis];
-    while (first < end && !is_mostly_white(survey, axis, first))
+    while (first < end && !is_mostly_white(reading, axis, first))
         first++;
-    while (first < end && !is_mostly_white(survey, axis, end - 1))
+    while (first < end && !is_mostly_white(reading, axis, end - 1))
         end--;
-    survey->first[axis] = first;
-    survey->size[axis] = end - first;
+    reading->first[axis] = first;
+    reading->size[axis] = end - first;
     return end - first > sides[axis] / 2;
 }
 
 /* The mirror at a place that is given in cells. */
-static uint32_t mirror_at(const dlpc_survey *survey, uint32_t axis, double cells)
+static uint32_t mirror_at(const dlpc_grid_reading *reading, uint32_t axis, double cells)
 {
     const uint32_t count = axis ? DLPC_PATTERN_ROWS : DLPC_PATTERN_COLUMNS;
-    return survey->first[axis] + (uint32_t)lround(cells * survey->size[axis] / count);
+    return reading->first[axis] + (uint32_t)lround(cells * reading->size[axis] / count);
 }
 
 /* Returns the mean number of lit planes. */
-static double measure_cell(dlpc_survey *survey, uint32_t column, uint32_t row)
+static double measure_cell(dlpc_grid_reading *reading, uint32_t column, uint32_t row)
 {
-    const uint32_t left = mirror_at(survey, 0, column + 0.25);
-    const uint32_t right = mirror_at(survey, 0, column + 0.75);
-    const uint32_t top = mirror_at(survey, 1, row + 0.25);
-    const uint32_t bottom = mirror_at(survey, 1, row + 0.75);
+    const uint32_t left = mirror_at(reading, 0, column + 0.25);
+    const uint32_t right = mirror_at(reading, 0, column + 0.75);
+    const uint32_t top = mirror_at(reading, 1, row + 0.25);
+    const uint32_t bottom = mirror_at(reading, 1, row + 0.75);
     uint32_t counts[DLPC_STOCK_PLANES] = {0};
     for (uint32_t x = left; x < right; x++)
         for (uint32_t y = top; y < bottom; y++)
-            for (uint32_t planes = lit_planes(survey, x, y); planes; planes &= planes - 1)
+            for (uint32_t planes = lit_planes(reading, x, y); planes; planes &= planes - 1)
                 counts[__builtin_ctz(planes)]++;
     double total = 0;
     for (uint32_t plane = 0; plane < DLPC_STOCK_PLANES; plane++) {
-        survey->lit[row][column][plane] = (double)counts[plane] / (right - left) / (bottom - top);
-        total += survey->lit[row][column][plane];
+        reading->lit[row][column][plane] = (double)counts[plane] / (right - left) / (bottom - top);
+        total += reading->lit[row][column][plane];
     }
     return total;
 }
@@ -97,10 +97,10 @@ static bool is_white_mark(uint32_t column)
     return dlpc_pattern_code(DLPC_PATTERN_STILL, column, DLPC_PATTERN_MARK_ROW, 0) > 0;
 }
 
-static bool marks_agree(dlpc_survey *survey)
+static bool marks_agree(dlpc_grid_reading *reading)
 {
     for (uint32_t column = 0; column < DLPC_PATTERN_COLUMNS; column++) {
-        const double planes = measure_cell(survey, column, DLPC_PATTERN_MARK_ROW);
+        const double planes = measure_cell(reading, column, DLPC_PATTERN_MARK_ROW);
         if (is_white_mark(column) ? planes < WHITE_PLANES
                                   : planes > DLPC_STOCK_PLANES - WHITE_PLANES)
             return false;
@@ -108,45 +108,46 @@ static bool marks_agree(dlpc_survey *survey)
     return true;
 }
 
-void dlpc_survey_measure(dlpc_survey *survey)
+void dlpc_grid_reading_measure(dlpc_grid_reading *reading)
 {
     for (uint32_t row = 0; row < DLPC_PATTERN_ROWS; row++)
         for (uint32_t column = 0; column < DLPC_PATTERN_COLUMNS; column++)
-            measure_cell(survey, column, row);
+            measure_cell(reading, column, row);
 }
 
-bool dlpc_survey_find_grid(dlpc_survey *survey)
+bool dlpc_grid_reading_find(dlpc_grid_reading *reading)
 {
     for (uint32_t form = 0; form < 8; form++) {
-        survey->lit_is_one = form / 4;
-        survey->flip = (dlpc_flip)(form % 4);
-        if (find_frame(survey, 0) && find_frame(survey, 1) && marks_agree(survey))
+        reading->lit_is_one = form / 4;
+        reading->flip = (dlpc_flip)(form % 4);
+        if (find_frame(reading, 0) && find_frame(reading, 1) && marks_agree(reading))
             return true;
     }
     return false;
 }
 
 /* The light in one row of mirrors, from the middle of a mark to the middle of the next. */
-static double light_across(const dlpc_survey *survey, const dlpc_stock_settings *module,
+static double light_across(const dlpc_grid_reading *reading, const dlpc_stock_settings *module,
                            uint32_t mark, uint32_t row)
 {
     double light = 0;
-    for (uint32_t x = mirror_at(survey, 0, mark + 0.5); x < mirror_at(survey, 0, mark + 1.5); x++)
-        for (uint32_t planes = lit_planes(survey, x, row); planes; planes &= planes - 1)
+    for (uint32_t x = mirror_at(reading, 0, mark + 0.5); x < mirror_at(reading, 0, mark + 1.5); x++)
+        for (uint32_t planes = lit_planes(reading, x, row); planes; planes &= planes - 1)
             light += module->weight[__builtin_ctz(planes)] / 3;
     return light;
 }
 
 /* A row that is sampled further right meets an edge from black to white sooner. */
-double dlpc_survey_stagger(const dlpc_survey *survey, const dlpc_stock_settings *module)
+double dlpc_grid_reading_stagger(const dlpc_grid_reading *reading,
+                                 const dlpc_stock_settings *module)
 {
-    const uint32_t even = mirror_at(survey, 1, DLPC_PATTERN_MARK_ROW + 0.5) & ~1U;
+    const uint32_t even = mirror_at(reading, 1, DLPC_PATTERN_MARK_ROW + 0.5) & ~1U;
     double sum = 0;
     uint32_t edges = 0;
     for (uint32_t mark = 0; mark + 1 < DLPC_PATTERN_COLUMNS; mark++) {
         const int rise = is_white_mark(mark + 1) - is_white_mark(mark);
-        sum += rise * (light_across(survey, module, mark, even + 1) -
-                       light_across(survey, module, mark, even));
+        sum += rise * (light_across(reading, module, mark, even + 1) -
+                       light_across(reading, module, mark, even));
         edges += rise != 0;
     }
     return sum / edges;

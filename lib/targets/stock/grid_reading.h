@@ -6,7 +6,7 @@
 #include "targets/stock/pattern.h"
 
 /* Large: keep it on the heap. */
-typedef struct dlpc_survey {
+typedef struct dlpc_grid_reading {
     dlpc_stock_plane plane;
     uint32_t mirrors[DLPC_STOCK_COLUMNS][DLPC_STOCK_ROWS]; /* as stored; bit n is plane n's */
     bool pad_is_one;                                       /* the first plane's first such bit */
@@ -18,18 +18,19 @@ typedef struct dlpc_survey {
     uint32_t size[2];
     /* The share of each cell's middle that each plane lights. */
     double lit[DLPC_PATTERN_ROWS][DLPC_PATTERN_COLUMNS][DLPC_STOCK_PLANES];
-} dlpc_survey;
+} dlpc_grid_reading;
 
-dlpc_status dlpc_survey_load(dlpc_survey *survey, dlpc_stock_flash flash, uint32_t clip_address,
-                             uint32_t index, dlpc_error *error);
+dlpc_status dlpc_grid_reading_load(dlpc_grid_reading *reading, dlpc_stock_flash flash,
+                                   uint32_t clip_address, uint32_t index, dlpc_error *error);
 
 /* Tries each polarity and flip on the loaded frame. False if it is no calibration picture. */
-bool dlpc_survey_find_grid(dlpc_survey *survey);
+bool dlpc_grid_reading_find(dlpc_grid_reading *reading);
 
 /* Fills `lit` for the loaded frame, on the grid that was last found. */
-void dlpc_survey_measure(dlpc_survey *survey);
+void dlpc_grid_reading_measure(dlpc_grid_reading *reading);
 
 /* How far the upright picture's odd rows were sampled to the right of its even rows, in columns. */
-double dlpc_survey_stagger(const dlpc_survey *survey, const dlpc_stock_settings *module);
+double dlpc_grid_reading_stagger(const dlpc_grid_reading *reading,
+                                 const dlpc_stock_settings *module);
 
 #endif

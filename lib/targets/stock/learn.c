@@ -17,12 +17,12 @@ typedef struct learner {
     const dlpc_image *image;
     dlpc_stock_flash flash;
     dlpc_stock_lesson *lesson;
-    dlpc_survey survey;
+    dlpc_grid_reading reading;
     uint8_t rows[DLPC_STOCK_PLANE_BYTES];
     uint8_t record[DLPC_STOCK_MAX_RECORD_BYTES];
 } learner;
 
-/* One of the two calibration inputs. Both functions see a clip's first frame in the survey. */
+/* One of the two calibration inputs. Both functions see a clip's first frame in the reading. */
 typedef struct input {
     const char *name;
     uint32_t least_frames;
@@ -44,7 +44,8 @@ static dlpc_status learn_input(learner *self, const input *wanted, uint32_t *fou
         dlpc_error cause;
         if (states[*found] != DLPC_STOCK_PRESENT || clip->frames < wanted->least_frames ||
             clip->frames > wanted->most_frames ||
-            dlpc_survey_load(&self->survey, self->flash, clip->address, 0, &cause) != DLPC_OK ||
+            dlpc_grid_reading_load(&self->reading, self->flash, clip->address, 0, &cause) !=
+                DLPC_OK ||
             !wanted->resembles(self))
             continue;
         if (wanted->learn(self, clip, &cause) == DLPC_OK)
@@ -61,7 +62,7 @@ static dlpc_status learn_input(learner *self, const input *wanted, uint32_t *fou
 static void learn_stagger(learner *self)
 {
     dlpc_settings *settings = &self->lesson->settings;
-    const double stagger = dlpc_survey_stagger(&self->survey, &settings->stock);
+    const double stagger = dlpc_grid_reading_stagger(&self->reading, &settings->stock);
     self->lesson->stagger_seen = fabs(stagger) > 0.2;
     if (self->lesson->stagger_seen)
         settings->part.array.odd_rows_left = stagger < 0;
@@ -71,18 +72,18 @@ static void learn_stagger(learner *self)
 
 static bool has_grid(learner *self)
 {
-    return dlpc_survey_find_grid(&self->survey);
+    return dlpc_grid_reading_find(&self->reading);
 }
 
 static dlpc_status learn_still(learner *self, const dlpc_clip_info *clip, dlpc_error *error)
 {
     (void)clip;
     dlpc_stock_settings *module = &self->lesson->settings.stock;
-    module->lit_is_one = self->survey.lit_is_one;
-    module->pad_is_one = self->survey.pad_is_one;
-    module->flip = self->survey.flip;
-    dlpc_survey_measure(&self->survey);
-    DLPC_TRY(dlpc_stock_fit(&self->survey, self->lesson, error));
+    module->lit_is_one = self->reading.lit_is_one;
+    module->pad_is_one = self->reading.pad_is_one;
+    module->flip = self->reading.flip;
+    dlpc_grid_reading_measure(&self->reading);
+    DLPC_TRY(dlpc_stock_fit(&self->reading, self->lesson, error));
     learn_stagger(self);
     return DLPC_OK;
 }
@@ -93,7 +94,7 @@ static bool cell_shows(const learner *self, uint32_t picture, uint32_t column, u
     const double tolerance = row == DLPC_PATTERN_PRIMARY_ROW ? 0.45 : 0.2;
     for (uint32_t channel = 0; channel < 3; channel++) {
         const uint8_t code = dlpc_pattern_code(picture, column, row, channel);
-        if (fabs(dlpc_stock_cell_light(self->lesson, self->survey.lit[row][column], channel) -
+        if (fabs(dlpc_stock_cell_light(self->lesson, self->reading.lit[row][column], channel) -
                  dlpc_stock_wanted_light(self->lesson, code)) > tolerance)
             return false;
     }
@@ -112,7 +113,7 @@ static bool rows_show(const learner *self, uint32_t picture, uint32_t rows)
 /* The clip must lie on the still's grid, with its planes meaning the same. */
 static bool has_marks(learner *self)
 {
-    dlpc_survey_measure(&self->survey);
+    dlpc_grid_reading_measure(&self->reading);
     return rows_show(self, 0, DLPC_PATTERN_MARK_ROW + 1);
 }
 
@@ -121,8 +122,8 @@ static dlpc_status learn_clip(learner *self, const dlpc_clip_info *clip, dlpc_er
 {
     uint32_t next = 0;
     for (uint32_t index = 0; index < clip->frames; index++) {
-        DLPC_TRY(dlpc_survey_load(&self->survey, self->flash, clip->address, index, error));
-        dlpc_survey_measure(&self->survey);
+        DLPC_TRY(dlpc_grid_reading_load(&self->reading, self->flash, clip->address, index, error));
+        dlpc_grid_reading_measure(&self->reading);
         if (next < DLPC_PATTERN_FRAMES && rows_show(self, next, DLPC_PATTERN_ROWS))
             next++;
         else if (next == 0 || !rows_show(self, next - 1, DLPC_PATTERN_ROWS))
@@ -154,7 +155,7 @@ static dlpc_status reencode_frame(learner *self, uint32_t clip_address, uint32_t
                                   dlpc_stock_layout *layout, dlpc_error *error)
 {
     const dlpc_stock_settings *module = &self->lesson->settings.stock;
-    dlpc_stock_plane *plane = &self->survey.plane;
+    dlpc_stock_plane *plane = &self->reading.plane;
     uint8_t table[DLPC_STOCK_TABLE_BYTES];
     dlpc_put32(table, layout->table);
     DLPC_TRY(expect_bytes(self, clip_address + 4 * index, table, 4, "a table's address", error));

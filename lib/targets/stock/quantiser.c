@@ -99,7 +99,7 @@ void dlpc_stock_quantiser_destroy(dlpc_stock_quantiser **quantiser)
 }
 
 /* Codes go about as 255 times the root of light, and no more steeply than sRGB's near black. */
-static run survey_run(const word *self, uint32_t first, uint32_t count)
+static run measure_run(const word *self, uint32_t first, uint32_t count)
 {
     run result = {first, count, 1, 0, 0};
     float sum = 0;
@@ -250,7 +250,7 @@ static void choose_shortest_run(word *self, const run *part)
 static void choose_word(word *self, uint32_t mirrors)
 {
     for (uint32_t first = 0, span = WORD; first < mirrors;) {
-        const run part = survey_run(self, first, span < mirrors - first ? span : mirrors - first);
+        const run part = measure_run(self, first, span < mirrors - first ? span : mirrors - first);
         const bool flat = hold_all(self, &part);
         if (!flat && span > SHORTEST_RUN) {
             span /= 2;

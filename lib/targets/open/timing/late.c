@@ -29,7 +29,7 @@ static dlpc_status list_clips(fixer *self, dlpc_error *error)
     dlpc_pace *pace = &self->pace;
     pace->settings = &plan->job->settings;
     for (; pace->count < plan->job->clip_count; pace->count++) {
-        const dlpc_open_coded *encoded = dlpc_open_coded_of(self->coded[pace->count]);
+        const dlpc_openfmt_coded *encoded = dlpc_openfmt_coded_of(self->coded[pace->count]);
         pace->clips[pace->count] =
             (dlpc_paced_clip){&encoded->sequence, encoded->coded.frames, encoded->worst, false};
     }
@@ -38,7 +38,7 @@ static dlpc_status list_clips(fixer *self, dlpc_error *error)
             continue;
         const uint32_t old = (uint32_t)plan->listed[i].old;
         const dlpc_clip_info *clip = &plan->old->info.clips[old];
-        DLPC_TRY(dlpc_open_cost_opening(plan->old, old, pace->settings, self->kept[i], error));
+        DLPC_TRY(dlpc_openfmt_cost_opening(plan->old, old, pace->settings, self->kept[i], error));
         pace->clips[pace->count++] = (dlpc_paced_clip){&plan->old->info.sequences[clip->sequence],
                                                        clip->frames, self->kept[i], false};
     }
@@ -64,7 +64,7 @@ static void arrange_all(fixer *self)
     const dlpc_job *job = self->plan->job;
     for (uint32_t i = 0; i < job->clip_count; i++)
         dlpc_pace_arrange(&self->pace, i, &job->clips[i].settings,
-                          &dlpc_open_coded_of(self->coded[i])->sequence);
+                          &dlpc_openfmt_coded_of(self->coded[i])->sequence);
 }
 
 static dlpc_status encode_again(fixer *self, uint32_t clip, dlpc_error *error)
@@ -74,9 +74,9 @@ static dlpc_status encode_again(fixer *self, uint32_t clip, dlpc_error *error)
     self->coded[clip]->pass.warn = false;
     self->coded[clip]->pass.colors = NULL;
     /* For an ideal decoder the shortest coding is the quickest. */
-    return dlpc_open_encode_body(self->plan, dlpc_open_coded_of(self->coded[clip]),
-                                 dlpc_decoder_is_ideal(self->pace.settings) ? NULL : &deadlines,
-                                 error);
+    return dlpc_openfmt_encode_body(self->plan, dlpc_openfmt_coded_of(self->coded[clip]),
+                                    dlpc_decoder_is_ideal(self->pace.settings) ? NULL : &deadlines,
+                                    error);
 }
 
 static dlpc_status choose_quicker_codings(fixer *self, dlpc_error *error)
@@ -99,7 +99,7 @@ static dlpc_status lengthen_slots(fixer *self, dlpc_error *error)
             if (!dlpc_pace_has_short_slots(&self->pace, i))
                 continue;
             if (dlpc_pace_lengthen(&self->pace, i, &job->clips[i].settings,
-                                   &dlpc_open_coded_of(self->coded[i])->sequence,
+                                   &dlpc_openfmt_coded_of(self->coded[i])->sequence,
                                    error) != DLPC_OK) {
                 dlpc_error_prefix(error, "%s", job->clips[i].source);
                 return error->status;
@@ -207,10 +207,10 @@ static void excuse_old_clips(fixer *self)
     for (uint32_t i = 0, paced = plan->job->clip_count; i < plan->listed_count; i++) {
         if (plan->listed[i].fresh >= 0)
             continue;
-        if (dlpc_open_clip_is_1_0(plan->old, (uint32_t)plan->listed[i].old) &&
+        if (dlpc_openfmt_clip_is_1_0(plan->old, (uint32_t)plan->listed[i].old) &&
             dlpc_pace_lateness(&self->pace, paced)) {
             self->pace.clips[paced].loosened = true;
-            dlpc_open_coded_of(self->coded[0])->excused = dlpc_listed_name(plan, i);
+            dlpc_openfmt_coded_of(self->coded[0])->excused = dlpc_listed_name(plan, i);
         }
         paced++;
     }
@@ -228,7 +228,7 @@ static dlpc_status fix(fixer *self, dlpc_error *error)
     return in_time(self) ? DLPC_OK : refuse(self, error);
 }
 
-dlpc_status dlpc_open_fix_late(dlpc_plan *plan, dlpc_coded_clip **coded, dlpc_error *error)
+dlpc_status dlpc_openfmt_fix_late(dlpc_plan *plan, dlpc_coded_clip **coded, dlpc_error *error)
 {
     fixer *self = calloc(1, sizeof *self + plan->listed_count * sizeof *self->kept);
     if (!self)
@@ -260,7 +260,7 @@ static bool has_built_in_core(const dlpc_settings *settings)
     return false;
 }
 
-bool dlpc_open_relax(dlpc_plan *plan)
+bool dlpc_openfmt_relax(dlpc_plan *plan)
 {
     dlpc_job *job = plan->job;
     if (!has_built_in_core(&job->settings))
@@ -271,10 +271,11 @@ bool dlpc_open_relax(dlpc_plan *plan)
     return true;
 }
 
-void dlpc_open_warn_if_dimmed(dlpc_plan *plan, uint32_t clip)
+void dlpc_openfmt_warn_if_dimmed(dlpc_plan *plan, uint32_t clip)
 {
-    const double usual = dlpc_sequence_lit_percent(&dlpc_open_plan_of(plan)->sequences[clip]);
-    const double lit = dlpc_sequence_lit_percent(&dlpc_open_coded_of(plan->coded[clip])->sequence);
+    const double usual = dlpc_sequence_lit_percent(&dlpc_openfmt_plan_of(plan)->sequences[clip]);
+    const double lit =
+        dlpc_sequence_lit_percent(&dlpc_openfmt_coded_of(plan->coded[clip])->sequence);
     const dlpc_settings *settings = &plan->job->settings;
     const bool store = settings->profile == DLPC_PROFILE_STORE;
     const char *slowest = store                            ? "frame memory"
@@ -289,9 +290,9 @@ void dlpc_open_warn_if_dimmed(dlpc_plan *plan, uint32_t clip)
                         : "a lower --quality makes the planes smaller");
 }
 
-void dlpc_open_warn_if_excused(dlpc_plan *plan, uint32_t clip)
+void dlpc_openfmt_warn_if_excused(dlpc_plan *plan, uint32_t clip)
 {
-    const char *name = dlpc_open_coded_of(plan->coded[clip])->excused;
+    const char *name = dlpc_openfmt_coded_of(plan->coded[clip])->excused;
     if (name)
         dlpc_warn(plan->observer,
                   "%s: clip '%s' can be late just after a change of clip; pack the whole image "

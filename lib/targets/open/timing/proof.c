@@ -35,9 +35,9 @@ static const dlpc_sequence *sequence_of(const dlpc_image *image, uint32_t clip)
     return &image->info.sequences[image->info.clips[clip].sequence];
 }
 
-bool dlpc_open_clip_is_1_0(const dlpc_image *image, uint32_t clip)
+bool dlpc_openfmt_clip_is_1_0(const dlpc_image *image, uint32_t clip)
 {
-    const dlpc_open_reader *reader = dlpc_open_reader_of(image);
+    const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
     return dlpc_rom_is_1_1(&reader->rom) ? !reader->entries[clip].settings : reader->rom.minor == 0;
 }
 
@@ -47,7 +47,7 @@ static void set_deadlines(proof *self)
     dlpc_deadlines *deadlines = &self->deadlines;
     dlpc_deadlines_init(deadlines, &self->settings, sequence_of(self->image, self->clip),
                         &self->neighbours);
-    if (self->lenient && dlpc_open_clip_is_1_0(self->image, self->clip))
+    if (self->lenient && dlpc_openfmt_clip_is_1_0(self->image, self->clip))
         dlpc_deadlines_loosen(deadlines, &self->neighbours);
     self->known = 0;
 }
@@ -55,7 +55,7 @@ static void set_deadlines(proof *self)
 static dlpc_result find_record(const dlpc_image *image, uint32_t index, uint32_t offset,
                                dlpc_plane_record *record)
 {
-    const dlpc_open_reader *reader = dlpc_open_reader_of(image);
+    const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
     const dlpc_rom_clip *clip = &reader->clips[index];
     *record = (dlpc_plane_record){0};
     if (offset == DLPC_BLANK_PLANE)
@@ -127,7 +127,7 @@ static int64_t speed_up(proof *self, const dlpc_rom_frame *frame, uint32_t index
 
 static dlpc_status time_clip(proof *self, dlpc_error *error)
 {
-    const dlpc_open_reader *reader = dlpc_open_reader_of(self->image);
+    const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(self->image);
     const dlpc_rom_clip *clip = &reader->clips[self->clip];
     set_deadlines(self);
     dlpc_rom_frame frame = {0};
@@ -137,8 +137,8 @@ static dlpc_status time_clip(proof *self, dlpc_error *error)
         dlpc_result result = dlpc_rom_get_frame(&reader->rom, clip, index, &frame);
         if (result == DLPC_ROM_OK && (index == 0 || frame.record != shown))
             result = time_frame(self, &frame, index, &margin);
-        DLPC_TRY(dlpc_open_explain(result, error, "clip '%s', frame %u",
-                                   self->image->info.clips[self->clip].name, index));
+        DLPC_TRY(dlpc_openfmt_explain(result, error, "clip '%s', frame %u",
+                                      self->image->info.clips[self->clip].name, index));
         if (margin < 0 && self->settings.flash.read_bytes_per_s < self->fastest_bytes_per_s)
             margin = speed_up(self, &frame, index);
         if (margin < self->margin_ticks) {
@@ -163,11 +163,11 @@ static dlpc_status time_image(proof *self, dlpc_error *error)
     return DLPC_OK;
 }
 
-dlpc_status dlpc_open_cost_opening(const dlpc_image *image, uint32_t clip,
-                                   const dlpc_settings *settings,
-                                   dlpc_worst_frame worst[DLPC_FRAME_KINDS], dlpc_error *error)
+dlpc_status dlpc_openfmt_cost_opening(const dlpc_image *image, uint32_t clip,
+                                      const dlpc_settings *settings,
+                                      dlpc_worst_frame worst[DLPC_FRAME_KINDS], dlpc_error *error)
 {
-    const dlpc_open_reader *reader = dlpc_open_reader_of(image);
+    const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
     proof self = {.image = image, .settings = *settings, .clip = clip};
     dlpc_rom_frame frame = {0};
     for (uint32_t index = 0; index < DLPC_FRAME_KINDS - 1 && index < reader->clips[clip].frames;
@@ -176,8 +176,8 @@ dlpc_status dlpc_open_cost_opening(const dlpc_image *image, uint32_t clip,
         dlpc_result result = dlpc_rom_get_frame(&reader->rom, &reader->clips[clip], index, &frame);
         for (uint32_t i = 0; result == DLPC_ROM_OK && i < frame.count; i++)
             result = cost_plane(&self, i, frame.planes[i]);
-        DLPC_TRY(dlpc_open_explain(result, error, "%s: clip '%s'", image->path,
-                                   image->info.clips[clip].name));
+        DLPC_TRY(dlpc_openfmt_explain(result, error, "%s: clip '%s'", image->path,
+                                      image->info.clips[clip].name));
         if (index == 0 || frame.record != shown)
             dlpc_worst_frames_add(worst, settings->profile, index, self.clocks, frame.count);
     }
@@ -203,7 +203,7 @@ static const char *late_clip(const proof *self)
 /* The least by which a slot outlasts a load. */
 static int64_t load_margin_ticks(const dlpc_image *image)
 {
-    const uint32_t load_ticks = dlpc_open_reader_of(image)->rom.load_ticks;
+    const uint32_t load_ticks = dlpc_openfmt_reader_of(image)->rom.load_ticks;
     uint32_t margin = UINT32_MAX;
     for (uint32_t i = 0; i < image->info.clip_count; i++) {
         const dlpc_sequence *sequence = sequence_of(image, i);
@@ -242,8 +242,8 @@ static dlpc_status warn_of_core(const dlpc_image *image, dlpc_observer *observer
     return DLPC_OK;
 }
 
-dlpc_status dlpc_open_prove(const dlpc_image *image, dlpc_observer *observer, dlpc_verdict *verdict,
-                            dlpc_error *error)
+dlpc_status dlpc_openfmt_prove(const dlpc_image *image, dlpc_observer *observer,
+                               dlpc_verdict *verdict, dlpc_error *error)
 {
     proof self = {.image = image, .settings = image->info.settings};
     DLPC_TRY(time_image(&self, error));
@@ -272,7 +272,7 @@ dlpc_status dlpc_open_prove(const dlpc_image *image, dlpc_observer *observer, dl
     return dlpc_decoder_is_ideal(&self.settings) ? warn_of_core(image, observer, error) : DLPC_OK;
 }
 
-uint32_t dlpc_open_least_read_rate(const dlpc_image *image)
+uint32_t dlpc_openfmt_least_read_rate(const dlpc_image *image)
 {
     const uint32_t recorded = image->info.settings.flash.read_bytes_per_s;
     proof self = {

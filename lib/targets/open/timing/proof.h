@@ -8,18 +8,18 @@
 /* Proves the timing with the figures that the image records, and fills the verdict's margins. A
  * late image is DLPC_NO_FIT. Where those figures are of an ideal decoder, it warns if the core
  * would be late. */
-dlpc_status dlpc_open_prove(const dlpc_image *image, dlpc_observer *observer, dlpc_verdict *verdict,
-                            dlpc_error *error);
+dlpc_status dlpc_openfmt_prove(const dlpc_image *image, dlpc_observer *observer,
+                               dlpc_verdict *verdict, dlpc_error *error);
 
 /* Whether a clip was packed as version 1.0, even if an update has made its image 1.1 since. */
-bool dlpc_open_clip_is_1_0(const dlpc_image *image, uint32_t clip);
+bool dlpc_openfmt_clip_is_1_0(const dlpc_image *image, uint32_t clip);
 
 /* Adds to `worst` the frames of a clip whose deadlines depend on the image's other clips. */
-dlpc_status dlpc_open_cost_opening(const dlpc_image *image, uint32_t clip,
-                                   const dlpc_settings *settings,
-                                   dlpc_worst_frame worst[DLPC_FRAME_KINDS], dlpc_error *error);
+dlpc_status dlpc_openfmt_cost_opening(const dlpc_image *image, uint32_t clip,
+                                      const dlpc_settings *settings,
+                                      dlpc_worst_frame worst[DLPC_FRAME_KINDS], dlpc_error *error);
 
 /* dlpc_needs.read_bytes_per_s of an open image. */
-uint32_t dlpc_open_least_read_rate(const dlpc_image *image);
+uint32_t dlpc_openfmt_least_read_rate(const dlpc_image *image);
 
 #endif
