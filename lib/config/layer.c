@@ -19,7 +19,7 @@ static const char *misplacement(const dlpc_key *key, dlpc_key_place place)
         return place == DLPC_IN_PRESET ? NULL : "belongs in a preset";
     if (is_named(key, "source"))
         return place == DLPC_IN_CLIP ? NULL : "belongs under a project's [clip NAME] heading";
-    if (place == DLPC_IN_CLIP && !(key->scope & (DLPC_SCOPE_SOURCE | DLPC_SCOPE_CLIP)))
+    if (place == DLPC_IN_CLIP && !(key->scope & DLPC_SCOPES_OF_CLIP))
         return "holds for the whole image; move it to the [project] section";
     if (place == DLPC_IN_PRESET && key->scope == DLPC_SCOPE_JOB && !is_named(key, "part"))
         return "cannot be in a preset; give it in a project or as an option";

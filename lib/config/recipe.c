@@ -10,10 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    SCOPES_OF_CLIP = DLPC_SCOPE_SOURCE | DLPC_SCOPE_CLIP
-};
-
 static void write_lines(const dlpc_settings *settings, const dlpc_settings *baseline,
                         uint32_t scopes, dlpc_buffer *text)
 {
@@ -94,7 +90,7 @@ dlpc_status dlpc_recipe_read(dlpc_settings *settings, const char *text, size_t b
 dlpc_status dlpc_clip_recipe_read(dlpc_settings *settings, const char *text, size_t bytes,
                                   dlpc_error *error)
 {
-    return read_text(settings, SCOPES_OF_CLIP, text, bytes, error);
+    return read_text(settings, DLPC_SCOPES_OF_CLIP, text, bytes, error);
 }
 
 static void print_comment(FILE *file, const char *comment)

@@ -11,6 +11,9 @@
 #define FIELD(type, member)                                               \
     .kind = &dlpc_kind_##type, .offset = offsetof(dlpc_settings, member), \
     .bytes = sizeof(((dlpc_settings *)NULL)->member)
+#define EXTRA(member)                                \
+    .extra_offset = offsetof(dlpc_settings, member), \
+    .extra_bytes = sizeof(((dlpc_settings *)NULL)->member)
 #define RANGE(low, high) .least = (low), .most = (double)(high)
 
 _Static_assert(DLPC_DEFAULT_QUALITY == 80, "the table holds the same number as text");
@@ -48,7 +51,7 @@ static const dlpc_setting rows[] = {
     {KEY("rotate", CLIP, "0|90|180|270", "0", "Degrees clockwise"),
      FIELD(rotation, picture.rotate)},
     {KEY("flip", CLIP, "none|h|v|hv", "none", "Mirrors the picture, after rotating"),
-     FIELD(flip, picture.flip)},
+     FIELD(flip, picture.flip), EXTRA(picture.replaced_flip)},
     {KEY("corners", CLIP, "X,Y,X,Y,X,Y,X,Y", "none",
          "Perspective: where the corners land, clockwise from top left, in fractions of the array"),
      FIELD(reals, picture.corners), RANGE(-2, 3)},
@@ -116,7 +119,7 @@ static const dlpc_setting rows[] = {
      FIELD(choice, target)},
     {KEY("color-duty", IMAGE, "R,G,B", "auto",
          "Each LED's percentage of lit time; auto is solved from measured LEDs, or else 34,40,26"),
-     FIELD(duty, leds.duty), RANGE(0.1, 100), .unit = "%"},
+     FIELD(duty, leds.duty), EXTRA(leds.duty_given), RANGE(0.1, 100), .unit = "%"},
     {KEY("white-point", IMAGE, "X,Y", "D65",
          "The white that measured LEDs are mixed to: CIE x,y, or D50, D55, D65, D75 or E"),
      FIELD(white, leds.white_xy), RANGE(0.01, 0.9)},
@@ -230,10 +233,10 @@ static const dlpc_setting rows[] = {
      FIELD(reals, thermal.lit_cm2), RANGE(0.001, 100)},
     {KEY("derating", PART, "DUTY,C ...", "none",
          "The limit by landed duty: pairs of the duty's greater side, 50 to 100, and degrees"),
-     FIELD(derating, thermal.derating), RANGE(-100, 300)},
+     FIELD(derating, thermal.derating), EXTRA(thermal.derating_points), RANGE(-100, 300)},
     {KEY("plane-leds", PART, "LED,...", "none",
          "Stock FPGA: red, green, blue, white or none for each of the 20 planes"),
-     FIELD(plane_leds, stock.led)},
+     FIELD(plane_leds, stock.led), EXTRA(stock.learned)},
     {KEY("plane-weights", PART, "N,...", "none",
          "Stock FPGA: each plane's share of its colour's light"),
      FIELD(reals, stock.weight), RANGE(0, 1)},
@@ -286,6 +289,20 @@ void dlpc_settings_reset(dlpc_settings *settings)
     for (size_t i = 0; i < ROW_COUNT; i++)
         if (rows[i].kind)
             rows[i].kind->parse(&rows[i], rows[i].key.initial, settings, &unused);
+}
+
+void dlpc_setting_copy(const dlpc_setting *row, dlpc_settings *to, const dlpc_settings *from)
+{
+    memmove((uint8_t *)to + row->offset, (const uint8_t *)from + row->offset, row->bytes);
+    memmove((uint8_t *)to + row->extra_offset, (const uint8_t *)from + row->extra_offset,
+            row->extra_bytes);
+}
+
+void dlpc_settings_copy(dlpc_settings *to, const dlpc_settings *from, uint32_t scopes)
+{
+    for (size_t i = 0; i < ROW_COUNT; i++)
+        if (rows[i].key.scope & scopes)
+            dlpc_setting_copy(&rows[i], to, from);
 }
 
 bool dlpc_settings_text(const dlpc_settings *settings, const dlpc_key *key,

@@ -6,7 +6,10 @@
 
 enum {
     DLPC_MAX_KEYS = 128,
-    DLPC_SCOPES_RECORDED = DLPC_SCOPE_CLIP | DLPC_SCOPE_IMAGE | DLPC_SCOPE_PART,
+    /* Whom a setting belongs to. The others belong to one run: DLPC_SCOPE_RUN. */
+    DLPC_SCOPES_OF_IMAGE = DLPC_SCOPE_IMAGE | DLPC_SCOPE_PART,
+    DLPC_SCOPES_OF_CLIP = DLPC_SCOPE_SOURCE | DLPC_SCOPE_CLIP,
+    DLPC_SCOPES_RECORDED = DLPC_SCOPE_CLIP | DLPC_SCOPES_OF_IMAGE,
 };
 
 typedef struct dlpc_setting dlpc_setting;
@@ -24,6 +27,8 @@ struct dlpc_setting {
     const dlpc_kind *kind; /* NULL: text that dlpc_settings does not hold */
     size_t offset;         /* of the field in dlpc_settings */
     size_t bytes;
+    size_t extra_offset; /* of a second field that the value sets, such as a count */
+    size_t extra_bytes;
     double least;
     double most;
     const char *unit; /* may follow a number; for a size, "bit" if it is ever quoted in bits */
@@ -39,6 +44,11 @@ size_t dlpc_key_index(const dlpc_key *key);
 
 /* Every key at its initial value. */
 void dlpc_settings_reset(dlpc_settings *settings);
+
+void dlpc_setting_copy(const dlpc_setting *row, dlpc_settings *to, const dlpc_settings *from);
+
+/* Copies the settings whose rows have one of these dlpc_scope bits. */
+void dlpc_settings_copy(dlpc_settings *to, const dlpc_settings *from, uint32_t scopes);
 
 typedef struct dlpc_value_pair {
     char one[DLPC_VALUE_TEXT_BYTES];

@@ -138,7 +138,7 @@ static void warn_of_settings(const dlpc_plan *plan, const dlpc_clip_info *old,
     const dlpc_key *key = NULL;
     for (size_t i = 0; (key = dlpc_key_at(i)); i++) {
         dlpc_value_pair values;
-        if (key->scope & (DLPC_SCOPE_SOURCE | DLPC_SCOPE_CLIP) &&
+        if (key->scope & DLPC_SCOPES_OF_CLIP &&
             dlpc_setting_differs(key, &old->settings, settings, &values))
             dlpc_warn(plan->observer,
                       "clip '%s': %s changes from %s to %s; --keep-settings starts from the clip's "
