@@ -87,7 +87,8 @@ static dlpc_status write_sectors(changes *self, dlpc_image_file *file, dlpc_erro
             DLPC_TRY(compose(self, extent, &differs, error));
             DLPC_TRY(dlpc_image_file_append(file, self->sector, (size_t)extent.bytes, error));
         } else if (carried.bytes) {
-            DLPC_TRY(dlpc_image_file_copy(file, plan->old->file, plan->old->data + carried.address,
+            const int binary = plan->old->format == DLPC_FORMAT_BIN ? plan->old->file : -1;
+            DLPC_TRY(dlpc_image_file_copy(file, binary, plan->old->data + carried.address,
                                           (size_t)carried.bytes, error));
         }
         if (!differs)

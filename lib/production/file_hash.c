@@ -4,42 +4,57 @@
 #include "targets/common/content.h"
 
 #include <errno.h>
-#include <stdio.h>
+#include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
-/* Returns 0 or an errno value. */
-static int read_into(dlpc_sha256 *hash, const char *path, uint64_t *bytes)
+enum {
+    BLOCK_BYTES = 65536
+};
+
+static dlpc_status cannot_read(const char *path, dlpc_error *error)
 {
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return errno;
-    uint8_t block[65536];
-    *bytes = 0;
-    for (size_t got = sizeof block; got == sizeof block; *bytes += got) {
-        got = fread(block, 1, sizeof block, file);
-        dlpc_sha256_add(hash, block, got);
-    }
-    const int cause = ferror(file) ? errno : 0;
-    fclose(file);
-    return cause;
+    return dlpc_fail(error, DLPC_BAD_INPUT,
+                     "%s: cannot read it for the manifest: %s; keep it in place until the end",
+                     path, strerror(errno));
+}
+
+/* Reading by blocks keeps a large file out of memory, and pread() leaves its offset alone. */
+static dlpc_status hash_descriptor(int file, const char *path, dlpc_digest *digest, uint64_t *bytes,
+                                   dlpc_error *error)
+{
+    dlpc_sha256 hash = dlpc_sha256_start();
+    uint8_t block[BLOCK_BYTES];
+    ssize_t got = 0;
+    for (*bytes = 0; (got = pread(file, block, sizeof block, (off_t)*bytes)) > 0;
+         *bytes += (uint64_t)got)
+        dlpc_sha256_add(&hash, block, (size_t)got);
+    if (got < 0)
+        return cannot_read(path, error);
+    *digest = dlpc_sha256_finish(&hash);
+    return DLPC_OK;
 }
 
 dlpc_status dlpc_hash_file(const char *path, dlpc_digest *digest, uint64_t *bytes,
                            dlpc_error *error)
 {
-    struct stat status;
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+    struct stat facts;
+    if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode))
         return dlpc_fail(error, DLPC_BAD_INPUT,
                          "%s: the manifest cannot hash a pipe or device; use a regular file", path);
-    dlpc_sha256 hash = dlpc_sha256_start();
-    const int cause = read_into(&hash, path, bytes);
-    if (cause)
-        return dlpc_fail(error, DLPC_BAD_INPUT,
-                         "%s: cannot read it for the manifest: %s; keep it in place until the end",
-                         path, strerror(cause));
-    *digest = dlpc_sha256_finish(&hash);
-    return DLPC_OK;
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return cannot_read(path, error);
+    const dlpc_status status = hash_descriptor(file, path, digest, bytes, error);
+    close(file);
+    return status;
+}
+
+dlpc_status dlpc_hash_image_file(const dlpc_image *image, dlpc_digest *digest, uint64_t *bytes,
+                                 dlpc_error *error)
+{
+    return hash_descriptor(image->file, image->path, digest, bytes, error);
 }
 
 /* Encodes records until the text has the length asked for. A byte takes two digits. */

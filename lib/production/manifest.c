@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "config/table.h"
-#include "config/text.h"
+#include "dlpc/json.h"
 #include "dlpc/libraries.h"
 #include "dlpc/target.h"
 #include "dlpc/version.h"
@@ -14,48 +14,9 @@
 #include <math.h>
 #include <string.h>
 
-/* JSON holds only Unicode, so each byte that is not UTF-8 becomes U+FFFD. */
-static json_t *text_json(const char *text)
-{
-    dlpc_buffer valid = {0};
-    while (*text) {
-        const size_t bytes = dlpc_utf8_length(text);
-        dlpc_buffer_append(&valid, (const uint8_t *)(bytes ? text : "\xEF\xBF\xBD"),
-                           bytes ? bytes : 3);
-        text += bytes ? bytes : 1;
-    }
-    json_t *json = valid.failed ? NULL : json_string(valid.data ? (const char *)valid.data : "");
-    dlpc_buffer_free(&valid);
-    return json;
-}
-
-/* Like jansson's own calls, these two take over their arguments, and give NULL if one is NULL. */
 static json_t *with_member(json_t *object, const char *key, json_t *value)
 {
-    if (json_object_set_new(object, key, value) == 0)
-        return object;
-    json_decref(object);
-    return NULL;
-}
-
-static json_t *with_item(json_t *array, json_t *item)
-{
-    if (json_array_append_new(array, item) == 0)
-        return array;
-    json_decref(array);
-    return NULL;
-}
-
-static dlpc_status describe_file(json_t *entry, const char *path, dlpc_error *error)
-{
-    dlpc_digest digest;
-    uint64_t bytes = 0;
-    DLPC_TRY(dlpc_hash_file(path, &digest, &bytes, error));
-    if (json_object_set_new(entry, "path", text_json(path)) ||
-        json_object_set_new(entry, "bytes", json_integer((json_int_t)bytes)) ||
-        json_object_set_new(entry, "sha256", json_string(digest.text)))
-        return dlpc_out_of_memory(error);
-    return DLPC_OK;
+    return dlpc_json_merged(object, json_pack("{so}", key, value));
 }
 
 /* For a clip, `base` is the image's settings. Threads and vector code do not change an image. */
@@ -75,7 +36,7 @@ static json_t *settings_json(const dlpc_settings *settings, const dlpc_settings 
         const dlpc_key *key = dlpc_key_at(i);
         char value[DLPC_VALUE_TEXT_BYTES];
         if (is_recorded(key, settings, base) && dlpc_settings_text(settings, key, value))
-            object = with_member(object, key->name, text_json(value));
+            object = with_member(object, key->name, dlpc_json_text(value));
     }
     return object;
 }
@@ -93,8 +54,8 @@ static int32_t packed_index(const dlpc_production *build, uint32_t clip)
 static json_t *name_json(const dlpc_production *build, uint32_t clip)
 {
     const int32_t packed = build->before ? -1 : packed_index(build, clip);
-    return text_json(packed < 0 ? dlpc_image_describe(build->image)->clips[clip].name
-                                : build->job->clips[packed].name);
+    return dlpc_json_text(packed < 0 ? dlpc_image_describe(build->image)->clips[clip].name
+                                     : build->job->clips[packed].name);
 }
 
 static json_t *quality_json(double quality)
@@ -132,7 +93,7 @@ static json_t *clip_json(const dlpc_production *build, uint32_t clip)
 {
     const origin from = origin_of(build, clip);
     json_t *entry = with_member(json_object(), "name", name_json(build, clip));
-    entry = with_member(entry, "source", from.source ? text_json(from.source) : json_null());
+    entry = with_member(entry, "source", dlpc_json_text(from.source));
     entry = with_member(entry, "content_sha256",
                         json_string(dlpc_image_content(build->image)->clips[clip].text));
     entry = with_member(entry, "quality", quality_json(from.quality));
@@ -146,7 +107,7 @@ static json_t *clips_json(const dlpc_production *build)
 {
     json_t *clips = json_array();
     for (uint32_t i = 0; i < dlpc_image_describe(build->image)->clip_count; i++)
-        clips = with_item(clips, clip_json(build, i));
+        clips = dlpc_json_appended(clips, clip_json(build, i));
     return clips;
 }
 
@@ -154,9 +115,9 @@ static json_t *metadata_json(const dlpc_image_info *info)
 {
     json_t *metadata = json_object();
     for (uint32_t i = 0; i < info->metadata_count; i++) {
-        json_t *key = text_json(info->metadata[i].key);
+        json_t *key = dlpc_json_text(info->metadata[i].key);
         metadata =
-            with_member(metadata, json_string_value(key), text_json(info->metadata[i].value));
+            with_member(metadata, json_string_value(key), dlpc_json_text(info->metadata[i].value));
         json_decref(key);
     }
     return metadata;
@@ -164,7 +125,7 @@ static json_t *metadata_json(const dlpc_image_info *info)
 
 static json_t *updated_from_json(const dlpc_image *before)
 {
-    return json_pack("{so ss}", "path", text_json(dlpc_image_path(before)), "content_sha256",
+    return json_pack("{so ss}", "path", dlpc_json_text(dlpc_image_path(before)), "content_sha256",
                      dlpc_image_content(before)->whole.text);
 }
 
@@ -173,27 +134,46 @@ static json_t *libraries_json(void)
     json_t *libraries = json_object();
     dlpc_library library;
     for (uint32_t i = 0; dlpc_library_at(i, &library); i++)
-        libraries = with_member(libraries, library.name, text_json(library.version));
+        libraries = with_member(libraries, library.name, dlpc_json_text(library.version));
     return libraries;
 }
 
-/* All but what is read from the files themselves. */
-static json_t *outline(const dlpc_production *build)
+static json_t *file_json(const char *path, uint64_t bytes, const dlpc_digest *digest)
+{
+    return json_pack("{so sI ss}", "path", dlpc_json_text(path), "bytes", (json_int_t)bytes,
+                     "sha256", digest->text);
+}
+
+/* The image is hashed through its descriptor, because it may not have its name yet. */
+static dlpc_status add_files(const dlpc_production *build, json_t **root, dlpc_error *error)
+{
+    dlpc_digest digest;
+    uint64_t bytes = 0;
+    DLPC_TRY(dlpc_hash_image_file(build->image, &digest, &bytes, error));
+    *root = with_member(*root, "image", file_json(build->job->output, bytes, &digest));
+    for (uint32_t i = 0; i < build->input_count; i++) {
+        const dlpc_input_file *input = &build->inputs[i];
+        DLPC_TRY(dlpc_hash_file(input->path, &digest, &bytes, error));
+        json_t *entry = dlpc_json_merged(json_pack("{ss}", "role", input->role),
+                                         file_json(input->path, bytes, &digest));
+        if (json_array_append_new(json_object_get(*root, "inputs"), entry) != 0)
+            return dlpc_out_of_memory(error);
+    }
+    return DLPC_OK;
+}
+
+/* "image" and "inputs" are left empty, for add_files() to fill. */
+static json_t *manifest_json(const dlpc_production *build)
 {
     const dlpc_image_info *info = dlpc_image_describe(build->image);
     const dlpc_content *content = dlpc_image_content(build->image);
-    json_t *inputs = json_array();
-    for (uint32_t i = 0; i < build->input_count; i++)
-        inputs = with_item(inputs, json_pack("{ss}", "role", build->inputs[i].role));
-    json_t *root =
-        json_pack("{s{ssss} ss ss ss}", "tool", "name", "dlpc-pack", "version", DLPC_VERSION,
-                  "content_sha256", content->whole.text, "bitstream_sha256",
-                  content->bitstream.text, "controller_sha256", content->controller.text);
-    root = with_member(root, "libraries", libraries_json());
-    root = with_member(root, "image", json_object());
+    json_t *root = json_pack("{s{ssss} ss ss ss so s{}}", "tool", "name", "dlpc-pack", "version",
+                             DLPC_VERSION, "content_sha256", content->whole.text,
+                             "bitstream_sha256", content->bitstream.text, "controller_sha256",
+                             content->controller.text, "libraries", libraries_json(), "image");
     if (build->before)
         root = with_member(root, "updated_from", updated_from_json(build->before));
-    root = with_member(root, "inputs", inputs);
+    root = with_member(root, "inputs", json_array());
     root = with_member(root, "settings", settings_json(&build->job->settings, NULL));
     root = with_member(root, "clips", clips_json(build));
     root =
@@ -202,27 +182,20 @@ static json_t *outline(const dlpc_production *build)
     return with_member(root, "metadata", metadata_json(info));
 }
 
-static dlpc_status complete(const dlpc_production *build, json_t *root, dlpc_buffer *text,
-                            dlpc_error *error)
+static int append_text(const char *json, size_t bytes, void *text)
 {
-    DLPC_TRY(describe_file(json_object_get(root, "image"), build->job->output, error));
-    for (uint32_t i = 0; i < build->input_count; i++)
-        DLPC_TRY(describe_file(json_array_get(json_object_get(root, "inputs"), i),
-                               build->inputs[i].path, error));
-    const size_t style = JSON_INDENT(2) | JSON_REAL_PRECISION(10);
-    const size_t bytes = json_dumpb(root, NULL, 0, style);
-    char *to = (char *)dlpc_buffer_extend(text, bytes);
-    if (!bytes || !to || json_dumpb(root, to, bytes, style) != bytes)
-        return dlpc_out_of_memory(error);
-    dlpc_buffer_printf(text, "\n");
-    return DLPC_OK;
+    dlpc_buffer_append(text, (const uint8_t *)json, bytes);
+    return 0;
 }
 
 dlpc_status dlpc_manifest_text(const dlpc_production *build, dlpc_buffer *text, dlpc_error *error)
 {
-    json_t *root = outline(build);
-    const dlpc_status status =
-        root ? complete(build, root, text, error) : dlpc_out_of_memory(error);
+    json_t *root = manifest_json(build);
+    dlpc_status status = add_files(build, &root, error);
+    if (status == DLPC_OK &&
+        json_dump_callback(root, append_text, text, JSON_INDENT(2) | JSON_REAL_PRECISION(10)) != 0)
+        status = dlpc_out_of_memory(error);
+    dlpc_buffer_printf(text, "\n");
     json_decref(root);
     return status;
 }

@@ -36,10 +36,6 @@ static void release_bytes(dlpc_image *image)
         free((uint8_t *)image->data);
     else if (image->file >= 0 && image->data)
         munmap((uint8_t *)image->data, image->info.file_bytes);
-    if (image->file >= 0)
-        close(image->file);
-    image->data = NULL;
-    image->file = -1;
 }
 
 static dlpc_status map_file(dlpc_image *image, dlpc_error *error)
@@ -145,6 +141,8 @@ void dlpc_image_close(dlpc_image **image)
     if (self->reader)
         self->reader->destroy(self->reader);
     release_bytes(self);
+    if (self->file >= 0)
+        close(self->file);
     for (uint32_t i = 0; i < self->info.clip_count; i++)
         free(self->info.clips[i].name);
     for (uint32_t i = 0; i < self->info.metadata_count; i++) {

@@ -5,7 +5,7 @@
 
 static json_t *side_json(const dlpc_image *image)
 {
-    return json_pack("{so ss}", "path", json_text(dlpc_image_path(image)), "content_sha256",
+    return json_pack("{so ss}", "path", dlpc_json_text(dlpc_image_path(image)), "content_sha256",
                      dlpc_image_content(image)->whole.text);
 }
 

@@ -90,10 +90,10 @@ static dlpc_status print_result(const invocation *call, const dlpc_clip_info *cl
     const uint32_t frames = request->frames ? request->frames : clip->frames - request->first_frame;
     console_clear();
     if (call->json)
-        return print_json(json_pack("{so ss so si si}", "output", json_text(request->output),
-                                    "mode", modes[request->mode], "clip", json_text(clip->name),
-                                    "first_frame", (int)request->first_frame, "frames",
-                                    (int)frames),
+        return print_json(json_pack("{so ss so si si}", "output", dlpc_json_text(request->output),
+                                    "mode", modes[request->mode], "clip",
+                                    dlpc_json_text(clip->name), "first_frame",
+                                    (int)request->first_frame, "frames", (int)frames),
                           error);
     if (call->quiet)
         return DLPC_OK;

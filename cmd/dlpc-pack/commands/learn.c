@@ -33,9 +33,9 @@ static json_t *lesson_json(const dlpc_stock_lesson *lesson)
     const dlpc_stock_settings *module = &lesson->settings.stock;
     json_t *planes = json_array();
     for (size_t i = 0; i < DLPC_STOCK_PLANES; i++)
-        planes = json_appended(planes,
-                               json_pack("{ss sf}", "led", colours[module->led[i] - DLPC_LED_RED],
-                                         "weight", module->weight[i]));
+        planes = dlpc_json_appended(planes, json_pack("{ss sf}", "led",
+                                                      colours[module->led[i] - DLPC_LED_RED],
+                                                      "weight", module->weight[i]));
     return json_pack("{si si sI so sf sf si ss ss sb so}", "still", (int)lesson->still, "clip",
                      (int)lesson->clip, "confirmed_bytes", (json_int_t)lesson->confirmed_bytes,
                      "gamma", lesson->gamma > 0 ? json_real(lesson->gamma) : json_string("srgb"),

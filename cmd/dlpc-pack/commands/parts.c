@@ -18,7 +18,7 @@ static json_t *part_json(const dlpc_settings *settings)
                      part->description, "columns", (int)part->array.columns, "rows",
                      (int)part->array.rows, "grid", grid_name(&part->array), "picture_width",
                      (int)part->picture_width, "picture_height", (int)part->picture_height, "fps",
-                     json_number(settings->fps), "profile", profile_name(settings), "load_ns",
+                     dlpc_json_number(settings->fps), "profile", profile_name(settings), "load_ns",
                      (int)part->load_ns, "pixel_shift", settings->pixel_shift);
 }
 
@@ -42,7 +42,7 @@ static dlpc_status run(const invocation *call, dlpc_error *error)
             return error->status;
         }
         if (call->json)
-            parts = json_appended(parts, part_json(&settings));
+            parts = dlpc_json_appended(parts, part_json(&settings));
         else
             print_part(&settings);
     }

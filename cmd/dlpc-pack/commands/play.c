@@ -21,14 +21,14 @@ static json_t *result_json(const dlpc_clip_info *clips, const dlpc_play_result *
 {
     json_t *checksums = json_array();
     for (uint32_t i = 0; i < result->frames; i++)
-        checksums = json_appended(checksums, json_sprintf("%08x", result->checksums[i]));
+        checksums = dlpc_json_appended(checksums, json_sprintf("%08x", result->checksums[i]));
     json_t *played = json_array();
     for (uint32_t i = 0; i < result->clip_count; i++)
-        played = json_appended(played, json_pack("{so sI}", "clip",
-                                                 json_text(clips[result->clips[i].clip].name),
-                                                 "plays", (json_int_t)result->clips[i].plays));
+        played = dlpc_json_appended(
+            played, json_pack("{so sI}", "clip", dlpc_json_text(clips[result->clips[i].clip].name),
+                              "plays", (json_int_t)result->clips[i].plays));
     return json_pack("{so sI sI sI sI sI so so}", "clip",
-                     json_text(clips[result->clips[0].clip].name), "frames",
+                     dlpc_json_text(clips[result->clips[0].clip].name), "frames",
                      (json_int_t)result->frames, "slots", (json_int_t)result->slots, "play_ns",
                      (json_int_t)result->play_ns, "lit_ns", (json_int_t)result->lit_ns, "rest_ns",
                      (json_int_t)result->rest_ns, "checksums", checksums, "played", played);

@@ -16,7 +16,7 @@ static dlpc_status print_result(const invocation *call, const char *path, uint32
     if (stat(path, &file) != 0 || !S_ISREG(file.st_mode))
         return DLPC_OK;
     if (call->json)
-        return print_json(json_pack("{so sI si}", "output", json_text(path), "bytes",
+        return print_json(json_pack("{so sI si}", "output", dlpc_json_text(path), "bytes",
                                     (json_int_t)file.st_size, "clips", (int)clips),
                           error);
     if (call->quiet)

@@ -111,7 +111,8 @@ static dlpc_status tell(const invocation *call, const dlpc_image *before,
     if (status == DLPC_OK && header)
         status = dlpc_production_write_header(header, image, error);
     if (status == DLPC_OK && call->json) {
-        status = print_json(json_merged(image_json(&updated), update_json(request, result)), error);
+        status =
+            print_json(dlpc_json_merged(image_json(&updated), update_json(request, result)), error);
     } else if (status == DLPC_OK && !call->quiet) {
         print_summary(&updated);
         print_update(request, result);

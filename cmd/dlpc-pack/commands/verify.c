@@ -21,12 +21,12 @@ static json_t *verdict_json(const dlpc_image_info *info, const dlpc_verdict *ver
     json_t *object = json_pack("{sb sI sI}", "ok", true, "clips", (json_int_t)info->clip_count,
                                "frames", (json_int_t)verdict->frames);
     if (!verdict->timed || !info->clip_count)
-        return json_merged(object, json_pack("{sn}", "margin_ns"));
-    return json_merged(object,
-                       json_pack("{sI so sI sI}", "margin_ns", (json_int_t)verdict->margin_ns,
-                                 "margin_clip", json_text(info->clips[verdict->margin_clip].name),
-                                 "margin_frame", (json_int_t)verdict->margin_frame,
-                                 "flash_margin_ns", (json_int_t)verdict->flash_margin_ns));
+        return dlpc_json_merged(object, json_pack("{sn}", "margin_ns"));
+    return dlpc_json_merged(
+        object, json_pack("{sI so sI sI}", "margin_ns", (json_int_t)verdict->margin_ns,
+                          "margin_clip", dlpc_json_text(info->clips[verdict->margin_clip].name),
+                          "margin_frame", (json_int_t)verdict->margin_frame, "flash_margin_ns",
+                          (json_int_t)verdict->flash_margin_ns));
 }
 
 static void print_verdict(const dlpc_image *image, const dlpc_verdict *verdict)
@@ -59,7 +59,7 @@ static void print_verdict(const dlpc_image *image, const dlpc_verdict *verdict)
 static json_t *manifest_json(const findings *self)
 {
     const dlpc_diff *diff = &self->diff;
-    return json_pack("{so sb ss? so}", "path", json_text(self->manifest), "matches",
+    return json_pack("{so sb ss? so}", "path", dlpc_json_text(self->manifest), "matches",
                      diff->same_content, "content_sha256",
                      diff->before.text[0] ? diff->before.text : NULL, "differences",
                      differences_json(diff));
@@ -68,14 +68,15 @@ static json_t *manifest_json(const findings *self)
 /* `failure` is NULL if all is well. */
 static json_t *findings_json(const findings *self, const dlpc_error *failure)
 {
-    json_t *object = failure ? json_pack("{sb si so}", "ok", false, "exit_code",
-                                         (int)failure->status, "error", json_text(failure->message))
-                             : verdict_json(dlpc_image_describe(self->image), &self->verdict);
-    object = json_merged(
+    json_t *object = failure
+                         ? json_pack("{sb si so}", "ok", false, "exit_code", (int)failure->status,
+                                     "error", dlpc_json_text(failure->message))
+                         : verdict_json(dlpc_image_describe(self->image), &self->verdict);
+    object = dlpc_json_merged(
         object, json_pack("{ss?}", "content_sha256",
                           self->image ? dlpc_image_content(self->image)->whole.text : NULL));
     if (self->manifest)
-        object = json_merged(object, json_pack("{so}", "manifest", manifest_json(self)));
+        object = dlpc_json_merged(object, json_pack("{so}", "manifest", manifest_json(self)));
     return object;
 }
 

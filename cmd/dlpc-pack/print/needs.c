@@ -22,6 +22,6 @@ json_t *needs_json(const dlpc_image *image)
     const bool timed = needs.read_bytes_per_s != 0;
     return json_pack("{s{sI so so sb}}", "needs", "flash_bytes", (json_int_t)needs.flash_bytes,
                      "read_bytes_per_s", timed ? json_integer(needs.read_bytes_per_s) : json_null(),
-                     "interface", timed ? json_text(needs.interface) : json_null(), "ideal_decoder",
-                     needs.ideal_decoder);
+                     "interface", timed ? dlpc_json_text(needs.interface) : json_null(),
+                     "ideal_decoder", needs.ideal_decoder);
 }

@@ -3,7 +3,6 @@
 #include "command.h"
 #include "console.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -52,33 +51,6 @@ phrase count_in_words(uint64_t count)
     return words;
 }
 
-json_t *json_text(const char *text)
-{
-    json_t *string = json_string(text);
-    char *ascii = string ? NULL : strdup(text);
-    if (!ascii)
-        return string;
-    for (char *at = ascii; *at; at++)
-        if ((uint8_t)*at >= 0x80)
-            *at = '?';
-    string = json_string(ascii);
-    free(ascii);
-    return string;
-}
-
-json_t *json_number(double number)
-{
-    if (!isfinite(number))
-        return json_null();
-    return number == floor(number) && fabs(number) < 1e15 ? json_integer((json_int_t)number)
-                                                          : json_real(number);
-}
-
-json_t *json_hundredths(double number)
-{
-    return isfinite(number) ? json_real(round(number * 100) / 100) : json_null();
-}
-
 dlpc_status print_json(json_t *value, dlpc_error *error)
 {
     char *text = value ? json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(10)) : NULL;
@@ -89,21 +61,4 @@ dlpc_status print_json(json_t *value, dlpc_error *error)
     puts(text);
     free(text);
     return DLPC_OK;
-}
-
-json_t *json_merged(json_t *object, json_t *more)
-{
-    const bool merged = json_object_update(object, more) == 0;
-    json_decref(more);
-    if (!merged)
-        json_decref(object);
-    return merged ? object : NULL;
-}
-
-json_t *json_appended(json_t *array, json_t *item)
-{
-    if (json_array_append_new(array, item) == 0)
-        return array;
-    json_decref(array);
-    return NULL;
 }

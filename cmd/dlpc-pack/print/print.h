@@ -2,7 +2,7 @@
 #ifndef CMD_PRINT_PRINT_H
 #define CMD_PRINT_PRINT_H
 
-#include "dlpc/error.h"
+#include "dlpc/json.h"
 
 #include <jansson.h>
 #include <stdio.h>
@@ -28,20 +28,7 @@ static inline const char *plural(uint64_t count)
     return count == 1 ? "" : "s";
 }
 
-/* A JSON string of any bytes: if they are not UTF-8, those beyond ASCII become '?'. */
-json_t *json_text(const char *text);
-
-/* A whole number becomes an integer, and one that is not finite, null. */
-json_t *json_number(double number);
-
-/* Rounded to two decimals; null if it is not finite. */
-json_t *json_hundredths(double number);
-
 /* Prints and releases `value`. NULL, as jansson gives when memory runs out, is that error. */
 dlpc_status print_json(json_t *value, dlpc_error *error);
-
-/* These release their arguments and give NULL if either is NULL, or if memory runs out. */
-json_t *json_merged(json_t *object, json_t *more);
-json_t *json_appended(json_t *array, json_t *item);
 
 #endif

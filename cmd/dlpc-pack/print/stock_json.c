@@ -12,7 +12,7 @@ static json_t *packets_json(const dlpc_image *image, uint32_t clip, bool loop)
         char text[3 * DLPC_STOCK_PACKET_BYTES + 1];
         for (size_t at = 0; at < DLPC_STOCK_PACKET_BYTES; at++)
             snprintf(text + 3 * at, 4, " %02X", packets[i].bytes[at]);
-        array = json_appended(array, json_string(text + 1));
+        array = dlpc_json_appended(array, json_string(text + 1));
     }
     return array;
 }
@@ -32,14 +32,14 @@ json_t *stock_image_json(const dlpc_image *image)
     json_t *sequences = json_array();
     for (uint32_t i = 0; i < stock->sequence_count; i++) {
         const dlpc_stock_sequence *entry = &stock->sequences[i];
-        sequences = json_appended(sequences, json_pack("{sI s[iii] si}", "address",
-                                                       (json_int_t)entry->address, "led_percent",
-                                                       entry->led_percent[0], entry->led_percent[1],
-                                                       entry->led_percent[2], "fps", entry->fps));
+        sequences = dlpc_json_appended(
+            sequences, json_pack("{sI s[iii] si}", "address", (json_int_t)entry->address,
+                                 "led_percent", entry->led_percent[0], entry->led_percent[1],
+                                 entry->led_percent[2], "fps", entry->fps));
     }
     json_t *registers = json_array();
     for (uint32_t i = 0; i < stock->write_count; i++)
-        registers = json_appended(
+        registers = dlpc_json_appended(
             registers, json_pack("{sI sI}", "address", (json_int_t)stock->writes[i].address,
                                  "value", (json_int_t)stock->writes[i].value));
     return json_pack("{so so}", "stock_sequences", sequences, "registers", registers);

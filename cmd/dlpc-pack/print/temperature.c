@@ -34,10 +34,10 @@ json_t *temperature_json(const dlpc_temperature *temperature)
         return json_null();
     const double density = temperature->w_per_cm2[DLPC_BAND_ALL];
     return json_pack(
-        "{so so sb sb sb sb sb so}", "array_c", json_hundredths(temperature->array_c), "limit_c",
-        json_hundredths(has_limit(temperature) ? temperature->limit_c : NAN), "derated",
-        temperature->derated, "too_hot", temperature->too_hot, "unproven", temperature->unproven,
-        "too_cold", temperature->too_cold, "too_bright",
+        "{so so sb sb sb sb sb so}", "array_c", dlpc_json_rounded(temperature->array_c, 2),
+        "limit_c", dlpc_json_rounded(has_limit(temperature) ? temperature->limit_c : NAN, 2),
+        "derated", temperature->derated, "too_hot", temperature->too_hot, "unproven",
+        temperature->unproven, "too_cold", temperature->too_cold, "too_bright",
         temperature->too_bright[DLPC_BAND_ALL] || temperature->too_bright[DLPC_BAND_BLUE],
-        "w_per_cm2", json_hundredths(density > 0 ? density : NAN));
+        "w_per_cm2", dlpc_json_rounded(density > 0 ? density : NAN, 2));
 }

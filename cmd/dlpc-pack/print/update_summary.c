@@ -3,7 +3,6 @@
 #include "print/print.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 
 /* The first region after those of the step that `first` belongs to. */
@@ -22,12 +21,12 @@ static json_t *steps_json(const dlpc_update_result *result)
         json_t *regions = json_array();
         for (const uint32_t end = end_of_step(result, i); i < end; i++) {
             const dlpc_update_region *region = &result->regions[i];
-            regions = json_appended(regions,
-                                    json_pack("{ss sI sI}", "name", region->name, "address",
-                                              (json_int_t)region->address, "bytes",
-                                              (json_int_t)region->sectors * result->sector_bytes));
+            regions = dlpc_json_appended(
+                regions, json_pack("{ss sI sI}", "name", region->name, "address",
+                                   (json_int_t)region->address, "bytes",
+                                   (json_int_t)region->sectors * result->sector_bytes));
         }
-        steps = json_appended(steps, json_pack("{so}", "regions", regions));
+        steps = dlpc_json_appended(steps, json_pack("{so}", "regions", regions));
     }
     return steps;
 }
@@ -37,7 +36,7 @@ static json_t *sectors_json(const dlpc_update_result *result)
     json_t *sectors = json_array();
     for (uint32_t i = 0; i < result->region_count; i++)
         for (uint32_t j = 0; j < result->regions[i].sectors; j++)
-            sectors = json_appended(
+            sectors = dlpc_json_appended(
                 sectors, json_integer(result->regions[i].address + j * result->sector_bytes));
     return sectors;
 }
@@ -46,21 +45,20 @@ json_t *update_json(const dlpc_update_request *request, const dlpc_update_result
 {
     json_t *removed = json_array();
     for (uint32_t i = 0; i < request->remove_count; i++)
-        removed = json_appended(removed, json_text(request->remove[i]));
+        removed = dlpc_json_appended(removed, dlpc_json_text(request->remove[i]));
     const char *name = request->clip_name;
-    json_t *object = json_pack("{sb sI so so so so so sI}", "power_safe", result->power_safe,
-                               "sector_bytes", (json_int_t)result->sector_bytes, "changed_sectors",
-                               sectors_json(result), "steps", steps_json(result), "added",
-                               name && result->added ? json_text(name) : json_null(), "replaced",
-                               name && !result->added ? json_text(name) : json_null(), "removed",
-                               removed, "renumbered", (json_int_t)result->renumbered);
+    json_t *object = json_pack(
+        "{sb sI so so so so so sI}", "power_safe", result->power_safe, "sector_bytes",
+        (json_int_t)result->sector_bytes, "changed_sectors", sectors_json(result), "steps",
+        steps_json(result), "added", name && result->added ? dlpc_json_text(name) : json_null(),
+        "replaced", name && !result->added ? dlpc_json_text(name) : json_null(), "removed", removed,
+        "renumbered", (json_int_t)result->renumbered);
     if (!result->clip.scored)
         return object;
-    return json_merged(
-        object,
-        json_pack("{so so sI}", "score_db", json_number(round(result->clip.score_db * 100) / 100),
-                  "close_score_db", json_number(round(result->clip.close_score_db * 100) / 100),
-                  "stock_bytes", (json_int_t)result->clip.stock_bytes));
+    return dlpc_json_merged(
+        object, json_pack("{so so sI}", "score_db", dlpc_json_rounded(result->clip.score_db, 2),
+                          "close_score_db", dlpc_json_rounded(result->clip.close_score_db, 2),
+                          "stock_bytes", (json_int_t)result->clip.stock_bytes));
 }
 
 static void print_shell_word(const char *word)

@@ -21,7 +21,7 @@ typedef struct dlpc_reader {
 struct dlpc_image {
     char *path;
     const uint8_t *data;     /* info.file_bytes of flash, from address 0 */
-    int file;                /* open on `data` while that is mapped from it; otherwise -1 */
+    int file;                /* open on the file, or -1; `data` maps it only if it is binary */
     dlpc_file_format format; /* of the file */
     dlpc_image_info info;    /* its arrays and strings come from malloc; closing frees them */
     dlpc_reader *reader;

@@ -1,0 +1,22 @@
+/* The JSON that the command, the manifest and the report share, as Jansson's values. Include
+ * <jansson.h> to use them. Each function returns a new reference, or NULL when memory runs out. */
+#ifndef DLPC_JSON_H
+#define DLPC_JSON_H
+
+#include "dlpc/image.h"
+
+struct json_t;
+
+/* JSON holds only Unicode, so each byte that is not UTF-8 becomes U+FFFD. NULL becomes null. */
+struct json_t *dlpc_json_text(const char *text);
+
+/* A whole number becomes an integer. Both functions give null for a number that is not finite. */
+struct json_t *dlpc_json_number(double number);
+struct json_t *dlpc_json_rounded(double number, int decimals);
+
+/* These take over both arguments, and return NULL if either is NULL. One check at the end of a
+ * chain of calls is therefore enough. */
+struct json_t *dlpc_json_merged(struct json_t *object, struct json_t *more);
+struct json_t *dlpc_json_appended(struct json_t *array, struct json_t *item);
+
+#endif
