@@ -51,14 +51,18 @@ phrase count_in_words(uint64_t count)
     return words;
 }
 
+/* json_dumps() would not do: if memory runs out within a key, it cuts the key short and goes on. */
 dlpc_status print_json(json_t *value, dlpc_error *error)
 {
-    char *text = value ? json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(10)) : NULL;
+    const size_t style = JSON_INDENT(2) | JSON_REAL_PRECISION(10);
+    const size_t bytes = json_dumpb(value, NULL, 0, style);
+    char *text = bytes ? calloc(bytes + 1, 1) : NULL;
+    const bool complete = text && json_dumpb(value, text, bytes, style) == bytes;
     json_decref(value);
-    if (!text)
-        return out_of_memory(error);
-    console_clear();
-    puts(text);
+    if (complete) {
+        console_clear();
+        puts(text);
+    }
     free(text);
-    return DLPC_OK;
+    return complete ? DLPC_OK : out_of_memory(error);
 }
