@@ -3,10 +3,10 @@
 
 #include "base/error.h"
 #include "config/table.h"
-#include "dlpc/json.h"
 #include "dlpc/libraries.h"
 #include "dlpc/target.h"
 #include "dlpc/version.h"
+#include "preview/json/facts.h"
 #include "production/file_hash.h"
 #include "production/recorded.h"
 
@@ -111,18 +111,6 @@ static json_t *clips_json(const dlpc_production *build)
     return clips;
 }
 
-static json_t *metadata_json(const dlpc_image_info *info)
-{
-    json_t *metadata = json_object();
-    for (uint32_t i = 0; i < info->metadata_count; i++) {
-        json_t *key = dlpc_json_text(info->metadata[i].key);
-        metadata =
-            with_member(metadata, json_string_value(key), dlpc_json_text(info->metadata[i].value));
-        json_decref(key);
-    }
-    return metadata;
-}
-
 static json_t *updated_from_json(const dlpc_image *before)
 {
     return json_pack("{so ss}", "path", dlpc_json_text(dlpc_image_path(before)), "content_sha256",
@@ -179,7 +167,7 @@ static json_t *manifest_json(const dlpc_production *build)
     root =
         with_member(root, "autoplay",
                     info->autoplay < 0 ? json_null() : name_json(build, (uint32_t)info->autoplay));
-    return with_member(root, "metadata", metadata_json(info));
+    return with_member(root, "metadata", dlpc_metadata_json(info));
 }
 
 static int append_text(const char *json, size_t bytes, void *text)

@@ -47,26 +47,3 @@ void print_ground(const dlpc_image_info *info, uint32_t clip, double lumens)
     if (lumens > 0)
         print_lux(&ground, lumens);
 }
-
-static json_t *mirror_json(const dlpc_ground_edge *edge)
-{
-    return json_pack("[oo]", dlpc_json_rounded(edge->mirror_width_mm, 3),
-                     dlpc_json_rounded(edge->mirror_length_mm, 3));
-}
-
-json_t *ground_json(const dlpc_image_info *info, uint32_t clip, double lumens)
-{
-    dlpc_ground ground;
-    if (!dlpc_clip_ground(info, clip, &ground))
-        return json_object();
-    if (!(lumens > 0))
-        lumens = NAN;
-    return json_pack("{s{so so so so so so so so}}", "ground", "width_m",
-                     dlpc_json_rounded(ground.width_m, 4), "length_m",
-                     dlpc_json_rounded(ground.length_m, 4), "near_m",
-                     dlpc_json_rounded(ground.near_m, 4), "left_m",
-                     dlpc_json_rounded(ground.left_m, 4), "mirror_near_mm",
-                     mirror_json(&ground.near_edge), "mirror_far_mm", mirror_json(&ground.far_edge),
-                     "lux_near", dlpc_json_rounded(ground.near_edge.lux_per_lumen * lumens, 2),
-                     "lux_far", dlpc_json_rounded(ground.far_edge.lux_per_lumen * lumens, 2));
-}

@@ -68,15 +68,7 @@ void print_light(const dlpc_clip_info *clip, const dlpc_clip_result *result)
         print_suggestions(&result->colors);
 }
 
-static json_t *palette_json(const dlpc_palette *palette)
-{
-    json_t *colors = palette->count ? json_array() : json_null();
-    for (uint32_t i = 0; i < palette->count; i++)
-        colors = dlpc_json_appended(colors, json_string(color_in_words(palette->colors[i]).text));
-    return colors;
-}
-
-static json_t *suggestions_json(const dlpc_color_result *colors)
+json_t *suggestions_json(const dlpc_color_result *colors)
 {
     json_t *boost = colors->boost_gain > 0
                         ? json_pack("{so}", "light_gain", dlpc_json_rounded(colors->boost_gain, 2))
@@ -85,12 +77,5 @@ static json_t *suggestions_json(const dlpc_color_result *colors)
                           ? json_pack("{ss so}", "value", suggested_palette(colors).text,
                                       "times_smaller", dlpc_json_rounded(colors->palette_gain, 2))
                           : json_null();
-    return json_pack("{s{so so}}", "suggestions", "boost", boost, "palette", palette);
-}
-
-json_t *light_json(const dlpc_clip_info *clip, const dlpc_clip_result *result)
-{
-    json_t *object = json_pack("{sf so}", "light_gain", round(clip->light_gain * 1e3) / 1e3,
-                               "palette", palette_json(&clip->palette));
-    return result ? dlpc_json_merged(object, suggestions_json(&result->colors)) : object;
+    return json_pack("{so so}", "boost", boost, "palette", palette);
 }

@@ -1,4 +1,4 @@
-/* A clip's palette and light gain, and what it could still gain, in the summary and the JSON. */
+/* Tells a clip's palette and light gain, and suggests options that would gain more. */
 #ifndef CMD_PRINT_LIGHT_H
 #define CMD_PRINT_LIGHT_H
 
@@ -10,7 +10,6 @@
 /* `result` is NULL unless the clip has just been packed. */
 void print_light(const dlpc_clip_info *clip, const dlpc_clip_result *result);
 
-/* Members to merge into the clip's object. */
-json_t *light_json(const dlpc_clip_info *clip, const dlpc_clip_result *result);
+json_t *suggestions_json(const dlpc_color_result *colors);
 
 #endif

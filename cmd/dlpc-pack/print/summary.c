@@ -2,11 +2,11 @@
 
 #include "console.h"
 #include "dlpc/content.h"
+#include "dlpc/needs.h"
 #include "dlpc/sequence.h"
 #include "dlpc/stock.h"
 #include "print/ground.h"
 #include "print/light.h"
-#include "print/needs.h"
 #include "print/print.h"
 #include "print/temperature.h"
 
@@ -25,6 +25,19 @@ static void print_heading(const description *self, const dlpc_image_info *info)
     else
         printf(" (open format %s, %s profile)\n", info->format_version,
                setting_text(&info->settings, "profile"));
+}
+
+static void print_needs(const dlpc_image *image)
+{
+    const dlpc_needs needs = dlpc_image_needs(image);
+    print_label("Needs");
+    printf("a flash of %s", needs.flash);
+    if (needs.read_bytes_per_s)
+        printf(" that reads %g MB/s: it plays from %s", needs.read_bytes_per_s / 1e6,
+               needs.interface);
+    if (needs.ideal_decoder)
+        fputs(", given an ideal decoder", stdout);
+    putchar('\n');
 }
 
 static void print_size(const description *self, const dlpc_image_info *info)

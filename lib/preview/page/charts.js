@@ -25,7 +25,7 @@ async function showDuty(clip) {
   if (!clip.dutyMap) return setText('duty-note', 'Not known without a learned preset.');
   const note = dutyRange(...clip.dutyPpm.map(ppm => ppm / 1e4));
   setText('duty-note', note);
-  const rest = clip.restS ? ` Resting for ${duration(clip.restS)} after each play brings it to ${dutyRange(...clip.restDuty)}.` : '';
+  const rest = clip.rest?.seconds ? ` Resting for ${duration(clip.rest.seconds)} after each play brings it to ${dutyRange(clip.rest.duty.min, clip.rest.duty.max)}.` : '';
   const basis = facts.stock ? ' Estimated from the learned weights.' : '';
   setText('duty-caption', `The share of the clip that each mirror rests on. Far from 50/50 for long, and hot, a DMD ages faster.${rest}${basis}`);
   byId('duty-scale').style.background = `linear-gradient(90deg, ${facts.heat.map(rgb => `rgb(${rgb})`)})`;

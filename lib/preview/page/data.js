@@ -6,7 +6,7 @@ function readData(kind, index = 0) {
 }
 
 const facts = readData('facts');
-const part = facts.part;
+const part = {name: facts.part, columns: facts.columns, rows: facts.rows, ...facts.geometry};
 const rowBytes = Math.ceil(part.columns / 8);
 const planeBytes = rowBytes * part.rows;
 

@@ -8,15 +8,15 @@ const RESTED_DUTY = [39, 61];
 const metres = length => `${number(length, Math.abs(length) < 0.1 ? 3 : 2)}\u00a0m`;
 const twoFigures = value => value.toLocaleString('en', {maximumSignificantDigits: 2});
 
-function groundNote({ground}) {
+function groundNote({ground, luxOfWhite}) {
   if (!ground) return null;
-  const mirror = edge => `${edge.mirrorMm.map(twoFigures).join('\u00a0×\u00a0')}\u00a0mm`;
-  const [nearLux, farLux] = [ground.near, ground.far].map(edge => twoFigures(edge.luxPerLumen * facts.lumens));
+  const mirror = sides => `${sides.map(twoFigures).join('\u00a0×\u00a0')}\u00a0mm`;
+  const [nearLux, farLux] = [ground.lux_near, ground.lux_far].map(lux => twoFigures(lux ?? 0));
   const lux = nearLux === farLux ? `${farLux}\u00a0lux all over` : `${nearLux}\u00a0lux near and ${farLux}\u00a0lux far`;
-  const side = ground.nearM < 0 ? 'behind' : 'beyond';
-  return `${metres(ground.widthM)} wide and ${metres(ground.lengthM)} long, starting ${metres(Math.abs(ground.nearM))} ` +
-    `${side} the spot below the lens. One mirror covers ${mirror(ground.near)} at the near end and ` +
-    `${mirror(ground.far)} at the far end.${facts.lumens ? ` From ${number(facts.lumens, 1)}\u00a0lm, ${ground.white ? 'white gives' : 'its colours give up to'} ${lux}.` : ''}`;
+  const side = ground.near_m < 0 ? 'behind' : 'beyond';
+  return `${metres(ground.width_m)} wide and ${metres(ground.length_m)} long, starting ${metres(Math.abs(ground.near_m))} ` +
+    `${side} the spot below the lens. One mirror covers ${mirror(ground.mirror_near_mm)} at the near end and ` +
+    `${mirror(ground.mirror_far_mm)} at the far end.${facts.lumens ? ` From ${number(facts.lumens, 1)}\u00a0lm, ${luxOfWhite ? 'white gives' : 'its colours give up to'} ${lux}.` : ''}`;
 }
 
 function qualityNote(clip) {
@@ -26,12 +26,12 @@ function qualityNote(clip) {
 }
 
 function paletteNote({palette}) {
-  const colours = palette.map(code => element('span', {className: 'colour'},
+  const colours = palette?.map(code => element('span', {className: 'colour'},
     element('span', {className: 'swatch', style: {background: code}}), code));
-  return colours.length ? element('span', {}, ...colours) : null;
+  return colours ? element('span', {}, ...colours) : null;
 }
 
-function gainNote({lightGain}) {
+function gainNote({light_gain: lightGain}) {
   if (lightGain < 1.005) return null;
   return `Boost gives ${number(lightGain, 2)} times the light. The pictures here do not show that gain.`;
 }
@@ -55,12 +55,12 @@ function dutyNote(clip) {
   if (least >= RESTED_DUTY[0] && most <= RESTED_DUTY[1]) return `Nothing needs doing. ${range}, which is near enough to half.`;
   const why = `${range}, and a hot DMD ages faster the farther that is from half.`;
   if (facts.stock) return `Keep the module cool, or show this clip only briefly. ${why}`;
-  if (!clip.restS) return `Pack this clip with --rest on or --balance if it is shown for long, as it has no rest. ${why}`;
+  if (!clip.rest?.seconds) return `Pack this clip with --rest on or --balance if it is shown for long, as it has no rest. ${why}`;
   const rest = staysOn(clip)
-    ? `${duration(clip.restS * clip.fps / clip.frames)} for each second that this clip is shown`
-    : `${duration(clip.restS)} for each play`;
+    ? `${duration(clip.rest.seconds * clip.fps / clip.frames)} for each second that this clip is shown`
+    : `${duration(clip.rest.seconds)} for each play`;
   return `Leave the module powered and idle for ${rest}, or else pack with --balance. ${why} ` +
-    `Idling evens them out to between ${clip.restDuty.map(duty => `${number(duty, 1)}%`).join(' and ')}.`;
+    `Idling evens them out to between ${[clip.rest.duty.min, clip.rest.duty.max].map(duty => `${number(duty, 1)}%`).join(' and ')}.`;
 }
 
 // Keeps a line from breaking between an option's dashes and its name.
@@ -75,7 +75,7 @@ function showNotes(clip) {
     ['Light', 'gain', gainNote(clip)],
     ['Plays', 'plays', playsNote(clip)],
     ['Landed duty', 'duty', withOptions(dutyNote(clip))],
-    ['SHA-256', 'hash', clip.sha256 && element('code', {}, clip.sha256)],
+    ['SHA-256', 'hash', element('code', {}, clip.content_sha256)],
   ];
   byId('notes').replaceChildren(...notes.flatMap(([title, name, note]) =>
     note ? [element('dt', {}, title), element('dd', {id: `note-${name}`}, note)] : []));

@@ -11,25 +11,25 @@ function showSummary() {
     ['Part', part.name, `${part.columns} × ${part.rows} mirrors, ${part.diamond ? 'diamond' : 'orthogonal'}`],
     ['Content', duration(seconds),
      `${counted(readable.length, 'clip')}, ${counted(frames, 'frame')}${erased ? `; ${erased} erased` : ''}`],
-    ['Flash', size(facts.imageBytes), `${percent(facts.imageBytes / facts.flashBytes)} of ${size(facts.flashBytes)}`],
-    ['Needs', `${facts.needs.flash} flash`,
+    ['Flash', size(facts.image_bytes), `${percent(facts.image_bytes / facts.flashBytes)} of ${size(facts.flashBytes)}`],
+    ['Needs', `${facts.neededFlash} flash`,
      facts.needs.interface
-       ? `plays from ${facts.needs.interface}${facts.needs.idealDecoder ? ', given an ideal decoder' : ''}`
+       ? `plays from ${facts.needs.interface}${facts.needs.ideal_decoder ? ', given an ideal decoder' : ''}`
        : 'its read speed is not known'],
-    ['Format', facts.stock ? 'Stock FPGA' : `Open ${facts.format}`,
-     `${facts.stock ? 'TI’s layout' : `${facts.profile} profile`}, ${facts.fpgaBytes ? 'with' : 'no'} bitstream`],
+    ['Format', facts.stock ? 'Stock FPGA' : `Open ${facts.format_version}`,
+     `${facts.stock ? 'TI’s layout' : `${facts.profile} profile`}, ${facts.fpga ? 'with' : 'no'} bitstream`],
   ];
   byId('summary').append(...tiles.map(([name, value, detail]) =>
     element('div', {}, element('dt', {}, name), element('dd', {}, value, element('small', {}, detail)))));
   setText('file', facts.file);
-  setText('content-hash', facts.contentSha256);
+  setText('content-hash', facts.content_sha256);
   document.title = `${facts.file} · flash image report`;
   setText('footer', `Made by dlpc-pack ${facts.tool} from the image’s own planes and sequences. It is a simulation, without the optics.`);
 }
 
 function showNotices() {
   const {frames, pictures, planes} = readData('coverage');
-  const pictured = facts.clips.some(clip => clip.sequence >= 0);
+  const pictured = facts.clips.some(clip => clip.sequence !== null);
   if (planes < frames || (pictured && pictures < frames)) {
     setNotice('left-out', `Some frames were left out to keep this file under 25 MB. Of ${counted(frames, 'frame')}, ` +
               `${pictured ? `${number(pictures)} have a picture and ` : ''}${number(planes)} have bit planes and ` +
@@ -55,10 +55,10 @@ function drawFlash(id, bytes, caption) {
 }
 
 function showFlash() {
-  const free = Math.max(facts.flashBytes - facts.imageBytes, 0);
-  setText('flash-note', `${number(facts.imageBytes)} bytes used · ${size(free)} free`);
-  drawFlash('flash-whole', facts.imageBytes + free, 'The whole flash');
-  drawFlash('flash-used', facts.imageBytes, 'The image alone');
+  const free = Math.max(facts.flashBytes - facts.image_bytes, 0);
+  setText('flash-note', `${number(facts.image_bytes)} bytes used · ${size(free)} free`);
+  drawFlash('flash-whole', facts.image_bytes + free, 'The whole flash');
+  drawFlash('flash-used', facts.image_bytes, 'The image alone');
   byId('regions').append(...facts.regions.map((region, index) => {
     const swatch = element('span', {className: 'swatch', style: {background: regionColour(region, index)}});
     const figures = [hex(region.address), number(region.bytes), percent(region.bytes / facts.flashBytes)];
@@ -70,7 +70,7 @@ function showOverview() {
   showSummary();
   showNotices();
   showFlash();
-  byId('metadata-card').hidden = !facts.metadata.length;
-  for (const [key, value] of facts.metadata)
+  byId('metadata-card').hidden = !Object.keys(facts.metadata).length;
+  for (const [key, value] of Object.entries(facts.metadata))
     byId('metadata').append(element('dt', {}, key), element('dd', {}, value));
 }

@@ -26,7 +26,7 @@ function mirrorLane(sequence) {
 
 // The LED comes on once the mirrors have settled.
 function ledLane(sequence, led) {
-  const settle = part.settleNs * sequence.tickHz / 1e9;
+  const settle = facts.settle_ns * sequence.tickHz / 1e9;
   return sequence.slots.filter(slot => slot.led === led && slot.lit).map(slot => {
     const box = slotBox(sequence, slot, slot.start + Math.min(settle, slot.ticks - slot.lit), slot.lit);
     box.style.background = `rgb(${led.tint})`;
@@ -70,7 +70,7 @@ function showSequence({sequence}) {
   if (!sequence) return setText('sequence-note', 'This clip’s sequence was left out of the report.');
   const lit = sequence.slots.reduce((sum, slot) => sum + slot.lit, 0) / sequence.frameTicks;
   setText('sequence-note', `${counted(sequence.slots.length, 'slot')} in ${duration(sequence.frameTicks / sequence.tickHz)}` +
-          ` · LEDs lit ${percent(lit)} of the frame · a plane loads in ${duration(part.loadNs / 1e9)}`);
+          ` · LEDs lit ${percent(lit)} of the frame · a plane loads in ${duration(facts.load_ns / 1e9)}`);
   const balanced = sequence.slots.some(slot => slot.invert);
   setText('slot', `Point at a slot for its times.${balanced ? ' Purple slots hold inverted planes, to balance landed duty.' : ''}`);
   byId('sequence-zoom').onchange = window.onresize = () => drawTimeline(sequence);
