@@ -1,6 +1,7 @@
 #include "production/outline.h"
 
 #include "base/error.h"
+#include "config/text.h"
 #include "production/clip_diff.h"
 
 #include <inttypes.h>
@@ -152,7 +153,7 @@ static const char *metadata_value(const dlpc_image *image, const char *key)
 {
     const dlpc_image_info *info = dlpc_image_describe(image);
     for (uint32_t i = 0; i < info->metadata_count; i++)
-        if (strcmp(info->metadata[i].key, key) == 0)
+        if (dlpc_compare_folded(info->metadata[i].key, key) == 0)
             return info->metadata[i].value;
     return NULL;
 }

@@ -205,6 +205,18 @@ class Diff(Tracing):
         self.assertEqual([(item["key"], item["a"], item["b"]) for item in told["differences"]],
                          [("lot", "A", "B"), ("old", "1", None), ("new", None, "2")])
 
+    def test_metadata_keys_ignore_letter_case_as_in_an_update(self):
+        self.release("--set", "Lot=A", "--manifest", "m.json")
+        self.dlpc("update", "out.bin", "--set", "LOT=A", "-o", "same.bin")
+        self.dlpc("update", "out.bin", "--set", "LOT=a", "-o", "other.bin")
+        self.assertEqual(self.inspect("same.bin")["metadata"], {"LOT": "A"})
+        self.assertEqual(self.diff("out.bin", "same.bin", status=0)["differences"], [])
+        self.dlpc("verify", "same.bin", "--manifest", "m.json", "--strict")
+        for told in (self.diff("out.bin", "other.bin"),
+                     self.verdict("other.bin", "--manifest", "m.json")["manifest"]):
+            self.assertEqual([(item["key"], item["a"], item["b"]) for item in told["differences"]],
+                             [("Lot", "A", "a")])
+
     def test_it_finds_the_frames_that_changed(self):
         for out, seeds in (("a.bin", (0, 1, 2, 3, 4, 5)), ("b.bin", (0, 11, 12, 3, 14, 5, 6))):
             for frame, seed in enumerate(seeds):
