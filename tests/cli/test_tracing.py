@@ -217,6 +217,12 @@ class Diff(Tracing):
             self.assertEqual([(item["key"], item["a"], item["b"]) for item in told["differences"]],
                              [("Lot", "A", "a")])
 
+    def test_only_one_of_two_equal_clips_is_renamed_to_a_new_one(self):
+        self.project("two.bin", {"a": "", "b": ""}, "--autoplay", "none")
+        self.project("one.bin", {"c": ""}, "--autoplay", "none")
+        self.assertEqual(self.changes(self.diff("two.bin", "one.bin")["differences"]),
+                         [("clip_renamed", "c"), ("clip_removed", "b")])
+
     def test_it_finds_the_frames_that_changed(self):
         for out, seeds in (("a.bin", (0, 1, 2, 3, 4, 5)), ("b.bin", (0, 11, 12, 3, 14, 5, 6))):
             for frame, seed in enumerate(seeds):
