@@ -48,13 +48,18 @@ static dlpc_status start_plan(builder *self, const dlpc_plan *asked, dlpc_error 
         return dlpc_out_of_memory(error);
     *plan = *asked;
     plan->job = job;
+    plan->clips = calloc(job->clip_count + 1, sizeof *plan->clips);
     plan->observer = &self->strict.observer;
     plan->old = self->base ? self->base : asked->old;
     plan->old_bytes = plan->old ? plan->old->info.file_bytes : 0;
     self->rate.plan = self->allocator.plan = plan;
     self->rate.target = self->target;
     self->allocator.whole_sectors = self->target->can.power_safe;
-    return DLPC_OK;
+    for (uint32_t i = 0; plan->clips && i < job->clip_count; i++)
+        plan->clips[i] = (dlpc_clip_plan){.name = job->clips[i].name,
+                                          .source = job->clips[i].source,
+                                          .settings = &job->clips[i].settings};
+    return plan->clips ? DLPC_OK : dlpc_out_of_memory(error);
 }
 
 static dlpc_status open_outputs(builder *self, const char *layout, dlpc_error *error)
@@ -108,9 +113,10 @@ static dlpc_status encode_to_fit(builder *self, dlpc_fit_result *fit, dlpc_error
     DLPC_TRY(dlpc_rate_encode(&self->rate, error));
     const dlpc_status status = dlpc_fit_clips(&self->rate, &self->allocator, fit, error);
     const dlpc_error late = self->rate.late;
-    if (status != DLPC_NO_FIT || late.status == DLPC_OK || !self->target->relax ||
-        !self->target->relax(self->plan))
+    if (status != DLPC_NO_FIT || late.status == DLPC_OK ||
+        !self->target->may_waive_decoder(self->plan))
         return status;
+    self->plan->waive_decoder = true;
     *fit = (dlpc_fit_result){0};
     DLPC_TRY(dlpc_rate_encode(&self->rate, error));
     if (dlpc_fit_clips(&self->rate, &self->allocator, fit, error) != DLPC_OK) {
@@ -149,8 +155,8 @@ static dlpc_status build(builder *self, const char *layout, dlpc_pack_result *pa
     self->rate.may_shrink = self->job.settings.shrink && raw_bytes > self->job.settings.flash.bytes;
     DLPC_TRY(open_outputs(self, layout, error));
     for (uint32_t i = 0; i < self->job.clip_count; i++)
-        DLPC_TRY(
-            dlpc_plan_light(&self->job.clips[i], &packed->clips[i].colors, plan->observer, error));
+        DLPC_TRY(dlpc_plan_light(&plan->clips[i], self->target->measure, &packed->clips[i].colors,
+                                 plan->observer, error));
     DLPC_TRY(self->target->begin(plan, error));
     DLPC_TRY(dlpc_keep_second_bitstream(plan, error));
     dlpc_list_warn_of_changes(plan);
@@ -195,6 +201,7 @@ dlpc_status dlpc_build(const dlpc_plan *asked, const char *layout, dlpc_pack_res
         dlpc_rate_free(&self.rate);
         if (self.target->end)
             self.target->end(self.plan);
+        free(self.plan->clips);
         dlpc_buffer_free(&self.plan->claims);
         dlpc_buffer_free(&self.plan->pieces);
     }

@@ -63,7 +63,8 @@ static dlpc_status list_kept(dlpc_plan *plan, const dlpc_update_request *request
     return DLPC_OK;
 }
 
-dlpc_status dlpc_list_update(dlpc_plan *plan, const dlpc_update_request *request, dlpc_error *error)
+dlpc_status dlpc_list_update(dlpc_plan *plan, const dlpc_update_request *request, int32_t *autoplay,
+                             dlpc_error *error)
 {
     DLPC_TRY(list_kept(plan, request, error));
     const int32_t replaced = request->clip_name ? find_listed(plan, request->clip_name) : -1;
@@ -75,10 +76,10 @@ dlpc_status dlpc_list_update(dlpc_plan *plan, const dlpc_update_request *request
     else if (request->clip_name)
         plan->listed[plan->listed_count++] = (dlpc_listed_clip){.old = -1, .fresh = 0};
     const int32_t old_autoplay = plan->old->info.autoplay;
-    plan->job->autoplay = request->autoplay ? find_listed(plan, request->autoplay)
-                                            : dlpc_listed_number(plan, old_autoplay);
-    plan->lost_autoplay = !request->autoplay && old_autoplay >= 0 && plan->job->autoplay < 0;
-    if (request->autoplay && plan->job->autoplay < 0 && plan->listed_count &&
+    *autoplay = request->autoplay ? find_listed(plan, request->autoplay)
+                                  : dlpc_listed_number(plan, old_autoplay);
+    plan->lost_autoplay = !request->autoplay && old_autoplay >= 0 && *autoplay < 0;
+    if (request->autoplay && *autoplay < 0 && plan->listed_count &&
         !dlpc_same_word(request->autoplay, "none"))
         return refuse_name(plan, "--autoplay", request->autoplay, error);
     return DLPC_OK;

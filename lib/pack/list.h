@@ -5,8 +5,8 @@
 #include "dlpc/update.h"
 #include "targets/common/plan.h"
 
-/* Lists the clips that an update leaves, and sets its job's power-up clip. */
-dlpc_status dlpc_list_update(dlpc_plan *plan, const dlpc_update_request *request,
+/* Lists the clips that an update leaves, and gives the number of its power-up clip. */
+dlpc_status dlpc_list_update(dlpc_plan *plan, const dlpc_update_request *request, int32_t *autoplay,
                              dlpc_error *error);
 
 /* Fills each listed clip's `then`, and refuses one that names no clip of the new image. */

@@ -77,7 +77,7 @@ dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *requ
                       .reviewer = request->reviewer};
     DLPC_TRY(settle_settings(image, request, &job.settings, error));
     clip.settings = job.settings;
-    DLPC_TRY(dlpc_list_update(&plan, request, error));
+    DLPC_TRY(dlpc_list_update(&plan, request, &job.autoplay, error));
     for (uint32_t i = 0; i < plan.listed_count; i++) {
         result->added |= plan.listed[i].old < 0;
         result->renumbered += plan.listed[i].old > (int32_t)i;

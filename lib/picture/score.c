@@ -95,9 +95,9 @@ static dlpc_status allocate_ideals(dlpc_scorer *self, dlpc_error *error)
     return DLPC_OK;
 }
 
-dlpc_status dlpc_scorer_create(dlpc_scorer **scorer, const dlpc_settings *settings,
-                               const double *from_srgb, dlpc_error *error)
+dlpc_status dlpc_scorer_create(dlpc_scorer **scorer, const dlpc_clip_plan *clip, dlpc_error *error)
 {
+    const dlpc_settings *settings = clip->settings;
     dlpc_scorer *self = *scorer = dlpc_aligned_calloc(1, sizeof *self);
     if (!self)
         return dlpc_out_of_memory(error);
@@ -110,7 +110,7 @@ dlpc_status dlpc_scorer_create(dlpc_scorer **scorer, const dlpc_settings *settin
     open_eye(self, &self->close, DLPC_FILTER_CLOSE_EYE);
     dlpc_status status = allocate_ideals(self, error);
     if (status == DLPC_OK)
-        status = dlpc_sampler_create(&self->sampler, settings, DLPC_FILTER_EYE, from_srgb, error);
+        status = dlpc_sampler_create(&self->sampler, clip, DLPC_FILTER_EYE, error);
     if (status == DLPC_OK)
         dlpc_sampler_add_filter(self->sampler, DLPC_FILTER_CLOSE_EYE);
     else

@@ -4,10 +4,10 @@
 #ifndef DLPC_PICTURE_SCORE_H
 #define DLPC_PICTURE_SCORE_H
 
+#include "base/clip_plan.h"
 #include "base/frame.h"
 #include "base/light.h"
 #include "dlpc/error.h"
-#include "dlpc/settings.h"
 
 enum {
     DLPC_SCORE_EVERY = 5 /* output frames */
@@ -33,9 +33,8 @@ typedef struct dlpc_tally {
 /* One scorer serves one thread. */
 typedef struct dlpc_scorer dlpc_scorer;
 
-/* `from_srgb` is as for the sampler. `settings` must outlive the scorer. */
-dlpc_status dlpc_scorer_create(dlpc_scorer **scorer, const dlpc_settings *settings,
-                               const double *from_srgb, dlpc_error *error);
+/* `clip` must outlive the scorer. */
+dlpc_status dlpc_scorer_create(dlpc_scorer **scorer, const dlpc_clip_plan *clip, dlpc_error *error);
 void dlpc_scorer_destroy(dlpc_scorer **scorer);
 
 /* How many of these `repeats` output frames are scored. */

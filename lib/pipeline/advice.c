@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "dlpc/look.h"
-#include "picture/kernels/steps.h"
 #include "picture/resample/placement.h"
 
 #include <math.h>
@@ -25,12 +24,12 @@ enum {
 /* The dither's lowest threshold: less than this share of a level turns no mirror on. */
 #define LEAST_LIT_LEVEL (1.0F / 128)
 
-static bool lights_a_mirror(const dlpc_light *light, const dlpc_settings *settings)
+static bool lights_a_mirror(const dlpc_light *light, const dlpc_clip_plan *clip)
 {
-    const float least_level = settings->dither == DLPC_DITHER_NONE ? 0.5F : LEAST_LIT_LEVEL;
+    const float least_level = clip->settings->dither == DLPC_DITHER_NONE ? 0.5F : LEAST_LIT_LEVEL;
     const size_t count = dlpc_mirror_count(&light->array);
     for (uint32_t i = 0; i < light->positions * light->channels; i++) {
-        const uint32_t bits = dlpc_channel_bits(settings)[i % light->channels];
+        const uint32_t bits = dlpc_clip_bits(clip)[i % light->channels];
         const float least = least_level / (float)((1U << bits) - 1);
         for (size_t at = i * count; at < (i + 1) * count; at++)
             if (light->values[at] >= least)
@@ -40,25 +39,26 @@ static bool lights_a_mirror(const dlpc_light *light, const dlpc_settings *settin
 }
 
 /* Counts a sample of the mirrors by the source code of their brightest colour. */
-static void count_dark_codes(const dlpc_light *light, const dlpc_settings *settings,
+static void count_dark_codes(const dlpc_light *light, const dlpc_clip_plan *clip,
                              uint32_t counts[COUNTED_CODES])
 {
-    const double gain = fmax(settings->picture.brightness, 1) / 100;
-    const double darker_than = gain * pow((COUNTED_CODES - 1) / 255.0, settings->picture.gamma);
+    const double gain = fmax(clip->settings->picture.brightness, 1) / 100;
+    const double darker_than =
+        gain * pow((COUNTED_CODES - 1) / 255.0, clip->settings->picture.gamma);
     const size_t count = dlpc_mirror_count(&light->array);
     for (uint64_t i = 0; count && i < MIRRORS_SAMPLED; i++) {
         /* A large prime stride scatters the samples over the array. */
         const size_t at = (size_t)(i * 2654435761U % count);
         float brightest = 0;
-        for (uint32_t led = 0; led < dlpc_led_count(settings); led++) {
+        for (uint32_t led = 0; led < dlpc_led_count(clip->settings); led++) {
             float sum = 0;
             for (uint32_t channel = 0; channel < light->channels; channel++)
                 sum += dlpc_light_channel(light, 0, channel)[at] *
-                       dlpc_channel_share(settings, channel, led);
+                       dlpc_channel_share(clip, channel, led);
             brightest = sum > brightest ? sum : brightest;
         }
         if (brightest > 0 && brightest < darker_than)
-            counts[lround(255 * pow(brightest / gain, 1 / settings->picture.gamma))]++;
+            counts[lround(255 * pow(brightest / gain, 1 / clip->settings->picture.gamma))]++;
     }
 }
 
@@ -72,10 +72,10 @@ static uint32_t sum_of(const uint32_t *counts, uint32_t first, uint32_t last)
 
 /* The code that covers a near-black background, or 0 when less than a third of the picture is one.
  */
-static uint32_t background_code(const dlpc_light *light, const dlpc_settings *settings)
+static uint32_t background_code(const dlpc_light *light, const dlpc_clip_plan *clip)
 {
     uint32_t counts[COUNTED_CODES] = {0};
-    count_dark_codes(light, settings, counts);
+    count_dark_codes(light, clip, counts);
     for (uint32_t code = 1; code <= DLPC_NEAR_BLACK_CODE; code++) {
         const uint32_t covered = sum_of(counts, 1, code);
         const uint32_t far_below = code > NOISE_CODES ? sum_of(counts, 1, code - NOISE_CODES) : 0;
@@ -87,14 +87,14 @@ static uint32_t background_code(const dlpc_light *light, const dlpc_settings *se
 }
 
 void dlpc_advice_observe(dlpc_advice *advice, const dlpc_frame *frame, const dlpc_light *light,
-                         const dlpc_settings *settings)
+                         const dlpc_clip_plan *clip)
 {
-    advice->lit = advice->lit || lights_a_mirror(light, settings);
-    advice->backgrounds[background_code(light, settings)]++;
+    advice->lit = advice->lit || lights_a_mirror(light, clip);
+    advice->backgrounds[background_code(light, clip)]++;
     advice->pictures++;
     dlpc_placement placement;
     dlpc_error unused;
-    if (dlpc_place(&placement, frame, settings, &unused) != DLPC_OK)
+    if (dlpc_place(&placement, frame, clip->settings, &unused) != DLPC_OK)
         return;
     const double enlargement = sqrt(fabs(placement.along_row.step * placement.along_column.step));
     if (!advice->width || enlargement < advice->least_enlargement) {
@@ -120,20 +120,21 @@ static uint32_t steady_background_code(const dlpc_advice *advice)
     return (uint64_t)most * 4 >= (uint64_t)advice->pictures * 3 ? best : 0;
 }
 
-static const char *why_nothing_lights(const dlpc_settings *settings)
+static const char *why_nothing_lights(const dlpc_clip_plan *clip)
 {
-    if (settings->palette.mode == DLPC_PALETTE_NAMED && settings->plan.palette.count)
+    if (clip->settings->palette.mode == DLPC_PALETTE_NAMED && clip->light.palette.count)
         return "its palette has nothing in common with its colours, so name those, or use "
                "--palette auto";
-    if (settings->picture.black_level > 0)
+    if (clip->settings->picture.black_level > 0)
         return "--black-level may have cut all of it, so try a lower one";
     return "a black logo on transparency is the usual cause: a projector adds only light, so "
            "export the logo in white or a colour, or give a --background";
 }
 
-void dlpc_advice_give(const dlpc_advice *advice, const dlpc_job_clip *clip, dlpc_observer *observer)
+void dlpc_advice_give(const dlpc_advice *advice, const dlpc_clip_plan *clip,
+                      dlpc_observer *observer)
 {
-    const dlpc_part *part = &clip->settings.part;
+    const dlpc_part *part = &clip->settings->part;
     if (advice->least_enlargement > MUCH_SMALLER)
         dlpc_warn(
             observer,
@@ -143,7 +144,7 @@ void dlpc_advice_give(const dlpc_advice *advice, const dlpc_job_clip *clip, dlpc
     const uint32_t code = steady_background_code(advice);
     if (!advice->lit)
         dlpc_warn(observer, "%s: nothing lights, since every frame is black; %s", clip->source,
-                  why_nothing_lights(&clip->settings));
+                  why_nothing_lights(clip));
     else if (code)
         dlpc_warn(
             observer,
@@ -152,9 +153,9 @@ void dlpc_advice_give(const dlpc_advice *advice, const dlpc_job_clip *clip, dlpc
             clip->source, code + 1);
 }
 
-void dlpc_warn_of_dither(const dlpc_job_clip *clip, double quality, dlpc_observer *observer)
+void dlpc_warn_of_dither(const dlpc_clip_plan *clip, double quality, dlpc_observer *observer)
 {
-    const dlpc_look look = dlpc_look_of(&clip->settings, quality);
+    const dlpc_look look = dlpc_look_of(clip->settings, quality);
     if (look.coarse)
         dlpc_warn(observer,
                   "%s: at quality %.0f it will look %s; check a preview, and if that will not do, "

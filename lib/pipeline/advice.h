@@ -2,10 +2,10 @@
 #ifndef DLPC_PIPELINE_ADVICE_H
 #define DLPC_PIPELINE_ADVICE_H
 
+#include "base/clip_plan.h"
 #include "base/frame.h"
 #include "base/light.h"
 #include "dlpc/error.h"
-#include "dlpc/job.h"
 
 enum {
     DLPC_NEAR_BLACK_CODE = 24
@@ -23,11 +23,11 @@ typedef struct dlpc_advice {
 } dlpc_advice;
 
 void dlpc_advice_observe(dlpc_advice *advice, const dlpc_frame *frame, const dlpc_light *light,
-                         const dlpc_settings *settings);
-void dlpc_advice_give(const dlpc_advice *advice, const dlpc_job_clip *clip,
+                         const dlpc_clip_plan *clip);
+void dlpc_advice_give(const dlpc_advice *advice, const dlpc_clip_plan *clip,
                       dlpc_observer *observer);
 
 /* Warns if the clip will look coarse at the quality that it was packed at. */
-void dlpc_warn_of_dither(const dlpc_job_clip *clip, double quality, dlpc_observer *observer);
+void dlpc_warn_of_dither(const dlpc_clip_plan *clip, double quality, dlpc_observer *observer);
 
 #endif

@@ -77,16 +77,6 @@ static void keep(dlpc_frame *frame)
     (void)frame;
 }
 
-bool dlpc_light_cache_skips(dlpc_light_cache *cache, dlpc_work *work)
-{
-    if (!cache || cache->next_pass == DLPC_ALL_PICTURES)
-        return false;
-    if (cache->next_pass == DLPC_SCORED_PICTURES)
-        return !dlpc_scored_frames(work->first_frame, work->repeats);
-    work->leads_in = ++cache->seen % DLPC_PAIR_EVERY == DLPC_PAIR_EVERY - 1;
-    return !work->leads_in && cache->seen % DLPC_PAIR_EVERY;
-}
-
 void dlpc_light_cache_add(dlpc_light_cache *cache, dlpc_work *work)
 {
     if (cache && !cache->source_read)
@@ -255,8 +245,6 @@ void dlpc_light_cache_end_pass(dlpc_light_cache *cache, bool complete)
     }
     cache->last = NULL;
     cache->source_read = true;
-    cache->next_pass = DLPC_ALL_PICTURES;
-    cache->seen = 0;
     if (!cache->ready && (cache->failed || !complete))
         dlpc_light_cache_drop(cache);
     cache->ready = cache->file != NULL;

@@ -4,28 +4,10 @@
 #ifndef DLPC_PIPELINE_LIGHT_CACHE_H
 #define DLPC_PIPELINE_LIGHT_CACHE_H
 
-#include "dlpc/output.h"
 #include "picture/resample/sampler.h"
-#include "picture/score.h"
 #include "pipeline/pipeline.h"
-#include "source/source.h"
 
 #include <stdatomic.h>
-
-/* Which pictures a pass takes, from the cache or the source. */
-typedef enum dlpc_sampling {
-    DLPC_ALL_PICTURES,
-    DLPC_SCORED_PICTURES,
-    /* The last two of every DLPC_PAIR_EVERY. The first only leads in, since a picture's size
-     * depends on the one before it. */
-    DLPC_PICTURE_PAIRS,
-} dlpc_sampling;
-
-enum {
-    /* It shares no factor with the usual distances between a source's key frames, which have more
-     * detail than the others. */
-    DLPC_PAIR_EVERY = 11
-};
 
 /* Start from {0}, which caches nothing. */
 struct dlpc_light_cache {
@@ -34,12 +16,9 @@ struct dlpc_light_cache {
     _Atomic uint64_t bytes;
     atomic_bool failed;
     uint32_t frames;
-    uint32_t pictures;       /* known after the first pass, even if nothing is cached */
-    dlpc_sampling next_pass; /* the pass that fills the cache must take all */
-    uint32_t seen;           /* pictures in this pass, taken or not */
-    bool ready;              /* passes read the cache, and not the source */
-    bool source_read;        /* by an earlier pass, which gave the source's warnings */
-    dlpc_source **opened;    /* NULL, or where the first pass takes its source from */
+    uint32_t pictures; /* known after the first pass, even if nothing is cached */
+    bool ready;        /* passes read the cache, and not the source */
+    bool source_read;  /* by an earlier pass, which gave the source's warnings */
     dlpc_cached_picture *first;
     dlpc_cached_picture *last;           /* that was added or given in this pass */
     dlpc_light lights[DLPC_MAX_THREADS]; /* each worker's, in this pass */
@@ -57,8 +36,7 @@ void dlpc_light_cache_drop(dlpc_light_cache *cache);
 dlpc_status dlpc_light_cache_aim(dlpc_light_cache *cache, dlpc_scorer *scorer,
                                  const dlpc_work *work, dlpc_error *error);
 
-/* The rest is for the pipeline, which calls the first three for one picture at a time, in order. */
-bool dlpc_light_cache_skips(dlpc_light_cache *cache, dlpc_work *work);
+/* The rest is for the pipeline, which calls the first two for one picture at a time, in order. */
 void dlpc_light_cache_add(dlpc_light_cache *cache, dlpc_work *work);
 
 /* From a cache that is ready. The frame has no pixels, and is NULL after the last. */

@@ -5,7 +5,6 @@
 #include "picture/kernels/kernels.h"
 #include "picture/score.h"
 #include "pipeline/pipeline.h"
-#include "sequence/leds.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,22 +14,22 @@
 #define ROUNDER 8388608.0F
 
 /* One worker's buffers and results. */
-typedef struct bench {
+typedef struct worker {
     dlpc_scorer *scorer;
     dlpc_light shown;
     uint8_t *planes;
     dlpc_errors errors[DLPC_MAX_MEASURED];
     dlpc_errors baseline_errors;
     uint64_t stock_bytes;
-} bench;
+} worker;
 
 struct dlpc_meter {
     dlpc_stages stages;
-    const dlpc_settings *settings;
+    const dlpc_pass *pass;
     uint32_t count;
     const double *qualities;
     dlpc_quantiser *quantisers[DLPC_MAX_MEASURED];
-    bench benches[DLPC_MAX_THREADS];
+    worker workers[DLPC_MAX_THREADS];
     dlpc_tally tallies[DLPC_MAX_MEASURED];
     dlpc_tally baseline_tally;
     uint64_t stock_bytes;
@@ -50,12 +49,11 @@ static dlpc_status quantise(dlpc_stages *stages, const dlpc_work *work, dlpc_err
 /* The baseline has a channel for each LED, whatever the clip's palette. */
 static uint32_t baseline_planes(const dlpc_settings *settings)
 {
-    const uint32_t *bits = settings->bits;
-    return dlpc_positions(settings) * (settings->mono ? bits[0] : bits[0] + bits[1] + bits[2]);
+    return dlpc_clip_planes(&(dlpc_clip_plan){.settings = settings});
 }
 
-/* The baseline: plain rounding. Fills the bench's light and planes. */
-static void round_plainly(const dlpc_settings *settings, const dlpc_light *light, bench *own)
+/* The baseline: plain rounding. Fills the worker's light and planes. */
+static void round_plainly(const dlpc_settings *settings, const dlpc_light *light, worker *own)
 {
     const dlpc_array *array = &light->array;
     uint8_t *planes = own->planes;
@@ -81,22 +79,23 @@ static void round_plainly(const dlpc_settings *settings, const dlpc_light *light
 static dlpc_status compare(dlpc_stages *stages, const dlpc_work *work, dlpc_error *error)
 {
     dlpc_meter *self = (dlpc_meter *)stages;
-    bench *own = &self->benches[work->worker];
+    worker *own = &self->workers[work->worker];
     const bool scored = dlpc_scored_frames(work->first_frame, work->repeats) > 0;
     if (scored)
-        DLPC_TRY(dlpc_light_cache_aim(stages->cache, own->scorer, work, error));
+        DLPC_TRY(dlpc_light_cache_aim(self->pass->cache, own->scorer, work, error));
     for (uint32_t i = 0; scored && i < self->count; i++) {
         dlpc_quantiser_shown(self->quantisers[i], work->index, &own->shown);
         own->errors[i] = dlpc_scorer_errors(own->scorer, &own->shown);
     }
     if (!work->plain)
         return DLPC_OK;
+    const dlpc_settings *settings = self->pass->clip->settings;
     const dlpc_light *light = work->plain;
-    round_plainly(self->settings, light, own);
+    round_plainly(settings, light, own);
     if (scored)
         own->baseline_errors = dlpc_scorer_errors(own->scorer, &own->shown);
     own->stock_bytes = 0;
-    for (uint32_t i = 0; i < baseline_planes(self->settings); i++)
+    for (uint32_t i = 0; i < baseline_planes(settings); i++)
         own->stock_bytes +=
             dlpc_stock_plane_size(&light->array, own->planes + i * dlpc_plane_bytes(&light->array));
     return DLPC_OK;
@@ -113,7 +112,7 @@ void dlpc_meter_add(dlpc_meter *meter, const dlpc_work *work)
     dlpc_meter *self = meter;
     if (!self)
         return;
-    const bench *own = &self->benches[work->worker];
+    const worker *own = &self->workers[work->worker];
     const uint32_t scored = dlpc_scored_frames(work->first_frame, work->repeats);
     for (uint32_t i = 0; i < self->count; i++)
         dlpc_tally_add(&self->tallies[i], own->errors[i], scored);
@@ -130,42 +129,37 @@ static dlpc_status add_up(dlpc_stages *stages, const dlpc_work *work, dlpc_error
 
 static dlpc_status set_up(dlpc_meter *self, dlpc_error *error)
 {
-    const dlpc_settings *settings = self->settings;
+    const dlpc_settings *settings = self->pass->clip->settings;
     const dlpc_array *array = &settings->part.array;
-    dlpc_led_plan leds = {0};
-    if (!settings->mono)
-        DLPC_TRY(dlpc_led_plan_solve(&settings->leds, &leds, error));
-    const double *from_srgb = leds.mapped ? *leds.from_srgb : NULL;
     for (uint32_t i = 0; i < dlpc_pipeline_workers(settings); i++) {
-        bench *own = &self->benches[i];
+        worker *own = &self->workers[i];
         own->shown = (dlpc_light){*array, dlpc_led_count(settings), dlpc_positions(settings), NULL};
         own->shown.values = calloc(dlpc_mirror_count(array) * own->shown.channels,
                                    own->shown.positions * sizeof(float));
         own->planes = calloc(baseline_planes(settings), dlpc_plane_bytes(array));
         if (!own->shown.values || !own->planes)
             return dlpc_out_of_memory(error);
-        DLPC_TRY(dlpc_scorer_create(&own->scorer, settings, from_srgb, error));
+        DLPC_TRY(dlpc_scorer_create(&own->scorer, self->pass->clip, error));
     }
     return DLPC_OK;
 }
 
-static void free_benches(dlpc_meter *self)
+static void free_workers(dlpc_meter *self)
 {
     for (uint32_t i = 0; i < DLPC_MAX_THREADS; i++) {
-        dlpc_scorer_destroy(&self->benches[i].scorer);
-        free(self->benches[i].shown.values);
-        free(self->benches[i].planes);
+        dlpc_scorer_destroy(&self->workers[i].scorer);
+        free(self->workers[i].shown.values);
+        free(self->workers[i].planes);
     }
 }
 
-dlpc_status dlpc_meter_create(dlpc_meter **meter, const dlpc_settings *settings,
-                              dlpc_quantiser *quantiser, dlpc_light_cache *cache, dlpc_error *error)
+dlpc_status dlpc_meter_create(dlpc_meter **meter, const dlpc_pass *pass, dlpc_quantiser *quantiser,
+                              dlpc_error *error)
 {
     dlpc_meter *self = *meter = calloc(1, sizeof *self);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->stages.cache = cache;
-    self->settings = settings;
+    self->pass = pass;
     self->quantisers[self->count++] = quantiser;
     return set_up(self, error);
 }
@@ -173,44 +167,37 @@ dlpc_status dlpc_meter_create(dlpc_meter **meter, const dlpc_settings *settings,
 void dlpc_meter_destroy(dlpc_meter **meter)
 {
     if (*meter)
-        free_benches(*meter);
+        free_workers(*meter);
     free(*meter);
     *meter = NULL;
 }
 
-dlpc_scores dlpc_meter_scores(const dlpc_meter *meter)
+void dlpc_meter_read(const dlpc_meter *meter, dlpc_scores *scores)
 {
-    return dlpc_tally_scores(&meter->tallies[0]);
+    for (uint32_t i = 0; i < meter->count; i++)
+        scores[i] = dlpc_tally_scores(&meter->tallies[i]);
+    if (meter->pass->baseline)
+        *meter->pass->baseline =
+            (dlpc_baseline){dlpc_tally_scores(&meter->baseline_tally), meter->stock_bytes};
 }
 
-dlpc_baseline dlpc_meter_baseline(const dlpc_meter *meter)
+dlpc_status dlpc_measure(const dlpc_pass *pass, const dlpc_level_costs *costs,
+                         const double *qualities, uint32_t count, dlpc_scores *scores,
+                         dlpc_error *error)
 {
-    return (dlpc_baseline){dlpc_tally_scores(&meter->baseline_tally), meter->stock_bytes};
-}
-
-dlpc_status dlpc_measure_cached(const dlpc_job_clip *clip, dlpc_light_cache *cache,
-                                const double *qualities, uint32_t count, dlpc_scores *scores,
-                                dlpc_baseline *baseline, const char *task, dlpc_observer *observer,
-                                dlpc_error *error)
-{
-    const dlpc_settings *settings = &clip->settings;
-    dlpc_meter self = {
-        .stages = {quantise, compare, add_up, .baseline = baseline != NULL, .cache = cache},
-        .settings = settings,
-        .count = count,
-        .qualities = qualities};
+    dlpc_meter self = {.stages = {quantise, compare, add_up, .baseline = pass->baseline != NULL},
+                       .pass = pass,
+                       .count = count,
+                       .qualities = qualities};
     dlpc_status status = set_up(&self, error);
     for (uint32_t i = 0; status == DLPC_OK && i < count; i++)
-        status = dlpc_quantiser_create(&self.quantisers[i], settings,
-                                       dlpc_pipeline_workers(settings), error);
+        status = dlpc_quantiser_create(&self.quantisers[i], pass->clip, costs,
+                                       dlpc_pipeline_workers(pass->clip->settings), error);
     if (status == DLPC_OK)
-        status = dlpc_pipeline_run(clip, &self.stages, task, false, observer, error);
-    free_benches(&self);
-    for (uint32_t i = 0; i < count; i++) {
+        status = dlpc_pipeline_run(pass, &self.stages, error);
+    dlpc_meter_read(&self, scores);
+    free_workers(&self);
+    for (uint32_t i = 0; i < count; i++)
         dlpc_quantiser_destroy(&self.quantisers[i]);
-        scores[i] = dlpc_tally_scores(&self.tallies[i]);
-    }
-    if (baseline)
-        *baseline = dlpc_meter_baseline(&self);
     return status;
 }

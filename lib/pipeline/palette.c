@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "picture/palette/fit.h"
-#include "pipeline/measure.h"
 #include "pipeline/palette_channels.h"
 #include "pipeline/pipeline.h"
 #include "sequence/leds.h"
@@ -32,34 +31,33 @@ static dlpc_status count_colors(dlpc_stages *stages, const dlpc_work *work, dlpc
 }
 
 /* Sharpening overshoots under some LEDs only, and so makes colours that the source has not. */
-static dlpc_status count_clip(const dlpc_job_clip *clip, dlpc_histogram *histogram,
+static dlpc_status count_clip(const dlpc_clip_plan *clip, dlpc_histogram *histogram,
                               dlpc_observer *observer, dlpc_error *error)
 {
     color_counter self = {{.write_in_order = count_colors, .filter = DLPC_FILTER_AREA}, histogram};
-    char task[DLPC_MAX_NAME_BYTES + 32];
-    snprintf(task, sizeof task, "%s: finding its colours", clip->name);
-    return dlpc_pipeline_run(clip, &self.stages, task, false, observer, error);
+    dlpc_pass pass = {.clip = clip, .observer = observer};
+    snprintf(pass.task, sizeof pass.task, "%s: finding its colours", clip->name);
+    return dlpc_pipeline_run(&pass, &self.stages, error);
 }
 
-static dlpc_status plan_named(dlpc_job_clip *clip, dlpc_swatches swatches, dlpc_observer *observer,
+static dlpc_status plan_named(dlpc_clip_plan *clip, dlpc_swatches swatches, dlpc_observer *observer,
                               dlpc_error *error)
 {
-    dlpc_settings *settings = &clip->settings;
-    const dlpc_colors palette = dlpc_named_colors(settings);
+    const dlpc_colors palette = dlpc_named_colors(clip);
     if (!palette.count)
         return dlpc_fail(error, DLPC_BAD_USAGE,
                          "%s: its palette gives no light; name a colour that is brighter than "
                          "black and --black-level",
                          clip->source);
-    const dlpc_planned rgb = dlpc_plan_channels(settings, swatches, &(dlpc_colors){0});
+    const dlpc_planned rgb = dlpc_plan_channels(clip, swatches, &(dlpc_colors){0});
     /* A black clip is given no palette, so that the palette is not blamed for it later. */
     const dlpc_planned planned =
-        swatches.count ? dlpc_plan_channels(settings, swatches, &palette) : rgb;
-    settings->plan = planned.plan;
+        swatches.count ? dlpc_plan_channels(clip, swatches, &palette) : rgb;
+    clip->light = planned.plan;
     const dlpc_misfit misfit = dlpc_misfit_of(swatches, &palette, &planned.plan.channels);
-    if (dlpc_is_visible_area(settings, misfit.mirrors)) {
+    if (dlpc_is_visible_area(clip, misfit.mirrors)) {
         uint8_t codes[3];
-        dlpc_find_codes(settings, misfit.worst, codes);
+        dlpc_find_codes(clip, misfit.worst, codes);
         dlpc_warn(observer,
                   "%s: some of its colours, such as #%02X%02X%02X, are outside the palette and "
                   "will show as the nearest one; add them, or use --palette auto",
@@ -73,19 +71,18 @@ static dlpc_status plan_named(dlpc_job_clip *clip, dlpc_swatches swatches, dlpc_
     return DLPC_OK;
 }
 
-static dlpc_status score_plan(const dlpc_job_clip *clip, const dlpc_light_plan *plan,
-                              dlpc_scores *scores, dlpc_observer *observer, dlpc_error *error)
+static dlpc_status score_plan(const dlpc_clip_plan *clip, dlpc_measurer *measure,
+                              const dlpc_light_plan *plan, dlpc_scores *scores,
+                              dlpc_observer *observer, dlpc_error *error)
 {
-    dlpc_job_clip trial = *clip;
-    trial.settings.plan = *plan;
-    const double quality = clip->settings.quality;
-    char task[DLPC_MAX_NAME_BYTES + 32];
-    snprintf(task, sizeof task, "%s: trying %s", clip->name,
+    const dlpc_clip_plan trial = {clip->name, clip->source, clip->settings, *plan};
+    dlpc_pass pass = {.clip = &trial, .observer = observer};
+    snprintf(pass.task, sizeof pass.task, "%s: trying %s", clip->name,
              plan->palette.count ? "a palette" : "rgb");
-    return dlpc_measure_qualities(&trial, &quality, 1, scores, NULL, task, observer, error);
+    return measure(&pass, &clip->settings->quality, 1, scores, error);
 }
 
-/* A minimum score does not excuse a larger loss: the score is a mean, so the error that it allows
+/* A minimum score does not allow a larger loss: the score is a mean, so the error that it allows
  * would go into a shift of hue, which is easier to see than dither. */
 static bool is_good_enough(const dlpc_settings *settings, dlpc_scores rgb, dlpc_scores palette)
 {
@@ -94,51 +91,53 @@ static bool is_good_enough(const dlpc_settings *settings, dlpc_scores rgb, dlpc_
            palette.score_db >= settings->min_score_db;
 }
 
-static dlpc_status plan_auto(dlpc_job_clip *clip, dlpc_swatches swatches, dlpc_observer *observer,
-                             dlpc_error *error)
+static dlpc_status plan_auto(dlpc_clip_plan *clip, dlpc_measurer *measure, dlpc_swatches swatches,
+                             dlpc_observer *observer, dlpc_error *error)
 {
-    const dlpc_settings *settings = &clip->settings;
-    const dlpc_planned rgb = dlpc_plan_channels(settings, swatches, &(dlpc_colors){0});
+    const dlpc_settings *settings = clip->settings;
+    const dlpc_planned rgb = dlpc_plan_channels(clip, swatches, &(dlpc_colors){0});
     dlpc_light_plan best = rgb.plan;
     double best_saving = 1;
     dlpc_scores rgb_scores = {0};
     for (uint32_t count = 1; count <= 2; count++) {
         dlpc_planned planned;
-        if (!dlpc_plan_own_colors(settings, swatches, count, HOPELESS_ERROR, &rgb, &planned))
+        if (!dlpc_plan_own_colors(clip, swatches, count, HOPELESS_ERROR, &rgb, &planned))
             continue;
-        const double saving = dlpc_palette_saving(settings, swatches, &planned.plan.channels);
+        const double saving = dlpc_palette_saving(clip, swatches, &planned.plan.channels);
         if (saving < best_saving)
             continue;
         if (rgb_scores.score_db == 0)
-            DLPC_TRY(score_plan(clip, &rgb.plan, &rgb_scores, observer, error));
+            DLPC_TRY(score_plan(clip, measure, &rgb.plan, &rgb_scores, observer, error));
         dlpc_scores scores;
-        DLPC_TRY(score_plan(clip, &planned.plan, &scores, observer, error));
+        DLPC_TRY(score_plan(clip, measure, &planned.plan, &scores, observer, error));
         if (is_good_enough(settings, rgb_scores, scores)) {
             best_saving = saving;
             best = planned.plan;
         }
     }
-    clip->settings.plan = best;
+    clip->light = best;
     return DLPC_OK;
 }
 
-static dlpc_status plan_from_histogram(dlpc_job_clip *clip, dlpc_histogram *histogram,
-                                       dlpc_observer *observer, dlpc_error *error)
+static dlpc_status plan_from_histogram(dlpc_clip_plan *clip, dlpc_measurer *measure,
+                                       dlpc_histogram *histogram, dlpc_observer *observer,
+                                       dlpc_error *error)
 {
-    dlpc_settings *settings = &clip->settings;
+    const dlpc_settings *settings = clip->settings;
     DLPC_TRY(count_clip(clip, histogram, observer, error));
     const dlpc_swatches swatches = dlpc_histogram_finish(histogram);
     if (settings->palette.mode == DLPC_PALETTE_NAMED)
         return plan_named(clip, swatches, observer, error);
     if (settings->palette.mode == DLPC_PALETTE_AUTO && !settings->mono)
-        return plan_auto(clip, swatches, observer, error);
-    settings->plan = dlpc_plan_channels(settings, swatches, &(dlpc_colors){0}).plan;
+        return plan_auto(clip, measure, swatches, observer, error);
+    clip->light = dlpc_plan_channels(clip, swatches, &(dlpc_colors){0}).plan;
     return DLPC_OK;
 }
 
-static void report_palette(const dlpc_settings *settings, dlpc_color_result *result)
+static void report_palette(const dlpc_clip_plan *clip, dlpc_color_result *result)
 {
-    const dlpc_colors *found = &settings->plan.palette;
+    const dlpc_settings *settings = clip->settings;
+    const dlpc_colors *found = &clip->light.palette;
     if (settings->palette.mode == DLPC_PALETTE_NAMED) {
         result->palette_count = settings->palette.count;
         memcpy(result->palette, settings->palette.colors, sizeof result->palette);
@@ -146,23 +145,22 @@ static void report_palette(const dlpc_settings *settings, dlpc_color_result *res
     }
     result->palette_count = found->count;
     for (uint32_t i = 0; i < found->count; i++)
-        dlpc_find_codes(settings, dlpc_triple_of(found->at[i]), result->palette[i]);
+        dlpc_find_codes(clip, dlpc_triple_of(found->at[i]), result->palette[i]);
 }
 
-dlpc_status dlpc_plan_light(dlpc_job_clip *clip, dlpc_color_result *result, dlpc_observer *observer,
-                            dlpc_error *error)
+dlpc_status dlpc_plan_light(dlpc_clip_plan *clip, dlpc_measurer *measure, dlpc_color_result *result,
+                            dlpc_observer *observer, dlpc_error *error)
 {
-    dlpc_settings *settings = &clip->settings;
+    const dlpc_settings *settings = clip->settings;
     *result = (dlpc_color_result){0};
-    settings->plan = (dlpc_light_plan){0};
-    DLPC_TRY(dlpc_plan_leds(settings, error));
+    DLPC_TRY(dlpc_plan_leds(clip, error));
     if (!settings->boost && settings->palette.mode == DLPC_PALETTE_RGB)
         return DLPC_OK;
     dlpc_histogram *histogram = NULL;
     DLPC_TRY(dlpc_histogram_create(&histogram, error));
-    const dlpc_status status = plan_from_histogram(clip, histogram, observer, error);
+    const dlpc_status status = plan_from_histogram(clip, measure, histogram, observer, error);
     dlpc_histogram_destroy(&histogram);
     if (status == DLPC_OK)
-        report_palette(settings, result);
+        report_palette(clip, result);
     return status;
 }

@@ -2,13 +2,12 @@
 #ifndef DLPC_PIPELINE_PALETTE_H
 #define DLPC_PIPELINE_PALETTE_H
 
-#include "dlpc/error.h"
-#include "dlpc/job.h"
+#include "pipeline/pass.h"
 
-/* Fills clip->settings.plan and the result's palette. Call it once, before any pass over the clip
+/* Fills the clip's `light` and the result's palette. Call it once, before any pass over the clip
  * and before its sequence is compiled. With a palette or boost it reads the source, and may warn.
- */
-dlpc_status dlpc_plan_light(dlpc_job_clip *clip, dlpc_color_result *result, dlpc_observer *observer,
-                            dlpc_error *error);
+ * `measure` judges the palettes that `auto` tries. */
+dlpc_status dlpc_plan_light(dlpc_clip_plan *clip, dlpc_measurer *measure, dlpc_color_result *result,
+                            dlpc_observer *observer, dlpc_error *error);
 
 #endif

@@ -15,45 +15,47 @@ enum {
 #define ERROR_FOR_AUTO 5e-6
 #define ERROR_FOR_NAME 6e-5
 
-void dlpc_palette_advice_observe(dlpc_histogram *histogram, const dlpc_settings *settings,
+void dlpc_palette_advice_observe(dlpc_histogram *histogram, const dlpc_clip_plan *clip,
                                  const dlpc_light *light, uint32_t index, uint32_t frames)
 {
-    dlpc_histogram_add(histogram, light, &settings->plan.channels, frames,
+    dlpc_histogram_add(histogram, light, &clip->light.channels, frames,
                        index ? STRIDE : FIRST_STRIDE);
 }
 
-static double gain_of_boost(const dlpc_settings *settings, dlpc_swatches swatches)
+static double gain_of_boost(const dlpc_clip_plan *clip, dlpc_swatches swatches)
 {
-    dlpc_settings boosted = *settings;
-    boosted.boost = true;
-    const dlpc_colors *palette = &settings->plan.palette;
-    const double before = dlpc_plan_channels(settings, swatches, palette).light_gain;
+    dlpc_settings with_boost = *clip->settings;
+    with_boost.boost = true;
+    const dlpc_clip_plan boosted = {.settings = &with_boost, .light = clip->light};
+    const dlpc_colors *palette = &clip->light.palette;
+    const double before = dlpc_plan_channels(clip, swatches, palette).light_gain;
     return before > 0 ? dlpc_plan_channels(&boosted, swatches, palette).light_gain / before : 0;
 }
 
-static void suggest_palette(const dlpc_settings *settings, dlpc_swatches swatches,
+static void suggest_palette(const dlpc_clip_plan *clip, dlpc_swatches swatches,
                             dlpc_color_result *result)
 {
-    const dlpc_planned rgb = dlpc_plan_channels(settings, swatches, &settings->plan.palette);
+    const dlpc_planned rgb = dlpc_plan_channels(clip, swatches, &clip->light.palette);
     dlpc_planned planned;
-    const bool one = dlpc_plan_own_colors(settings, swatches, 1, ERROR_FOR_NAME, &rgb, &planned);
-    if (!one && !dlpc_plan_own_colors(settings, swatches, 2, ERROR_FOR_AUTO, &rgb, &planned))
+    const bool one = dlpc_plan_own_colors(clip, swatches, 1, ERROR_FOR_NAME, &rgb, &planned);
+    if (!one && !dlpc_plan_own_colors(clip, swatches, 2, ERROR_FOR_AUTO, &rgb, &planned))
         return;
-    const double gain = dlpc_palette_saving(settings, swatches, &planned.plan.channels);
+    const double gain = dlpc_palette_saving(clip, swatches, &planned.plan.channels);
     if (gain < WORTH_SUGGESTING)
         return;
     result->palette_gain = gain;
     result->one_color = one;
     if (one)
-        dlpc_find_codes(settings, dlpc_triple_of(planned.plan.palette.at[0]), result->color);
+        dlpc_find_codes(clip, dlpc_triple_of(planned.plan.palette.at[0]), result->color);
 }
 
-void dlpc_palette_advice_give(dlpc_histogram *histogram, const dlpc_settings *settings,
+void dlpc_palette_advice_give(dlpc_histogram *histogram, const dlpc_clip_plan *clip,
                               dlpc_color_result *result)
 {
     const dlpc_swatches swatches = dlpc_histogram_finish(histogram);
-    const double gain = settings->boost || !swatches.count ? 1 : gain_of_boost(settings, swatches);
+    const double gain =
+        clip->settings->boost || !swatches.count ? 1 : gain_of_boost(clip, swatches);
     result->boost_gain = gain >= WORTH_SUGGESTING ? gain : 0;
-    if (settings->palette.mode == DLPC_PALETTE_RGB && !settings->mono)
-        suggest_palette(settings, swatches, result);
+    if (clip->settings->palette.mode == DLPC_PALETTE_RGB && !clip->settings->mono)
+        suggest_palette(clip, swatches, result);
 }

@@ -35,17 +35,17 @@ static dlpc_triple mapped(const double matrix[3][3], dlpc_triple color)
     return result;
 }
 
-dlpc_colors dlpc_named_colors(const dlpc_settings *settings)
+dlpc_colors dlpc_named_colors(const dlpc_clip_plan *clip)
 {
     dlpc_linear linear;
-    dlpc_linear_init(&linear, settings);
-    dlpc_colors colors = {.count = settings->palette.count};
+    dlpc_linear_init(&linear, clip->settings);
+    dlpc_colors colors = {.count = clip->settings->palette.count};
     for (uint32_t i = 0; i < colors.count; i++) {
         float srgb[3];
-        dlpc_linear_color(&linear, settings->palette.colors[i], srgb);
+        dlpc_linear_color(&linear, clip->settings->palette.colors[i], srgb);
         const dlpc_triple light =
-            dlpc_scaled(mapped(settings->plan.leds.from_srgb, dlpc_triple_of(srgb)),
-                        settings->picture.brightness / 100);
+            dlpc_scaled(mapped(clip->light.leds.from_srgb, dlpc_triple_of(srgb)),
+                        clip->settings->picture.brightness / 100);
         for (int led = 0; led < 3; led++)
             colors.at[i][led] = (float)fmin(fmax(light.at[led], 0), 1);
     }
@@ -53,13 +53,13 @@ dlpc_colors dlpc_named_colors(const dlpc_settings *settings)
     return dlpc_distinct_colors(colors);
 }
 
-void dlpc_find_codes(const dlpc_settings *settings, dlpc_triple levels, uint8_t codes[3])
+void dlpc_find_codes(const dlpc_clip_plan *clip, dlpc_triple levels, uint8_t codes[3])
 {
-    const dlpc_triple light = dlpc_scaled(mapped(settings->plan.leds.to_srgb, levels),
-                                          100 / settings->picture.brightness);
+    const dlpc_triple light = dlpc_scaled(mapped(clip->light.leds.to_srgb, levels),
+                                          100 / clip->settings->picture.brightness);
     for (int c = 0; c < 3; c++)
-        codes[c] =
-            (uint8_t)lround(255 * pow(fmin(fmax(light.at[c], 0), 1), 1 / settings->picture.gamma));
+        codes[c] = (uint8_t)lround(
+            255 * pow(fmin(fmax(light.at[c], 0), 1), 1 / clip->settings->picture.gamma));
 }
 
 static dlpc_colors own_leds(uint32_t count)
@@ -68,35 +68,35 @@ static dlpc_colors own_leds(uint32_t count)
 }
 
 /* The part of its range that a channel uses, so that boost does not undo a lower --brightness. */
-static double range_used(const dlpc_settings *settings)
+static double range_used(const dlpc_clip_plan *clip)
 {
-    const double brightness = settings->picture.brightness / 100;
-    return settings->boost && brightness > 0 && brightness < 1 ? brightness : 1;
+    const double brightness = clip->settings->picture.brightness / 100;
+    return clip->settings->boost && brightness > 0 && brightness < 1 ? brightness : 1;
 }
 
-static dlpc_planned with_channels(const dlpc_settings *settings, const dlpc_colors *palette,
+static dlpc_planned with_channels(const dlpc_clip_plan *clip, const dlpc_colors *palette,
                                   dlpc_colors channels)
 {
     for (int i = 0; i < 9; i++)
-        channels.at[i / 3][i % 3] /= (float)range_used(settings);
-    dlpc_settings trial = *settings;
-    trial.plan.palette = channels.count ? *palette : NO_COLORS;
-    trial.plan.channels = channels;
+        channels.at[i / 3][i % 3] /= (float)range_used(clip);
+    dlpc_clip_plan trial = *clip;
+    trial.light.palette = channels.count ? *palette : NO_COLORS;
+    trial.light.channels = channels;
     dlpc_plan_bits(&trial);
     dlpc_sequence sequence;
     dlpc_error unused;
     const bool works = dlpc_sequence_compile(&trial, 0, &sequence, &unused) == DLPC_OK;
-    return (dlpc_planned){trial.plan, works ? sequence.light_gain : 0};
+    return (dlpc_planned){trial.light, works ? sequence.light_gain : 0};
 }
 
-static dlpc_planned plan_rgb(const dlpc_settings *settings, dlpc_swatches swatches)
+static dlpc_planned plan_rgb(const dlpc_clip_plan *clip, dlpc_swatches swatches)
 {
-    const dlpc_planned plain = with_channels(settings, &NO_COLORS, NO_COLORS);
-    if (!settings->boost)
+    const dlpc_planned plain = with_channels(clip, &NO_COLORS, NO_COLORS);
+    if (!clip->settings->boost)
         return plain;
-    const dlpc_colors leds = own_leds(dlpc_led_count(settings));
+    const dlpc_colors leds = own_leds(dlpc_led_count(clip->settings));
     const dlpc_planned boosted =
-        with_channels(settings, &NO_COLORS, dlpc_fit_levels(swatches, &NO_COLORS, &leds, false));
+        with_channels(clip, &NO_COLORS, dlpc_fit_levels(swatches, &NO_COLORS, &leds, false));
     return boosted.light_gain > plain.light_gain * LEAST_BOOST ? boosted : plain;
 }
 
@@ -118,12 +118,12 @@ static uint32_t list_arrangements(const dlpc_colors *palette, dlpc_colors *list)
     return count;
 }
 
-dlpc_planned dlpc_plan_channels(const dlpc_settings *settings, dlpc_swatches swatches,
+dlpc_planned dlpc_plan_channels(const dlpc_clip_plan *clip, dlpc_swatches swatches,
                                 const dlpc_colors *palette)
 {
     if (!palette->count)
-        return plan_rgb(settings, swatches);
-    const bool named = settings->palette.mode == DLPC_PALETTE_NAMED;
+        return plan_rgb(clip, swatches);
+    const bool named = clip->settings->palette.mode == DLPC_PALETTE_NAMED;
     dlpc_colors list[MOST_ARRANGEMENTS];
     dlpc_planned planned[MOST_ARRANGEMENTS] = {0};
     const uint32_t count = list_arrangements(palette, list);
@@ -134,7 +134,7 @@ dlpc_planned dlpc_plan_channels(const dlpc_settings *settings, dlpc_swatches swa
             channels = list[i];
             channels.count = 1;
         }
-        planned[i] = with_channels(settings, palette, channels);
+        planned[i] = with_channels(clip, palette, channels);
         most_light = fmax(most_light, planned[i].light_gain);
     }
     uint32_t first = 0;
@@ -143,22 +143,22 @@ dlpc_planned dlpc_plan_channels(const dlpc_settings *settings, dlpc_swatches swa
     return planned[first];
 }
 
-bool dlpc_is_visible_area(const dlpc_settings *settings, double mirrors)
+bool dlpc_is_visible_area(const dlpc_clip_plan *clip, double mirrors)
 {
     return mirrors * MIRRORS_PER_VISIBLE >
-           (double)dlpc_mirror_count(&settings->part.array) * dlpc_positions(settings);
+           (double)dlpc_mirror_count(&clip->settings->part.array) * dlpc_positions(clip->settings);
 }
 
-bool dlpc_plan_own_colors(const dlpc_settings *settings, dlpc_swatches swatches, uint32_t count,
+bool dlpc_plan_own_colors(const dlpc_clip_plan *clip, dlpc_swatches swatches, uint32_t count,
                           double most_error, const dlpc_planned *rgb, dlpc_planned *planned)
 {
     const dlpc_colors palette = dlpc_fit_palette(swatches, count, most_error);
     if (palette.count != count)
         return false;
     const dlpc_misfit misfit = dlpc_misfit_of(swatches, &palette, &NO_COLORS);
-    if (dlpc_is_visible_area(settings, misfit.mirrors))
+    if (dlpc_is_visible_area(clip, misfit.mirrors))
         return false;
-    *planned = dlpc_plan_channels(settings, swatches, &palette);
+    *planned = dlpc_plan_channels(clip, swatches, &palette);
     return planned->light_gain > rgb->light_gain * (1 - LIGHT_FOR_PALETTE);
 }
 
@@ -171,11 +171,11 @@ static double cost_of(const dlpc_colors *channels)
     return cost;
 }
 
-double dlpc_palette_saving(const dlpc_settings *settings, dlpc_swatches swatches,
+double dlpc_palette_saving(const dlpc_clip_plan *clip, dlpc_swatches swatches,
                            const dlpc_colors *channels)
 {
     const dlpc_colors leds = own_leds(3);
     const dlpc_colors rgb = dlpc_fit_levels(swatches, &NO_COLORS, &leds, false);
-    const double saving = cost_of(&rgb) / (cost_of(channels) * sqrt(range_used(settings)));
+    const double saving = cost_of(&rgb) / (cost_of(channels) * sqrt(range_used(clip)));
     return fmin(pow(saving, SIZE_EXPONENT), MOST_SAVING);
 }

@@ -2,7 +2,7 @@
 #ifndef DLPC_PIPELINE_PALETTE_CHANNELS_H
 #define DLPC_PIPELINE_PALETTE_CHANNELS_H
 
-#include "dlpc/settings.h"
+#include "base/clip_plan.h"
 #include "picture/palette/histogram.h"
 
 typedef struct dlpc_planned {
@@ -11,26 +11,26 @@ typedef struct dlpc_planned {
 } dlpc_planned;
 
 /* Between a source's codes and LED levels, by the clip's gamma, brightness and LEDs. The first
- * gives the distinct colours of settings->palette. */
-dlpc_colors dlpc_named_colors(const dlpc_settings *settings);
-void dlpc_find_codes(const dlpc_settings *settings, dlpc_triple levels, uint8_t codes[3]);
+ * gives the distinct colours of the settings' palette. */
+dlpc_colors dlpc_named_colors(const dlpc_clip_plan *clip);
+void dlpc_find_codes(const dlpc_clip_plan *clip, dlpc_triple levels, uint8_t codes[3]);
 
 /* Plans a clip whose colours are `swatches`. An empty palette keeps every colour, so that only
- * boost can change anything. settings->plan.leds must be solved. */
-dlpc_planned dlpc_plan_channels(const dlpc_settings *settings, dlpc_swatches swatches,
+ * boost can change anything. The clip's LEDs must be solved. */
+dlpc_planned dlpc_plan_channels(const dlpc_clip_plan *clip, dlpc_swatches swatches,
                                 const dlpc_colors *palette);
 
 /* The plan that `auto` would try for one or two colours, against `rgb`, the plan without them.
  * False when it would dim the clip, turn a visible area to another colour or leave more than
  * `most_error`, as dlpc_misfit counts it. */
-bool dlpc_plan_own_colors(const dlpc_settings *settings, dlpc_swatches swatches, uint32_t count,
+bool dlpc_plan_own_colors(const dlpc_clip_plan *clip, dlpc_swatches swatches, uint32_t count,
                           double most_error, const dlpc_planned *rgb, dlpc_planned *planned);
 
 /* Whether so many mirrors in one picture are an area that a viewer would notice. */
-bool dlpc_is_visible_area(const dlpc_settings *settings, double mirrors);
+bool dlpc_is_visible_area(const dlpc_clip_plan *clip, double mirrors);
 
 /* An estimate of how many times smaller the clip gets with these channels in place of rgb. */
-double dlpc_palette_saving(const dlpc_settings *settings, dlpc_swatches swatches,
+double dlpc_palette_saving(const dlpc_clip_plan *clip, dlpc_swatches swatches,
                            const dlpc_colors *channels);
 
 #endif

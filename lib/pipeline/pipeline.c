@@ -6,7 +6,6 @@
 #include "pipeline/light_cache.h"
 #include "pipeline/palette_advice.h"
 #include "pipeline/pictures.h"
-#include "sequence/leds.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -20,16 +19,14 @@ enum {
 };
 
 typedef struct pipeline {
-    const dlpc_job_clip *clip;
+    const dlpc_pass *pass;
     dlpc_stages *stages;
-    const char *task;
-    dlpc_observer *observer;
-    bool warn;
     dlpc_advice advice;
-    dlpc_histogram *histogram; /* NULL unless the stages ask for `colors` */
+    dlpc_histogram *histogram; /* NULL unless the pass asks for `colors` */
 
-    pthread_mutex_t source_lock; /* guards the next four */
+    pthread_mutex_t source_lock; /* guards the next five */
     dlpc_pictures input;
+    uint32_t seen; /* pictures, taken or not */
     uint32_t pictures;
     uint32_t frames;
     bool drained;
@@ -84,7 +81,7 @@ static dlpc_frame *next_picture(worker *me, dlpc_work *work)
     dlpc_frame *frame = NULL;
     *work = (dlpc_work){.worker = me->index, .index = self->pictures, .first_frame = self->frames};
     if (!self->input.source) {
-        frame = dlpc_light_cache_next(self->stages->cache, work);
+        frame = dlpc_light_cache_next(self->pass->cache, work);
     } else if (!self->drained &&
                dlpc_pictures_next(&self->input, &frame, &work->repeats, &me->error) != DLPC_OK) {
         record_failure(self, work->index, &me->error);
@@ -96,16 +93,26 @@ static dlpc_frame *next_picture(worker *me, dlpc_work *work)
     return frame;
 }
 
+static bool skips(pipeline *self, dlpc_work *work)
+{
+    if (self->pass->sampling == DLPC_ALL_PICTURES)
+        return false;
+    if (self->pass->sampling == DLPC_SCORED_PICTURES)
+        return !dlpc_scored_frames(work->first_frame, work->repeats);
+    work->leads_in = ++self->seen % DLPC_PAIR_EVERY == DLPC_PAIR_EVERY - 1;
+    return !work->leads_in && self->seen % DLPC_PAIR_EVERY;
+}
+
 /* The next that this pass does not skip. */
 static dlpc_frame *take_picture(worker *me, dlpc_work *work)
 {
     pipeline *self = me->shared;
     dlpc_frame *frame = NULL;
     pthread_mutex_lock(&self->source_lock);
-    while ((frame = next_picture(me, work)) && dlpc_light_cache_skips(self->stages->cache, work))
+    while ((frame = next_picture(me, work)) && skips(self, work))
         frame->release(frame);
     if (frame) {
-        dlpc_light_cache_add(self->stages->cache, work);
+        dlpc_light_cache_add(self->pass->cache, work);
         self->pictures++;
     }
     pthread_mutex_unlock(&self->source_lock);
@@ -143,8 +150,9 @@ static bool process(worker *me, dlpc_work *work)
 {
     pipeline *self = me->shared;
     const dlpc_stages *stages = self->stages;
-    if (dlpc_light_cache_sample(stages->cache, me->sampler, work, &me->error) != DLPC_OK) {
-        dlpc_error_prefix(&me->error, "%s", self->clip->source);
+    const dlpc_pass *pass = self->pass;
+    if (dlpc_light_cache_sample(pass->cache, me->sampler, work, &me->error) != DLPC_OK) {
+        dlpc_error_prefix(&me->error, "%s", pass->clip->source);
         record_failure(self, work->index, &me->error);
         return false;
     }
@@ -159,12 +167,12 @@ static bool process(worker *me, dlpc_work *work)
         !await_turn(self, &self->written, work->index) ||
         !run_stage(me, work->leads_in ? NULL : stages->write_in_order, work))
         return false;
-    if (self->warn)
-        dlpc_advice_observe(&self->advice, work->frame, work->light, &self->clip->settings);
+    if (pass->warn)
+        dlpc_advice_observe(&self->advice, work->frame, work->light, pass->clip);
     if (self->histogram)
-        dlpc_palette_advice_observe(self->histogram, &self->clip->settings, work->light,
-                                    work->index, work->repeats);
-    dlpc_progress(self->observer, self->task, work->first_frame + work->repeats,
+        dlpc_palette_advice_observe(self->histogram, pass->clip, work->light, work->index,
+                                    work->repeats);
+    dlpc_progress(pass->observer, pass->task, work->first_frame + work->repeats,
                   self->expected_frames);
     pass_turn(self, &self->written);
     return true;
@@ -185,14 +193,13 @@ static void *work_through(void *argument)
 
 static dlpc_status run_workers(pipeline *self, worker *workers, uint32_t count, dlpc_error *error)
 {
-    const dlpc_settings *settings = &self->clip->settings;
-    if (self->stages->colors)
+    if (self->pass->colors)
         DLPC_TRY(dlpc_histogram_create(&self->histogram, error));
     for (uint32_t i = 0; i < count; i++) {
         workers[i].shared = self;
         workers[i].index = i;
-        DLPC_TRY(dlpc_sampler_create(&workers[i].sampler, settings, self->stages->filter,
-                                     dlpc_from_srgb(settings), error));
+        DLPC_TRY(dlpc_sampler_create(&workers[i].sampler, self->pass->clip, self->stages->filter,
+                                     error));
         if (self->stages->baseline)
             dlpc_sampler_add_filter(workers[i].sampler, DLPC_FILTER_TENT);
     }
@@ -212,39 +219,33 @@ static dlpc_status run_workers(pipeline *self, worker *workers, uint32_t count, 
 
 static dlpc_status open_input(pipeline *self, dlpc_error *error)
 {
-    const dlpc_light_cache *cache = self->stages->cache;
+    const dlpc_pass *pass = self->pass;
+    const dlpc_light_cache *cache = pass->cache;
     if (cache && cache->ready) {
         self->expected_frames = cache->frames;
         return DLPC_OK;
     }
-    const bool tells = cache ? !cache->source_read : self->warn;
-    if (cache && cache->opened && *cache->opened) {
-        self->input.source = *cache->opened;
-        *cache->opened = NULL;
+    if (pass->opened && *pass->opened) {
+        self->input.source = *pass->opened;
+        *pass->opened = NULL;
     } else {
-        DLPC_TRY(dlpc_source_open(&self->input.source, self->clip->source, &self->clip->settings,
-                                  tells ? self->observer : NULL, error));
+        DLPC_TRY(dlpc_source_open(&self->input.source, pass->clip->source, pass->clip->settings,
+                                  cache && !cache->source_read ? pass->observer : NULL, error));
     }
     self->expected_frames = dlpc_source_expected_frames(self->input.source);
     return DLPC_OK;
 }
 
-dlpc_status dlpc_pipeline_run(const dlpc_job_clip *clip, dlpc_stages *stages, const char *task,
-                              bool warn, dlpc_observer *observer, dlpc_error *error)
+dlpc_status dlpc_pipeline_run(const dlpc_pass *pass, dlpc_stages *stages, dlpc_error *error)
 {
-    dlpc_job_clip planned = *clip;
-    DLPC_TRY(dlpc_plan_leds(&planned.settings, error));
-    pipeline self = {.clip = &planned,
+    pipeline self = {.pass = pass,
                      .stages = stages,
-                     .task = task,
-                     .observer = observer,
-                     .warn = warn,
                      .source_lock = PTHREAD_MUTEX_INITIALIZER,
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .changed = PTHREAD_COND_INITIALIZER,
                      .failed_at = UINT32_MAX};
     DLPC_TRY(open_input(&self, error));
-    const uint32_t count = dlpc_pipeline_workers(&clip->settings);
+    const uint32_t count = dlpc_pipeline_workers(pass->clip->settings);
     worker *workers = calloc(count, sizeof *workers);
     const dlpc_status status =
         workers ? run_workers(&self, workers, count, error) : dlpc_out_of_memory(error);
@@ -252,11 +253,11 @@ dlpc_status dlpc_pipeline_run(const dlpc_job_clip *clip, dlpc_stages *stages, co
         dlpc_sampler_destroy(&workers[i].sampler);
     free(workers);
     dlpc_pictures_close(&self.input);
-    dlpc_light_cache_end_pass(stages->cache, status == DLPC_OK);
-    if (status == DLPC_OK && warn)
-        dlpc_advice_give(&self.advice, clip, observer);
+    dlpc_light_cache_end_pass(pass->cache, status == DLPC_OK);
+    if (status == DLPC_OK && pass->warn)
+        dlpc_advice_give(&self.advice, pass->clip, pass->observer);
     if (status == DLPC_OK && self.histogram)
-        dlpc_palette_advice_give(self.histogram, &planned.settings, stages->colors);
+        dlpc_palette_advice_give(self.histogram, pass->clip, pass->colors);
     dlpc_histogram_destroy(&self.histogram);
     return status;
 }

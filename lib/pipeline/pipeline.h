@@ -5,12 +5,10 @@
 
 #include "base/frame.h"
 #include "base/light.h"
-#include "dlpc/error.h"
-#include "dlpc/job.h"
 #include "picture/quantise/quantise.h"
 #include "picture/resample/filter.h"
+#include "pipeline/pass.h"
 
-typedef struct dlpc_light_cache dlpc_light_cache;
 typedef struct dlpc_cached_picture dlpc_cached_picture;
 
 typedef struct dlpc_work {
@@ -38,16 +36,12 @@ struct dlpc_stages {
     dlpc_stage *write_in_order;
     /* The default filter gives the plan's channels, and any other each LED's light. */
     dlpc_filter filter;
-    bool baseline;             /* it needs the source's pixels, so the cache must not be ready */
-    dlpc_color_result *colors; /* NULL, or where to put what boost and a palette would gain */
-    dlpc_light_cache *cache;   /* NULL, or the one that every pass over this clip shares */
+    bool baseline; /* they want each picture's `plain` */
 };
 
 uint32_t dlpc_pipeline_workers(const dlpc_settings *settings);
 
-/* `task` labels the progress. Warnings are given only with `warn`, so a second pass can be silent.
- * With a cache, the source's own warnings come in the first pass, whichever that is. */
-dlpc_status dlpc_pipeline_run(const dlpc_job_clip *clip, dlpc_stages *stages, const char *task,
-                              bool warn, dlpc_observer *observer, dlpc_error *error);
+/* The source's own warnings come in the first pass that has the cache, whichever that is. */
+dlpc_status dlpc_pipeline_run(const dlpc_pass *pass, dlpc_stages *stages, dlpc_error *error);
 
 #endif

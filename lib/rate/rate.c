@@ -23,32 +23,38 @@ void dlpc_rate_make_best(dlpc_rate *rate, dlpc_encoding *better)
     *better = worse;
 }
 
-dlpc_status dlpc_rate_encode_clip(dlpc_rate *rate, uint32_t index, dlpc_output *store, bool score,
-                                  dlpc_coded_clip **coded, dlpc_error *error)
+dlpc_pass dlpc_rate_pass(dlpc_rate *rate, uint32_t index, dlpc_sampling sampling)
 {
-    dlpc_plan *plan = rate->plan;
+    dlpc_pass pass = {.clip = &rate->plan->clips[index],
+                      .sampling = sampling,
+                      .cache = &rate->clips[index].cache,
+                      .opened = index == 0 ? &rate->first_source : NULL,
+                      .observer = rate->plan->observer};
+    snprintf(pass.task, sizeof pass.task, "%s", pass.clip->name);
+    return pass;
+}
+
+dlpc_status dlpc_rate_encode_clip(dlpc_rate *rate, uint32_t index, dlpc_sampling sampling,
+                                  dlpc_output *store, bool score, dlpc_coded_clip **coded,
+                                  dlpc_error *error)
+{
     dlpc_rated_clip *clip = &rate->clips[index];
-    const bool first = !clip->encoded;
-    clip->encoded = true;
-    dlpc_pass pass = {.clip = index,
-                      .quality = clip->quality,
-                      .finer_frames = clip->finer_frames,
-                      .finer_quality = clip->finer_quality,
-                      .warn = first,
-                      .score = score,
-                      .store = store,
-                      .colors = first ? &plan->results[index].colors : NULL,
-                      .cache = &clip->cache};
-    const bool surveys = score && !clip->surveyed;
-    if (first && (surveys || !score))
-        snprintf(pass.task, sizeof pass.task, "%s", plan->job->clips[index].name);
-    else
+    dlpc_pass pass = dlpc_rate_pass(rate, index, sampling);
+    pass.store = store;
+    pass.quality = clip->quality;
+    pass.finer_frames = clip->finer_frames;
+    pass.finer_quality = clip->finer_quality;
+    pass.score = score;
+    pass.warn = !clip->encoded;
+    pass.colors = clip->encoded ? NULL : &rate->plan->results[index].colors;
+    pass.baseline = score && !clip->scored ? &clip->baseline : NULL;
+    if (clip->encoded || (score && clip->scored))
         dlpc_name_trial(rate, index, pass.quality, pass.task);
-    pass.baseline = surveys ? &clip->baseline : NULL;
-    DLPC_TRY(rate->target->encode(plan, &pass, coded, error));
-    if (surveys)
+    clip->encoded = true;
+    DLPC_TRY(rate->target->encode(rate->plan, &pass, coded, error));
+    if (pass.baseline)
         clip->asked_scores = (*coded)->scores;
-    clip->surveyed |= surveys;
+    clip->scored |= score;
     return DLPC_OK;
 }
 
@@ -65,8 +71,9 @@ static dlpc_status encode_clip(dlpc_rate *rate, uint32_t index, dlpc_encoding *t
     /* A lowered clip's scores are reported, and cost far less now than in a pass of their own. */
     const bool score = clip->quality < clip->asked && !clip->finer_frames;
     if (!*coded)
-        DLPC_TRY(dlpc_rate_encode_clip(rate, index, trial->store, score, coded, error));
-    /* Nothing else is likely to need it, so the next clip can have its room. */
+        DLPC_TRY(dlpc_rate_encode_clip(rate, index, DLPC_ALL_PICTURES, trial->store, score, coded,
+                                       error));
+    /* Nothing else is likely to need it, so the next clip can have its disk space. */
     if (!plan->job->settings.shrink)
         dlpc_light_cache_drop(&clip->cache);
     return DLPC_OK;
@@ -98,7 +105,7 @@ dlpc_status dlpc_rate_encode(dlpc_rate *rate, dlpc_error *error)
         rate->clips = calloc(count + 1, sizeof *rate->clips);
     if (!rate->clips)
         return dlpc_out_of_memory(error);
-    rate->clips->cache.opened = &rate->first_source;
+
     for (uint32_t i = 0; i < count; i++) {
         rate->clips[i].quality = rate->clips[i].asked;
         rate->clips[i].finer_frames = 0;

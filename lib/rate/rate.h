@@ -3,6 +3,7 @@
 #ifndef DLPC_RATE_RATE_H
 #define DLPC_RATE_RATE_H
 
+#include "pipeline/light_cache.h"
 #include "targets/target.h"
 
 typedef struct dlpc_rated_clip {
@@ -12,8 +13,8 @@ typedef struct dlpc_rated_clip {
     double finer_quality;
     uint32_t trials;
     dlpc_light_cache cache;
-    bool encoded;  /* once at least, which gave its warnings */
-    bool surveyed; /* the next two are known */
+    bool encoded; /* once at least, which gave its warnings */
+    bool scored;  /* the next two are known */
     dlpc_scores asked_scores;
     dlpc_baseline baseline;
 } dlpc_rated_clip;
@@ -39,10 +40,15 @@ typedef struct dlpc_encoding {
 /* Encodes every clip at the quality that it asks for. A late clip is no error yet. */
 dlpc_status dlpc_rate_encode(dlpc_rate *rate, dlpc_error *error);
 
-/* Encodes one clip at its `quality`. With `score` it scores it too, and surveys it if that is not
- * done, for which `quality` must be `asked`. The caller frees `*coded` after success or failure. */
-dlpc_status dlpc_rate_encode_clip(dlpc_rate *rate, uint32_t index, dlpc_output *store, bool score,
-                                  dlpc_coded_clip **coded, dlpc_error *error);
+/* A pass over one of the job's clips, labelled with its name, that neither encodes nor scores. */
+dlpc_pass dlpc_rate_pass(dlpc_rate *rate, uint32_t index, dlpc_sampling sampling);
+
+/* Encodes one clip at its `quality`. With `score` it scores it too. The first time, that gives the
+ * baseline and `asked_scores`, so `quality` must be `asked`. The caller frees `*coded` after
+ * success or failure. */
+dlpc_status dlpc_rate_encode_clip(dlpc_rate *rate, uint32_t index, dlpc_sampling sampling,
+                                  dlpc_output *store, bool score, dlpc_coded_clip **coded,
+                                  dlpc_error *error);
 
 /* Encodes every clip at its `quality`. Start from {0}, and free it after success or failure. */
 dlpc_status dlpc_rate_try(dlpc_rate *rate, dlpc_encoding *trial, dlpc_error *error);

@@ -38,7 +38,7 @@ void dlpc_name_trial(dlpc_rate *rate, uint32_t index, double quality, char task[
              quality, rate->plan->job->clips[index].name);
 }
 
-static uint64_t cache_room(const dlpc_rate *rate)
+static uint64_t cache_bytes_left(const dlpc_rate *rate)
 {
     uint64_t bytes = 0;
     uint32_t count = 0;
@@ -50,37 +50,32 @@ static uint64_t cache_room(const dlpc_rate *rate)
 }
 
 /* Fills the cache and the baseline. With a `count` of 1 it also scores the asked quality. */
-static dlpc_status survey(dlpc_rate *rate, uint32_t index, uint32_t count, dlpc_error *error)
+static dlpc_status first_measure(dlpc_rate *rate, uint32_t index, uint32_t count, dlpc_error *error)
 {
-    const dlpc_plan *plan = rate->plan;
     dlpc_rated_clip *clip = &rate->clips[index];
-    char task[DLPC_TASK_BYTES];
-    snprintf(task, sizeof task, "scoring: %s", plan->job->clips[index].name);
-    dlpc_light_cache_record(&clip->cache, plan->job->output, cache_room(rate));
-    clip->surveyed = true;
-    return rate->target->measure(&plan->job->clips[index], &clip->cache, &clip->asked, count,
-                                 &clip->asked_scores, &clip->baseline, task, plan->observer, error);
+    dlpc_pass pass = dlpc_rate_pass(rate, index, DLPC_ALL_PICTURES);
+    pass.baseline = &clip->baseline;
+    snprintf(pass.task, sizeof pass.task, "scoring: %s", pass.clip->name);
+    dlpc_light_cache_record(&clip->cache, rate->plan->job->output, cache_bytes_left(rate));
+    clip->scored = true;
+    return rate->target->measure(&pass, &clip->asked, count, &clip->asked_scores, error);
 }
 
-dlpc_status dlpc_scores_survey(dlpc_rate *rate, uint32_t index, dlpc_error *error)
+dlpc_status dlpc_scores_measure_asked(dlpc_rate *rate, uint32_t index, dlpc_error *error)
 {
-    return rate->clips[index].surveyed ? DLPC_OK : survey(rate, index, 1, error);
+    return rate->clips[index].scored ? DLPC_OK : first_measure(rate, index, 1, error);
 }
 
 /* Without a cache the decoder needs the memory, so each quality then has a pass of its own. */
-static dlpc_status measure(dlpc_rate *rate, uint32_t index, const double *qualities, uint32_t count,
-                           dlpc_scores *scores, dlpc_error *error)
+static dlpc_status measure(dlpc_rate *rate, uint32_t index, dlpc_sampling sampling,
+                           const double *qualities, uint32_t count, dlpc_scores *scores,
+                           dlpc_error *error)
 {
-    dlpc_light_cache *cache = &rate->clips[index].cache;
-    const dlpc_sampling pictures = cache->next_pass;
-    const uint32_t at_once = cache->ready && rate->target->measures_several ? count : 1;
+    dlpc_pass pass = dlpc_rate_pass(rate, index, sampling);
+    const uint32_t at_once = pass.cache->ready && rate->target->measures_several ? count : 1;
     for (uint32_t i = 0; i < count; i += at_once) {
-        char task[DLPC_TASK_BYTES];
-        dlpc_name_trial(rate, index, qualities[i], task);
-        cache->next_pass = pictures;
-        DLPC_TRY(rate->target->measure(&rate->plan->job->clips[index], cache, qualities + i,
-                                       at_once, scores + i, NULL, task, rate->plan->observer,
-                                       error));
+        dlpc_name_trial(rate, index, qualities[i], pass.task);
+        DLPC_TRY(rate->target->measure(&pass, qualities + i, at_once, scores + i, error));
     }
     return DLPC_OK;
 }
@@ -130,7 +125,7 @@ static dlpc_status begin_search(dlpc_rate *rate, uint32_t index, dlpc_search *se
     const dlpc_job_clip *clip = &rate->plan->job->clips[index];
     dlpc_scores *best = &rate->clips[index].asked_scores;
     dlpc_scores scores[RUNGS];
-    DLPC_TRY(measure(rate, index, ladder, RUNGS, scores, error));
+    DLPC_TRY(measure(rate, index, DLPC_ALL_PICTURES, ladder, RUNGS, scores, error));
     uint32_t below = RUNGS;
     while (below && trial_of(&clip->settings, 0, scores[below - 1]).excess < 0)
         below--;
@@ -138,7 +133,7 @@ static dlpc_status begin_search(dlpc_rate *rate, uint32_t index, dlpc_search *se
     if (below)
         *best = scores[below - 1];
     else
-        DLPC_TRY(measure(rate, index, &quality, 1, best, error));
+        DLPC_TRY(measure(rate, index, DLPC_ALL_PICTURES, &quality, 1, best, error));
     /* Where something else limits the score, such as enlarging, 100 need not be the best. */
     for (uint32_t i = 0; !below && i < RUNGS; i++)
         if (spare_db(&clip->settings, scores[i]) > spare_db(&clip->settings, *best)) {
@@ -153,44 +148,33 @@ static dlpc_status begin_search(dlpc_rate *rate, uint32_t index, dlpc_search *se
     return DLPC_OK;
 }
 
-/* From the scored pictures alone. It misses only what the quantiser keeps of the frame before. */
-static dlpc_status estimate(dlpc_rate *rate, uint32_t index, const double *qualities,
-                            uint32_t count, dlpc_guide *guide, dlpc_error *error)
-{
-    dlpc_scores scores[RUNGS];
-    rate->clips[index].cache.next_pass = DLPC_SCORED_PICTURES;
-    DLPC_TRY(measure(rate, index, qualities, count, scores, error));
-    for (uint32_t i = 0; i < count; i++)
-        guide->estimates[guide->count++] = (dlpc_trial){
-            qualities[i], excess_of(&rate->plan->job->clips[index].settings, scores[i])};
-    return DLPC_OK;
-}
-
-/* The lowest quality that the estimates expect to be enough, or -1 if the ladder's top is not. */
-static dlpc_status follow_guide(dlpc_rate *rate, uint32_t index, dlpc_guide *guide, double *quality,
-                                dlpc_error *error)
-{
-    /* The middle two thirds of the tolerance, which leaves room for the estimates' own error. */
-    const double tolerance = tolerance_db(&rate->plan->job->clips[index].settings) / 3;
-    for (;;) {
-        const dlpc_search search = dlpc_guide_search(guide, DB_PER_QUALITY, tolerance);
-        if (search.over.excess <= 0 || guide->count == DLPC_MAX_ESTIMATES ||
-            !dlpc_search_next(&search, NEAR_QUALITY, quality)) {
-            *quality = search.over.excess < 0 ? -1 : search.over.quality;
-            return DLPC_OK;
-        }
-        DLPC_TRY(estimate(rate, index, quality, 1, guide, error));
-    }
-}
-
 /* One clip's search for its minimum scores. */
 typedef struct seeker {
+    dlpc_guide guide;
     dlpc_rate *rate;
     uint32_t index;
     dlpc_search search; /* of whole trials; `over` has the quality NOT_FOUND until one is enough */
     dlpc_output *store; /* trials encode into it too, unless it is NULL */
     dlpc_coded_clip **coded; /* the encoding of `search.over`, or NULL */
 } seeker;
+
+/* From the scored pictures alone. It misses only what the quantiser keeps of the frame before. */
+static dlpc_status estimate_several(seeker *self, const double *qualities, uint32_t count,
+                                    dlpc_error *error)
+{
+    dlpc_scores scores[RUNGS];
+    DLPC_TRY(
+        measure(self->rate, self->index, DLPC_SCORED_PICTURES, qualities, count, scores, error));
+    for (uint32_t i = 0; i < count; i++)
+        self->guide.estimates[self->guide.count++] = (dlpc_trial){
+            qualities[i], excess_of(self->rate->plan->clips[self->index].settings, scores[i])};
+    return DLPC_OK;
+}
+
+static dlpc_status estimate(dlpc_guide *guide, double quality, dlpc_error *error)
+{
+    return estimate_several((seeker *)guide, &quality, 1, error);
+}
 
 static dlpc_status try_whole(seeker *self, double quality, dlpc_scores *scores, dlpc_error *error)
 {
@@ -199,8 +183,9 @@ static dlpc_status try_whole(seeker *self, double quality, dlpc_scores *scores, 
     clip->quality = quality;
     const dlpc_status status =
         self->store
-            ? dlpc_rate_encode_clip(self->rate, self->index, self->store, true, &coded, error)
-            : measure(self->rate, self->index, &quality, 1, scores, error);
+            ? dlpc_rate_encode_clip(self->rate, self->index, DLPC_ALL_PICTURES, self->store, true,
+                                    &coded, error)
+            : measure(self->rate, self->index, DLPC_ALL_PICTURES, &quality, 1, scores, error);
     if (coded)
         *scores = coded->scores;
     const dlpc_settings *settings = &self->rate->plan->job->clips[self->index].settings;
@@ -220,17 +205,25 @@ static dlpc_status try_whole(seeker *self, double quality, dlpc_scores *scores, 
 static dlpc_status search_by_estimates(seeker *self, bool *done, dlpc_error *error)
 {
     const dlpc_settings *settings = &self->rate->plan->job->clips[self->index].settings;
-    dlpc_guide guide = {0};
-    DLPC_TRY(estimate(self->rate, self->index, ladder, RUNGS, &guide, error));
+    /* The middle two thirds of the tolerance leave room for the estimates' own error. */
+    self->guide = (dlpc_guide){.estimate = estimate,
+                               .slope = DB_PER_QUALITY,
+                               .tolerance = tolerance_db(settings) / 3,
+                               .near_quality = NEAR_QUALITY};
+    DLPC_TRY(estimate_several(self, ladder, RUNGS, error));
     for (int i = 0; i < GUIDED_TRIALS && self->search.over.excess > 0; i++) {
-        double quality = 0;
-        dlpc_scores scores = {0};
-        DLPC_TRY(follow_guide(self->rate, self->index, &guide, &quality, error));
-        *done = quality == self->search.over.quality && guide.count < DLPC_MAX_ESTIMATES;
+        dlpc_search estimated;
+        double unused = 0;
+        DLPC_TRY(dlpc_guide_follow(&self->guide, &estimated, &unused, error));
+        if (estimated.over.excess < 0) /* they expect not even the ladder's top to be enough */
+            break;
+        const double quality = estimated.over.quality;
+        *done = quality == self->search.over.quality && self->guide.count < DLPC_MAX_ESTIMATES;
         if (!dlpc_search_is_open(&self->search, quality))
             break;
+        dlpc_scores scores = {0};
         DLPC_TRY(try_whole(self, quality, &scores, error));
-        dlpc_guide_correct(&guide, (dlpc_trial){quality, excess_of(settings, scores)});
+        dlpc_guide_correct(&self->guide, (dlpc_trial){quality, excess_of(settings, scores)});
     }
     self->search.streak = 0; /* what these trials replaced says nothing of the slope */
     return DLPC_OK;
@@ -244,16 +237,19 @@ dlpc_status dlpc_scores_choose_quality(dlpc_rate *rate, uint32_t index, dlpc_out
     clip->asked = settings->quality;
     if (!dlpc_has_min_score(settings)) {
         if (rate->may_shrink)
-            dlpc_light_cache_record(&clip->cache, rate->plan->job->output, cache_room(rate));
+            dlpc_light_cache_record(&clip->cache, rate->plan->job->output, cache_bytes_left(rate));
         clip->quality = clip->asked;
-        return dlpc_rate_encode_clip(rate, index, store, settings->score || rate->may_shrink, coded,
-                                     error);
+        return dlpc_rate_encode_clip(rate, index, DLPC_ALL_PICTURES, store,
+                                     settings->score || rate->may_shrink, coded, error);
     }
     /* A guided trial is likely to be the last, so it encodes too, unless that is slow. */
-    seeker self = {rate, index, dlpc_search_begin((dlpc_trial){NOT_FOUND, 1}, DB_PER_QUALITY),
-                   settings->effort == DLPC_EFFORT_MAX ? NULL : store, coded};
+    seeker self = {.rate = rate,
+                   .index = index,
+                   .search = dlpc_search_begin((dlpc_trial){NOT_FOUND, 1}, DB_PER_QUALITY),
+                   .store = settings->effort == DLPC_EFFORT_MAX ? NULL : store,
+                   .coded = coded};
     bool done = false;
-    DLPC_TRY(survey(rate, index, 0, error));
+    DLPC_TRY(first_measure(rate, index, 0, error));
     if (clip->cache.pictures >= DLPC_ESTIMATED_PICTURES)
         DLPC_TRY(search_by_estimates(&self, &done, error));
     self.store = NULL;
@@ -279,7 +275,7 @@ static dlpc_status report_scores(dlpc_rate *rate, uint32_t index, dlpc_error *er
         const dlpc_coded_clip *coded = rate->plan->coded[index];
         scores = coded->scores;
         if (!coded->scored)
-            DLPC_TRY(measure(rate, index, &result->quality, 1, &scores, error));
+            DLPC_TRY(measure(rate, index, DLPC_ALL_PICTURES, &result->quality, 1, &scores, error));
     }
     result->scored = true;
     result->score_db = scores.score_db;
@@ -294,10 +290,10 @@ dlpc_status dlpc_scores_report(dlpc_rate *rate, dlpc_error *error)
 {
     const dlpc_plan *plan = rate->plan;
     for (uint32_t i = 0; i < plan->job->clip_count; i++) {
-        const dlpc_job_clip *clip = &plan->job->clips[i];
+        const dlpc_clip_plan *clip = &plan->clips[i];
         plan->results[i].quality = plan->coded[i]->pass.quality;
         dlpc_warn_of_dither(clip, plan->results[i].quality, plan->observer);
-        if (rate->shrunk || clip->settings.score || dlpc_has_min_score(&clip->settings))
+        if (rate->shrunk || clip->settings->score || dlpc_has_min_score(clip->settings))
             DLPC_TRY(report_scores(rate, i, error));
     }
     return DLPC_OK;

@@ -20,7 +20,7 @@ dlpc_status dlpc_scores_choose_quality(dlpc_rate *rate, uint32_t index, dlpc_out
 
 /* Measures the clip at that quality, with its baseline, and fills its cache. It does so only once.
  */
-dlpc_status dlpc_scores_survey(dlpc_rate *rate, uint32_t index, dlpc_error *error);
+dlpc_status dlpc_scores_measure_asked(dlpc_rate *rate, uint32_t index, dlpc_error *error);
 
 /* Fills the plan's results, with scores where they were asked for or the image was shrunk. */
 dlpc_status dlpc_scores_report(dlpc_rate *rate, dlpc_error *error);

@@ -1,5 +1,7 @@
 #include "rate/search.h"
 
+#include "base/error.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -70,19 +72,39 @@ void dlpc_search_record(dlpc_search *search, dlpc_trial trial)
     search->streak = search->streak * side > 0 ? search->streak + side : side;
 }
 
-static dlpc_trial corrected(const dlpc_guide *guide, uint32_t index, double tolerance)
+static dlpc_trial corrected(const dlpc_guide *guide, uint32_t index)
 {
     const double excess = guide->estimates[index].excess + guide->bias;
-    return (dlpc_trial){guide->estimates[index].quality, fabs(excess) <= tolerance ? 0 : excess};
+    return (dlpc_trial){guide->estimates[index].quality,
+                        fabs(excess) <= guide->tolerance ? 0 : excess};
 }
 
-dlpc_search dlpc_guide_search(const dlpc_guide *guide, double slope, double tolerance)
+static dlpc_search search_of(const dlpc_guide *guide)
 {
-    dlpc_search search = dlpc_search_begin(corrected(guide, 0, tolerance), slope);
+    dlpc_search search = dlpc_search_begin(corrected(guide, 0), guide->slope);
     for (uint32_t i = 1; i < guide->count; i++)
         if (dlpc_search_is_open(&search, guide->estimates[i].quality))
-            dlpc_search_record(&search, corrected(guide, i, tolerance));
+            dlpc_search_record(&search, corrected(guide, i));
     return search;
+}
+
+static bool is_near(const dlpc_guide *guide, const dlpc_search *search)
+{
+    return search->under.quality >= 0 &&
+           fmin(search->over.excess, -search->under.excess) < guide->near_excess;
+}
+
+dlpc_status dlpc_guide_follow(dlpc_guide *guide, dlpc_search *search, double *next,
+                              dlpc_error *error)
+{
+    *search = search_of(guide);
+    *next = search->over.quality;
+    while (search->over.excess > 0 && dlpc_search_next(search, guide->near_quality, next) &&
+           !is_near(guide, search) && guide->count < DLPC_MAX_ESTIMATES) {
+        DLPC_TRY(guide->estimate(guide, *next, error));
+        *search = search_of(guide);
+    }
+    return DLPC_OK;
 }
 
 void dlpc_guide_correct(dlpc_guide *guide, dlpc_trial whole)

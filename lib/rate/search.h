@@ -3,8 +3,9 @@
 #ifndef DLPC_RATE_SEARCH_H
 #define DLPC_RATE_SEARCH_H
 
+#include "dlpc/error.h"
+
 #include <stdbool.h>
-#include <stdint.h>
 
 /* `excess` is a trial's measure minus the goal. */
 typedef struct dlpc_trial {
@@ -41,16 +42,25 @@ enum {
     DLPC_MAX_ESTIMATES = 16,
 };
 
-/* Estimates guide a search to the qualities that are worth a whole trial. Start from {0}. */
+/* Estimates guide a search to the qualities that are worth a whole trial. Embed this as the first
+ * member of your state, and make the first estimate yourself. */
 typedef struct dlpc_guide {
+    /* Adds one to `estimates`. */
+    dlpc_status (*estimate)(struct dlpc_guide *self, double quality, dlpc_error *error);
+    double slope;        /* as in a search */
+    double tolerance;    /* an excess within this of 0 is a hit */
+    double near_quality; /* as dlpc_search_next() takes it */
+    double near_excess;  /* once there are two sides, one within this of the goal is near enough */
+
     dlpc_trial estimates[DLPC_MAX_ESTIMATES]; /* the first has the highest quality */
     uint32_t count;
     double bias; /* the last whole trial's excess, minus its estimate's */
 } dlpc_guide;
 
-/* The search that the estimates would make as trials, once corrected by the bias. An excess within
- * `tolerance` of 0 becomes 0. */
-dlpc_search dlpc_guide_search(const dlpc_guide *guide, double slope, double tolerance);
+/* Makes estimates until more would not help. It gives the search that they make as trials, once
+ * corrected by the bias, and the last quality that this search pointed to. */
+dlpc_status dlpc_guide_follow(dlpc_guide *guide, dlpc_search *search, double *next,
+                              dlpc_error *error);
 
 /* Takes the bias from a whole trial, if there is an estimate at its quality. */
 void dlpc_guide_correct(dlpc_guide *guide, dlpc_trial whole);

@@ -43,26 +43,26 @@ typedef enum stage {
 } stage;
 
 typedef struct shrinker {
+    dlpc_guide guide;
     dlpc_rate *rate;
-    dlpc_extent room;
+    dlpc_extent space;
     uint64_t slack_bytes;
     stage stage;
     /* A stage searches one ceiling for all clips. A clip goes from its start towards that ceiling
      * by its weight: 0 to 1 of the way. */
     double starts[DLPC_MAX_CLIPS];
     double weights[DLPC_MAX_CLIPS];
-    dlpc_guide guide;
 } shrinker;
 
 static uint64_t bytes_of(const shrinker *self, dlpc_coded_clip *const *coded)
 {
-    return dlpc_rate_end(self->rate->plan->job, coded, self->room.address) - self->room.address;
+    return dlpc_rate_end(self->rate->plan->job, coded, self->space.address) - self->space.address;
 }
 
 static bool will_do(const shrinker *self, dlpc_coded_clip *const *coded, const dlpc_error *late)
 {
     return late->status == DLPC_OK &&
-           (self->stage == LATE_CLIPS || bytes_of(self, coded) <= self->room.bytes);
+           (self->stage == LATE_CLIPS || bytes_of(self, coded) <= self->space.bytes);
 }
 
 static bool best_will_do(const shrinker *self)
@@ -70,15 +70,15 @@ static bool best_will_do(const shrinker *self)
     return will_do(self, self->rate->plan->coded, &self->rate->late);
 }
 
-static bool has_room_left(const shrinker *self)
+static bool has_space_left(const shrinker *self)
 {
-    return bytes_of(self, self->rate->plan->coded) + self->slack_bytes < self->room.bytes;
+    return bytes_of(self, self->rate->plan->coded) + self->slack_bytes < self->space.bytes;
 }
 
 /* The search aims at the middle of the slack. */
 static double goal_bytes(const shrinker *self)
 {
-    return fmax((double)self->room.bytes - (double)self->slack_bytes / 2, 1);
+    return fmax((double)self->space.bytes - (double)self->slack_bytes / 2, 1);
 }
 
 static double excess_of(const shrinker *self, dlpc_coded_clip *const *coded, const dlpc_error *late)
@@ -152,7 +152,7 @@ static dlpc_status fill_jump(shrinker *self, const dlpc_search *jump, dlpc_error
     dlpc_search search = {.over = {100, jump->over.excess}, .under = {0, jump->under.excess}};
     dlpc_trial trial = {0};
     for (int i = 0;
-         i < JUMP_TRIALS && has_room_left(self) && dlpc_search_next(&search, 1, &trial.quality);
+         i < JUMP_TRIALS && has_space_left(self) && dlpc_search_next(&search, 1, &trial.quality);
          i++) {
         set_qualities(self, jump->under.quality, jump->over.quality, trial.quality / 100);
         DLPC_TRY(try_qualities(self, &trial.excess, error));
@@ -165,19 +165,16 @@ static dlpc_status fill_jump(shrinker *self, const dlpc_search *jump, dlpc_error
 static dlpc_status estimate_clip(const shrinker *self, uint32_t index, double *bytes,
                                  dlpc_error *error)
 {
-    dlpc_light_cache *cache = &self->rate->clips[index].cache;
-    dlpc_settings *settings = &self->rate->plan->job->clips[index].settings;
+    const dlpc_light_cache *cache = &self->rate->clips[index].cache;
     const bool whole = cache->pictures < DLPC_ESTIMATED_PICTURES;
     const uint32_t sampled = cache->pictures / DLPC_PAIR_EVERY;
-    const bool rest = settings->rest;
+
     dlpc_output *store = NULL;
     dlpc_coded_clip *coded = NULL;
     DLPC_TRY(dlpc_output_open_scratch(&store, self->rate->plan->job->output, error));
-    settings->rest = rest && whole; /* its pattern is stored once, and must not be scaled up */
-    cache->next_pass = whole ? DLPC_ALL_PICTURES : DLPC_PICTURE_PAIRS;
     const dlpc_status status =
-        dlpc_rate_encode_clip(self->rate, index, store, false, &coded, error);
-    settings->rest = rest;
+        dlpc_rate_encode_clip(self->rate, index, whole ? DLPC_ALL_PICTURES : DLPC_PICTURE_PAIRS,
+                              store, false, &coded, error);
     if (status == DLPC_OK)
         *bytes = (double)coded->bytes * (whole ? 1 : (double)cache->pictures / sampled);
     free(coded);
@@ -185,8 +182,9 @@ static dlpc_status estimate_clip(const shrinker *self, uint32_t index, double *b
     return status;
 }
 
-static dlpc_status estimate(shrinker *self, double ceiling, dlpc_error *error)
+static dlpc_status estimate(dlpc_guide *guide, double ceiling, dlpc_error *error)
 {
+    shrinker *self = (shrinker *)guide;
     dlpc_coded_clip *const *best = self->rate->plan->coded;
     double bytes = (double)bytes_of(self, best);
     set_qualities(self, ceiling, ceiling, 0);
@@ -210,32 +208,25 @@ static dlpc_status begin_guide(shrinker *self, dlpc_trial start, bool *trusted, 
         if (self->weights[i] > 0)
             spare_pictures +=
                 (int64_t)self->rate->clips[i].cache.pictures - DLPC_ESTIMATED_PICTURES;
-    self->guide = (dlpc_guide){0};
+    self->guide = (dlpc_guide){.estimate = estimate,
+                               .slope = LOG_SIZE_PER_QUALITY,
+                               .near_quality = NEAR_QUALITY / 4,
+                               .near_excess = NEAR_EXCESS};
     if (spare_pictures < 0 || self->rate->late.status != DLPC_OK)
         return DLPC_OK;
-    DLPC_TRY(estimate(self, start.quality, error));
+    DLPC_TRY(estimate(&self->guide, start.quality, error));
     dlpc_guide_correct(&self->guide, start);
     *trusted = fabs(self->guide.bias) < TRUSTED_BIAS;
     return DLPC_OK;
-}
-
-static bool can_interpolate(const dlpc_search *search)
-{
-    return search->under.quality >= 0 &&
-           fmin(search->over.excess, -search->under.excess) < NEAR_EXCESS;
 }
 
 /* Replaces `*ceiling` by the one that the estimates expect to fit, if that is still open. */
 static dlpc_status follow_guide(shrinker *self, const dlpc_search *whole, double *ceiling,
                                 dlpc_error *error)
 {
-    dlpc_search search = dlpc_guide_search(&self->guide, LOG_SIZE_PER_QUALITY, 0);
-    double next = search.over.quality;
-    while (search.over.excess > 0 && dlpc_search_next(&search, NEAR_QUALITY / 4, &next) &&
-           !can_interpolate(&search) && self->guide.count < DLPC_MAX_ESTIMATES) {
-        DLPC_TRY(estimate(self, next, error));
-        search = dlpc_guide_search(&self->guide, LOG_SIZE_PER_QUALITY, 0);
-    }
+    dlpc_search estimated;
+    double next = 0;
+    DLPC_TRY(dlpc_guide_follow(&self->guide, &estimated, &next, error));
     next = fmax(next, 0);
     if (dlpc_search_is_open(whole, next))
         *ceiling = next;
@@ -275,7 +266,7 @@ static dlpc_status run_stage(shrinker *self, dlpc_error *error)
     if (for_size)
         DLPC_TRY(begin_guide(self, trial, &trusted, error));
     int guided = trusted ? GUIDED_TRIALS : 0;
-    while ((!for_size || !best_will_do(self) || has_room_left(self)) &&
+    while ((!for_size || !best_will_do(self) || has_space_left(self)) &&
            dlpc_search_next(&search, near, &trial.quality)) {
         if (guided-- > 0)
             DLPC_TRY(follow_guide(self, &search, &trial.quality, error));
@@ -291,12 +282,12 @@ static dlpc_status run_stage(shrinker *self, dlpc_error *error)
     return DLPC_OK;
 }
 
-dlpc_status dlpc_shrink(dlpc_rate *rate, dlpc_extent room, uint64_t slack_bytes, dlpc_error *error)
+dlpc_status dlpc_shrink(dlpc_rate *rate, dlpc_extent space, uint64_t slack_bytes, dlpc_error *error)
 {
-    shrinker self = {.rate = rate, .room = room, .slack_bytes = slack_bytes};
+    shrinker self = {.rate = rate, .space = space, .slack_bytes = slack_bytes};
     rate->shrunk = true;
     for (uint32_t i = 0; i < rate->plan->job->clip_count; i++)
-        DLPC_TRY(dlpc_scores_survey(rate, i, error));
+        DLPC_TRY(dlpc_scores_measure_asked(rate, i, error));
     for (self.stage = LATE_CLIPS; self.stage <= ALL_CLIPS; self.stage++)
         if (!best_will_do(&self))
             DLPC_TRY(run_stage(&self, error));

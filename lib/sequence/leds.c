@@ -164,20 +164,17 @@ double dlpc_lumen_share(const dlpc_led_plan *plan, int led)
     return share;
 }
 
-dlpc_status dlpc_plan_leds(dlpc_settings *settings, dlpc_error *error)
+dlpc_status dlpc_plan_leds(dlpc_clip_plan *clip, dlpc_error *error)
 {
     static const dlpc_led_settings unmeasured = {.duty = {1, 1, 1}};
-    dlpc_light_plan *plan = &settings->plan;
-    if (!plan->solved)
-        DLPC_TRY(dlpc_led_plan_solve(settings->mono ? &unmeasured : &settings->leds, &plan->leds,
-                                     error));
-    plan->solved = true;
-    return DLPC_OK;
+    return dlpc_led_plan_solve(clip->settings->mono ? &unmeasured : &clip->settings->leds,
+                               &clip->light.leds, error);
 }
 
-void dlpc_plan_bits(dlpc_settings *settings)
+void dlpc_plan_bits(dlpc_clip_plan *clip)
 {
-    dlpc_light_plan *plan = &settings->plan;
+    const dlpc_settings *settings = clip->settings;
+    dlpc_light_plan *plan = &clip->light;
     for (uint32_t channel = 0; channel < plan->channels.count; channel++) {
         uint32_t bits = 1;
         for (uint32_t led = 0; led < dlpc_led_count(settings); led++) {

@@ -93,14 +93,14 @@ static bool improve(const ordering *self, uint32_t width)
     return improved;
 }
 
-bool dlpc_sequence_reorder(dlpc_sequence *sequence, const dlpc_settings *settings,
+bool dlpc_sequence_reorder(dlpc_sequence *sequence, const dlpc_clip_plan *clip,
                            const uint64_t *need_ticks)
 {
     ordering self = {sequence, need_ticks, {0}, sequence->tick_hz / DLPC_FLICKER_HZ};
     for (uint32_t plane = 0, i = 0; plane < sequence->planes; i++) {
-        const uint32_t channel = i % dlpc_channels(settings);
-        memset(self.channel_of + plane, (int)channel, dlpc_channel_bits(settings)[channel]);
-        plane += dlpc_channel_bits(settings)[channel];
+        const uint32_t channel = i % dlpc_clip_channels(clip);
+        memset(self.channel_of + plane, (int)channel, dlpc_clip_bits(clip)[channel]);
+        plane += dlpc_clip_bits(clip)[channel];
     }
     const uint64_t gap = longest_gap(&self);
     self.allowed_gap = gap > self.allowed_gap ? gap : self.allowed_gap;

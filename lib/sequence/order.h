@@ -3,13 +3,13 @@
 #ifndef DLPC_SEQUENCE_ORDER_H
 #define DLPC_SEQUENCE_ORDER_H
 
-#include "dlpc/settings.h"
+#include "base/clip_plan.h"
 
 /* The slot before each showing of a plane should last that plane's `need_ticks`. This comes as near
  * to that as it can. Dark slots, the first slot and the last stay where they are, and no colour is
  * left dark for long enough to flicker. A sequence that already meets the needs is left alone.
  * Returns whether they are met in every slot after the first. */
-bool dlpc_sequence_reorder(dlpc_sequence *sequence, const dlpc_settings *settings,
+bool dlpc_sequence_reorder(dlpc_sequence *sequence, const dlpc_clip_plan *clip,
                            const uint64_t *need_ticks);
 
 /* Makes the frame begin one slot later: its first slot becomes its last. With two actuator

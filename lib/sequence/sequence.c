@@ -19,7 +19,7 @@ enum {
 
 /* What stays the same while other frame rates and depths are tried. */
 typedef struct compiler {
-    dlpc_settings settings;
+    dlpc_clip_plan clip;
     uint32_t least_slot_ticks;
     uint32_t most_white; /* as in dlpc_schedule_request */
     dlpc_sequence *sequence;
@@ -31,22 +31,23 @@ static dlpc_led led_at(const dlpc_settings *settings, uint32_t index)
     return settings->mono ? DLPC_LED_WHITE : (dlpc_led)(DLPC_LED_RED + index);
 }
 
-static double share_of(const dlpc_settings *settings, uint32_t led)
+static double share_of(const dlpc_clip_plan *clip, uint32_t led)
 {
-    return settings->mono ? 1 : settings->plan.leds.share[led];
+    return clip->settings->mono ? 1 : clip->light.leds.share[led];
 }
 
-static void add_channel(dlpc_schedule_request *request, const dlpc_settings *settings,
+static void add_channel(dlpc_schedule_request *request, const dlpc_clip_plan *clip,
                         uint32_t channel)
 {
+    const dlpc_settings *settings = clip->settings;
     float own_led[3] = {0};
     own_led[channel] = 1;
-    const dlpc_colors *planned = &settings->plan.channels;
+    const dlpc_colors *planned = &clip->light.channels;
     const float *levels = planned->count ? planned->at[channel] : own_led;
     const double brightest = fmaxf(levels[0], fmaxf(levels[1], levels[2]));
-    const uint32_t bits = dlpc_channel_bits(settings)[channel];
+    const uint32_t bits = dlpc_clip_bits(clip)[channel];
     for (uint32_t led = 0; led < 3 && led < dlpc_led_count(settings); led++) {
-        const double share = levels[led] * share_of(settings, led);
+        const double share = levels[led] * share_of(clip, led);
         const bool too_short = (request->period - request->dark) * share <= 1U << bits;
         if (levels[led] >= FAINT_LEVEL * brightest || !too_short)
             request->components[request->component_count++] =
@@ -57,7 +58,7 @@ static void add_channel(dlpc_schedule_request *request, const dlpc_settings *set
 
 static dlpc_schedule_request request_of(const compiler *c, uint32_t frame_ticks)
 {
-    const dlpc_settings *settings = &c->settings;
+    const dlpc_settings *settings = c->clip.settings;
     const dlpc_part *part = &settings->part;
     const uint32_t positions = dlpc_positions(settings);
     dlpc_schedule_request request = {
@@ -85,8 +86,8 @@ static dlpc_schedule_request request_of(const compiler *c, uint32_t frame_ticks)
         if (cap > 0)
             request.most_lit[led_at(settings, led)] = (uint32_t)fmax(request.period * cap / 100, 1);
     }
-    for (uint32_t channel = 0; channel < dlpc_channels(settings); channel++)
-        add_channel(&request, settings, channel);
+    for (uint32_t channel = 0; channel < dlpc_clip_channels(&c->clip); channel++)
+        add_channel(&request, &c->clip, channel);
     return request;
 }
 
@@ -106,7 +107,7 @@ static void add_second_position(dlpc_sequence *sequence)
 
 static dlpc_schedule_result compile_at(const compiler *c, double fps)
 {
-    const dlpc_settings *settings = &c->settings;
+    const dlpc_settings *settings = c->clip.settings;
     const double nearest = floor(settings->part.tick_hz / fps + 0.5);
     if (!(nearest <= INT32_MAX))
         return DLPC_SCHEDULE_NO_SLOTS;
@@ -124,7 +125,7 @@ static dlpc_schedule_result compile_at(const compiler *c, double fps)
     dlpc_sequence *sequence = c->sequence;
     *sequence = (dlpc_sequence){.tick_hz = settings->part.tick_hz,
                                 .frame_ticks = frame_ticks,
-                                .planes = dlpc_plane_count(settings),
+                                .planes = dlpc_clip_planes(&c->clip),
                                 .positions = positions};
     const dlpc_schedule_result result = dlpc_schedule(&request, sequence, c->white);
     if (result == DLPC_SCHEDULED && positions == 2)
@@ -135,7 +136,7 @@ static dlpc_schedule_result compile_at(const compiler *c, double fps)
 /* The nearest whole frame rate that works, or 0. */
 static uint32_t working_fps(const compiler *c)
 {
-    const uint32_t from = (uint32_t)fmin(c->settings.fps, FASTEST_ADVICE_FPS);
+    const uint32_t from = (uint32_t)fmin(c->clip.settings->fps, FASTEST_ADVICE_FPS);
     for (uint32_t step = 0; step <= FASTEST_ADVICE_FPS; step++) {
         if (step < from && compile_at(c, from - step) == DLPC_SCHEDULED)
             return from - step;
@@ -145,8 +146,9 @@ static uint32_t working_fps(const compiler *c)
     return 0;
 }
 
-/* Takes a bit from the deepest colour, blue first, as the eye misses it least. */
-static bool drop_bit(dlpc_settings *settings)
+/* Takes a bit from the deepest colour, blue first, as the eye misses it least.
+ * `settings` become the compiler's. */
+static bool drop_bit(compiler *c, dlpc_settings *settings)
 {
     uint32_t *bits = settings->bits;
     uint32_t *deepest = &bits[0];
@@ -157,7 +159,8 @@ static bool drop_bit(dlpc_settings *settings)
     if (*deepest == 1)
         return false;
     --*deepest;
-    dlpc_plan_bits(settings);
+    c->clip.settings = settings;
+    dlpc_plan_bits(&c->clip);
     return true;
 }
 
@@ -181,23 +184,23 @@ static void advise(const compiler *c, char *advice, size_t bytes)
 {
     const uint32_t fps = working_fps(c);
     compiler fewer = *c;
+    dlpc_settings settings = *c->clip.settings;
     bool depth_works = false;
-    while (!depth_works && drop_bit(&fewer.settings))
-        depth_works = compile_at(&fewer, fewer.settings.fps) == DLPC_SCHEDULED;
+    while (!depth_works && drop_bit(&fewer, &settings))
+        depth_works = compile_at(&fewer, settings.fps) == DLPC_SCHEDULED;
     if (fps && depth_works) {
         snprintf(advice, bytes, "--fps %u would work, and so would %s", fps,
-                 bits_option(&fewer.settings).text);
+                 bits_option(&settings).text);
     } else if (fps) {
         snprintf(advice, bytes, "--fps %u would work", fps);
     } else if (depth_works) {
-        snprintf(advice, bytes, "%s would work", bits_option(&fewer.settings).text);
+        snprintf(advice, bytes, "%s would work", bits_option(&settings).text);
     } else {
         uint32_t both = 0;
-        for (fewer = *c; !both && drop_bit(&fewer.settings);)
+        for (settings = *c->clip.settings; !both && drop_bit(&fewer, &settings);)
             both = working_fps(&fewer);
         if (both)
-            snprintf(advice, bytes, "--fps %u %s would work", both,
-                     bits_option(&fewer.settings).text);
+            snprintf(advice, bytes, "--fps %u %s would work", both, bits_option(&settings).text);
         else
             snprintf(advice, bytes,
                      "no frame rate or depth works with such slots: check the load, settle and "
@@ -216,14 +219,15 @@ static dlpc_status refuse(const compiler *c, dlpc_schedule_result result, dlpc_e
     char advice[192];
     advise(c, advice, sizeof advice);
     /* Whole numbers, because %f follows the locale. */
-    const uint64_t frame_us = (uint64_t)fmin(1e6 / c->settings.fps + 0.5, 1e15);
-    const uint64_t slot_us = (uint64_t)(c->least_slot_ticks * 1e6 / c->settings.part.tick_hz + 0.5);
+    const uint64_t frame_us = (uint64_t)fmin(1e6 / c->clip.settings->fps + 0.5, 1e15);
+    const uint64_t slot_us =
+        (uint64_t)(c->least_slot_ticks * 1e6 / c->clip.settings->part.tick_hz + 0.5);
     return dlpc_fail(error, DLPC_NO_FIT,
                      "the timing cannot work: %s (%u planes, at least %llu us a slot, %llu us a "
                      "frame%s); %s",
-                     causes[result], dlpc_plane_count(&c->settings), (unsigned long long)slot_us,
+                     causes[result], dlpc_clip_planes(&c->clip), (unsigned long long)slot_us,
                      (unsigned long long)frame_us,
-                     c->settings.balance > 0 ? ", part of it for --balance" : "", advice);
+                     c->clip.settings->balance > 0 ? ", part of it for --balance" : "", advice);
 }
 
 static bool is_in_range(const dlpc_settings *settings)
@@ -240,17 +244,18 @@ static bool is_in_range(const dlpc_settings *settings)
 static double usual_white(const compiler *c)
 {
     compiler usual = *c;
-    dlpc_settings *settings = &usual.settings;
-    settings->plan.channels.count = 0;
+    const dlpc_settings *settings = c->clip.settings;
+    usual.clip.light.channels.count = 0;
     if (compile_at(&usual, settings->fps) == DLPC_SCHEDULED)
         return *c->white;
     return floor(settings->part.tick_hz / settings->fps / dlpc_positions(settings) *
                  (1 - settings->balance / 100));
 }
 
-dlpc_status dlpc_sequence_compile(const dlpc_settings *settings, uint32_t least_slot_ticks,
+dlpc_status dlpc_sequence_compile(const dlpc_clip_plan *clip, uint32_t least_slot_ticks,
                                   dlpc_sequence *sequence, dlpc_error *error)
 {
+    const dlpc_settings *settings = clip->settings;
     if (!is_in_range(settings))
         return dlpc_fail(error, DLPC_BAD_USAGE,
                          "a sequence needs a frame rate, a tick rate, 1 to %d bits a colour and a "
@@ -260,13 +265,12 @@ dlpc_status dlpc_sequence_compile(const dlpc_settings *settings, uint32_t least_
     const double load = dlpc_ticks_of_ns(part->tick_hz, part->load_ns);
     const double settle = dlpc_ticks_of_ns(part->tick_hz, part->settle_ns);
     uint32_t white = 0;
-    compiler c = {.settings = *settings,
+    compiler c = {.clip = *clip,
                   .least_slot_ticks = (uint32_t)fmax(load, settle + 1),
                   .most_white = INT32_MAX,
                   .sequence = sequence,
                   .white = &white};
-    DLPC_TRY(dlpc_plan_leds(&c.settings, error));
-    const bool plain = !settings->plan.channels.count;
+    const bool plain = !clip->light.channels.count;
     const double usual = plain ? 0 : usual_white(&c);
     if (!plain)
         c.most_white = (uint32_t)fmin(usual * (settings->boost ? MOST_GAIN : 1), INT32_MAX);
@@ -280,7 +284,7 @@ dlpc_status dlpc_sequence_compile(const dlpc_settings *settings, uint32_t least_
     sequence->light_gain = plain ? 1 : white / usual;
     for (uint32_t led = 0; !plain && led < 3; led++)
         sequence->white_ticks[led] =
-            (uint32_t)llround(white * share_of(&c.settings, led) * sequence->positions);
+            (uint32_t)llround(white * share_of(clip, led) * sequence->positions);
     return DLPC_OK;
 }
 
@@ -295,11 +299,14 @@ double dlpc_sequence_lit_percent(const dlpc_sequence *sequence)
 dlpc_status dlpc_balance_cost(const dlpc_settings *settings, double *percent, dlpc_error *error)
 {
     dlpc_sequence sequence;
-    DLPC_TRY(dlpc_sequence_compile(settings, 0, &sequence, error));
+    dlpc_clip_plan clip = {.settings = settings};
+    DLPC_TRY(dlpc_plan_leds(&clip, error));
+    DLPC_TRY(dlpc_sequence_compile(&clip, 0, &sequence, error));
     const double balanced = dlpc_sequence_lit_percent(&sequence);
     dlpc_settings plain = *settings;
     plain.balance = 0;
-    DLPC_TRY(dlpc_sequence_compile(&plain, 0, &sequence, error));
+    clip.settings = &plain;
+    DLPC_TRY(dlpc_sequence_compile(&clip, 0, &sequence, error));
     *percent = fmax(0, 100 * (1 - balanced / dlpc_sequence_lit_percent(&sequence)));
     return DLPC_OK;
 }

@@ -8,6 +8,7 @@
 #include "targets/open/timing/proof.h"
 #include "targets/stock/base.h"
 #include "targets/stock/content.h"
+#include "targets/stock/encoder.h"
 #include "targets/stock/layout.h"
 
 static const dlpc_target_row rows[] = {
@@ -23,9 +24,9 @@ static const dlpc_target_row rows[] = {
                           .begin = dlpc_openfmt_begin,
                           .encode = dlpc_openfmt_encode,
                           .fix_late = dlpc_openfmt_fix_late,
-                          .relax = dlpc_openfmt_relax,
+                          .may_waive_decoder = dlpc_openfmt_may_waive_decoder,
                           .lay_out = dlpc_openfmt_lay_out,
-                          .measure = dlpc_measure_cached,
+                          .measure = dlpc_openfmt_measure,
                           .measures_several = true,
                           .emit = dlpc_openfmt_emit,
                           .end = dlpc_openfmt_end},

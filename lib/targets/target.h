@@ -4,7 +4,6 @@
 #define DLPC_TARGETS_TARGET_H
 
 #include "dlpc/target.h"
-#include "pipeline/measure.h"
 #include "targets/common/plan.h"
 
 typedef struct dlpc_target_row {
@@ -26,21 +25,17 @@ typedef struct dlpc_target_row {
     /* Refuses what it can before any clip is encoded, and sets the plan's `first_choice`. */
     dlpc_status (*begin)(dlpc_plan *plan, dlpc_error *error);
     /* Sets `*coded`, which the caller frees after success or failure. */
-    dlpc_status (*encode)(dlpc_plan *plan, const dlpc_pass *pass, dlpc_coded_clip **coded,
+    dlpc_status (*encode)(const dlpc_plan *plan, const dlpc_pass *pass, dlpc_coded_clip **coded,
                           dlpc_error *error);
     /* Makes the clips play in time without lowering their quality, or fails with DLPC_NO_FIT. It
      * is NULL where the timing is not known. */
-    dlpc_status (*fix_late)(dlpc_plan *plan, dlpc_coded_clip **coded, dlpc_error *error);
-    /* Called when the clips are late whatever is tried. It returns true if it has given the job an
-     * ideal decoder to try again with. It may be NULL. */
-    bool (*relax)(dlpc_plan *plan);
+    dlpc_status (*fix_late)(const dlpc_plan *plan, dlpc_coded_clip **coded, dlpc_error *error);
+    /* Whether clips that stay late may be tried again with the plan's `waive_decoder`. It is NULL
+     * with `fix_late`. */
+    bool (*may_waive_decoder)(const dlpc_plan *plan);
     /* Claims the flash that the old image's tables use, and asks for room for the new ones. */
     dlpc_status (*lay_out)(dlpc_plan *plan, dlpc_error *error);
-    /* As dlpc_measure_cached(), with the target's own quantiser. */
-    dlpc_status (*measure)(const dlpc_job_clip *clip, dlpc_light_cache *cache,
-                           const double *qualities, uint32_t count, dlpc_scores *scores,
-                           dlpc_baseline *baseline, const char *task, dlpc_observer *observer,
-                           dlpc_error *error);
+    dlpc_measurer *measure;
     bool measures_several; /* otherwise `measure` takes one quality at most */
     /* Puts the clips and the tables at the addresses that they were given. */
     dlpc_status (*emit)(dlpc_plan *plan, dlpc_error *error);

@@ -2,6 +2,7 @@
 #include "suites.h"
 
 #include "base/bytes.h"
+#include "codec/planes/deadlines.h"
 #include "codec/planes/encoder.h"
 #include "dlpc/config.h"
 #include "targets/open/reader.h"
@@ -121,7 +122,9 @@ static void round_trip(trial *t)
     uint8_t *frames = calloc(FRAMES, frame_bytes);
     if (!frames)
         abort();
-    ck_assert_int_eq(dlpc_plane_encoder_create(&encoder, &t->settings, &error), DLPC_OK);
+    const dlpc_clip_plan clip = {.settings = &t->settings};
+    const dlpc_cost_model model = dlpc_cost_model_of(&t->settings);
+    ck_assert_int_eq(dlpc_plane_encoder_create(&encoder, &clip, &model, &error), DLPC_OK);
     for (size_t i = 0; i < FRAMES; i++) {
         uint8_t *planes = frames + i * frame_bytes;
         const uint8_t *previous = i ? planes - frame_bytes : NULL;
@@ -175,15 +178,19 @@ START_TEST(a_record_is_shared_only_where_it_is_in_time)
         planes[0][i] = planes[1][i] = (const uint8_t[]){0x35, 0xC6, 0x5B}[next_random(&t.seed) % 3];
     sequence.slots[0] = (dlpc_slot){.duration_ticks = 4400, .plane = 0};
     sequence.slots[1] = (dlpc_slot){.duration_ticks = 40000, .plane = 1};
+    const dlpc_clip_plan clip = {.settings = &t.settings};
+    const dlpc_cost_model model = dlpc_cost_model_of(&t.settings);
     dlpc_deadlines deadlines;
-    dlpc_deadlines_init(&deadlines, &t.settings, &sequence,
+    dlpc_deadlines_init(&deadlines, &model, &sequence,
                         &(dlpc_neighbours){.last_slot_ticks = 40000});
 
+    const dlpc_budget budget = dlpc_deadlines_budget(&deadlines);
+
     dlpc_plane_encoder *encoder = NULL;
-    ck_assert_int_eq(dlpc_plane_encoder_create(&encoder, &t.settings, &error), DLPC_OK);
+    ck_assert_int_eq(dlpc_plane_encoder_create(&encoder, &clip, &model, &error), DLPC_OK);
     const dlpc_coded_plane *coded = dlpc_encode_frame(encoder, (const uint8_t *)planes, NULL);
     ck_assert_int_eq(coded[1].kind, DLPC_PLANE_AS_EARLIER);
-    dlpc_plane_encoder_meet(encoder, &deadlines, 0);
+    dlpc_plane_encoder_meet(encoder, &budget, 0);
     ck_assert_int_eq(coded[1].kind, DLPC_PLANE_CODED);
     ck_assert_uint_le(coded[1].clocks, 3 * (uint64_t)4400);
     ck_assert_uint_lt(coded[0].payload.bytes, coded[1].payload.bytes);

@@ -14,6 +14,7 @@ START_TEST(any_bytes_cost_at_least_their_reading_and_a_bounded_time)
     dlpc_settings settings;
     dlpc_error error;
     ck_assert_int_eq(dlpc_settings_for_part(&settings, "DLP2021", &error), DLPC_OK);
+    const dlpc_cost_model model = dlpc_cost_model_of(&settings);
     uint64_t seed = 3;
     bool within = true;
     for (uint32_t i = 0; i < 3000; i++) {
@@ -28,7 +29,7 @@ START_TEST(any_bytes_cost_at_least_their_reading_and_a_bounded_time)
         }
         payload[0] = (uint8_t)(next_random(&seed) | (i % 3 ? DLPC_PLANE_LZ4 : 0));
         const uint64_t clocks =
-            dlpc_plane_clocks(&settings, (dlpc_plane_record){payload, bytes, bytes + 6});
+            dlpc_plane_clocks(&model, (dlpc_plane_record){payload, bytes, bytes + 6});
         within &= clocks >= bytes / 2 && clocks <= dlpc_plane_bytes(&settings.part.array) + bytes;
         free(payload);
     }
@@ -38,11 +39,11 @@ END_TEST
 
 START_TEST(ticks_round_up_and_clocks_down)
 {
-    const dlpc_settings settings = {.part.tick_hz = 40000000, .controller.decoder_hz = 100000000};
-    ck_assert_uint_eq(dlpc_ticks_of_clocks(&settings, 5), 2);
-    ck_assert_uint_eq(dlpc_ticks_of_clocks(&settings, 6), 3);
-    ck_assert_uint_eq(dlpc_ticks_of_clocks(&settings, 1000000000001), 400000000001);
-    ck_assert_uint_eq(dlpc_clocks_of_ticks(&settings, 3), 7);
+    const dlpc_cost_model model = {.tick_hz = 40000000, .controller.decoder_hz = 100000000};
+    ck_assert_uint_eq(dlpc_ticks_of_clocks(&model, 5), 2);
+    ck_assert_uint_eq(dlpc_ticks_of_clocks(&model, 6), 3);
+    ck_assert_uint_eq(dlpc_ticks_of_clocks(&model, 1000000000001), 400000000001);
+    ck_assert_uint_eq(dlpc_clocks_of_ticks(&model, 3), 7);
 }
 END_TEST
 

@@ -23,7 +23,7 @@ static uint8_t planes[DLPC_MAX_PLANES][PLANE_BYTES];
 static dlpc_duty_map *new_map(const dlpc_settings *settings)
 {
     dlpc_duty_map *map = NULL;
-    ck_assert_int_eq(dlpc_sequence_compile(settings, 0, &sequence, &error), DLPC_OK);
+    ck_assert_int_eq(dlpc_sequence_compile(clip_of(settings), 0, &sequence, &error), DLPC_OK);
     ck_assert_int_eq(dlpc_duty_map_create(&map, &array, &sequence, &error), DLPC_OK);
     return map;
 }

@@ -25,7 +25,7 @@ typedef struct rows {
     int32_t facts[ROOM];
     dlpc_cell_span span;
     float errors[DLPC_CELL_ERRORS][2 * DLPC_SPAN_BLOCKS];
-    int32_t masked[2 * DLPC_SPAN_BLOCKS];
+    int32_t paid[2 * DLPC_SPAN_BLOCKS];
 } rows;
 
 static float random_unit(uint64_t *seed)
@@ -37,7 +37,7 @@ static float random_unit(uint64_t *seed)
 static void fill(rows *r, uint64_t *seed)
 {
     memset(r->errors, 0, sizeof r->errors);
-    memset(r->masked, 0, sizeof r->masked);
+    memset(r->paid, 0, sizeof r->paid);
     for (size_t i = 0; i < ROOM; i++) {
         const size_t kind = i / 50 % 4;
         for (size_t k = 0; k < 5; k++)
@@ -63,11 +63,13 @@ static void fill(rows *r, uint64_t *seed)
 /* Takes the last span of a strip that is `count` columns wide through all four kernels. */
 static void try_random_cells(const dlpc_kernels *k, rows *r, size_t count)
 {
-    dlpc_trial_rules rules = {.weight = 4 / (float)count,
-                              .mean_weight = 0.6F,
-                              .background = (float)(count % 2),
-                              .top = 127,
-                              .lagged = count % 3 ? r->words[0][0] : 0};
+    dlpc_trial_rules rules = {
+        .costs = {.cell_bytes = 0.9F, .block_bytes = 1.3F, .ordered_share = 0.6F},
+        .weight = 4 / (float)count,
+        .mean_weight = 0.6F,
+        .background = (float)(count % 2),
+        .top = 127,
+        .lagged = count % 3 ? r->words[0][0] : 0};
     memcpy(rules.links, r->weights, sizeof rules.links);
     dlpc_strip strip = {.columns = count,
                         .light = r->light[0],
@@ -80,7 +82,7 @@ static void try_random_cells(const dlpc_kernels *k, rows *r, size_t count)
                         .last_levels = count % 3 ? NULL : r->words[1],
                         .lagged_levels = count % 5 ? r->words[0] : NULL};
     memcpy(strip.background, r->words[1], sizeof strip.background);
-    dlpc_cell_errors errors = {.masked = r->masked};
+    dlpc_cell_errors errors = {.paid = r->paid};
     for (size_t i = 0; i < DLPC_CELL_ERRORS; i++) {
         errors.left[i] = r->errors[i];
         errors.seen[i].count = (uint32_t)i;

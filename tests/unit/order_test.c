@@ -70,12 +70,12 @@ START_TEST(random_needs_keep_the_slots_and_cause_no_flicker)
         dlpc_settings settings = timing_settings(10 + next_random(&seed) % 50, 150000);
         settings.pixel_shift = i % 4 == 1;
         settings.balance = i % 4 == 2 ? 20 : 0;
-        ck_assert_int_eq(dlpc_sequence_compile(&settings, 0, &usual, &error), DLPC_OK);
+        ck_assert_int_eq(dlpc_sequence_compile(clip_of(&settings), 0, &usual, &error), DLPC_OK);
         uint64_t need_ticks[DLPC_MAX_PLANES];
         for (uint32_t plane = 0; plane < DLPC_MAX_PLANES; plane++)
             need_ticks[plane] = next_random(&seed) % (8000 + 200 * i);
         ordered = usual;
-        const bool met = dlpc_sequence_reorder(&ordered, &settings, need_ticks);
+        const bool met = dlpc_sequence_reorder(&ordered, clip_of(&settings), need_ticks);
         expect_promises_kept();
         ck_assert(met == (lateness(&ordered, need_ticks) == 0));
         ck_assert_uint_le(lateness(&ordered, need_ticks), lateness(&usual, need_ticks));
@@ -94,7 +94,8 @@ START_TEST(a_slow_plane_moves_behind_a_long_slot)
     for (uint8_t i = 0; i < 4; i++)
         ordered.slots[i] = (dlpc_slot){
             .duration_ticks = 800U >> i, .lit_ticks = 1, .plane = i, .led = DLPC_LED_WHITE};
-    ck_assert(dlpc_sequence_reorder(&ordered, &settings, (const uint64_t[]){0, 200, 800, 400}));
+    ck_assert(
+        dlpc_sequence_reorder(&ordered, clip_of(&settings), (const uint64_t[]){0, 200, 800, 400}));
     ck_assert_uint_eq(ordered.slots[1].plane, 2);
     ck_assert_uint_eq(ordered.slots[2].plane, 1);
 }

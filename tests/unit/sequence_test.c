@@ -14,7 +14,8 @@ static dlpc_sequence sequence;
 
 static void compile(const dlpc_settings *settings, uint32_t least_slot_ticks)
 {
-    const dlpc_status status = dlpc_sequence_compile(settings, least_slot_ticks, &sequence, &error);
+    const dlpc_status status =
+        dlpc_sequence_compile(clip_of(settings), least_slot_ticks, &sequence, &error);
     ck_assert_msg(status == DLPC_OK, "%g fps: %s", settings->fps, error.message);
 }
 
@@ -225,17 +226,17 @@ static void expect_advice_works(const dlpc_settings *settings, uint32_t least_sl
 START_TEST(a_refusal_names_a_rate_and_a_depth_that_work)
 {
     dlpc_settings settings = timing_settings(400, 210000);
-    ck_assert_int_eq(dlpc_sequence_compile(&settings, 0, &sequence, &error), DLPC_NO_FIT);
+    ck_assert_int_eq(dlpc_sequence_compile(clip_of(&settings), 0, &sequence, &error), DLPC_NO_FIT);
     /* Twenty loads of 210 us fit 238 times in a second, and eleven in 2.5 ms. */
     ck_assert_ptr_nonnull(strstr(error.message, "--fps 238 would work, and so would --bits 4,4,3"));
     expect_advice_works(&settings, 0);
 
     settings.fps = 0.01;
-    ck_assert_int_eq(dlpc_sequence_compile(&settings, 0, &sequence, &error), DLPC_NO_FIT);
+    ck_assert_int_eq(dlpc_sequence_compile(clip_of(&settings), 0, &sequence, &error), DLPC_NO_FIT);
     expect_advice_works(&settings, 0);
 
     settings = timing_settings(25, 6000000);
-    ck_assert_int_eq(dlpc_sequence_compile(&settings, 0, &sequence, &error), DLPC_NO_FIT);
+    ck_assert_int_eq(dlpc_sequence_compile(clip_of(&settings), 0, &sequence, &error), DLPC_NO_FIT);
     ck_assert_ptr_nonnull(strstr(error.message, "no frame rate or depth works"));
 }
 END_TEST
@@ -255,7 +256,8 @@ START_TEST(random_settings_are_sound_or_refused_with_advice)
         settings.pixel_shift = next_random(&seed) % 3 == 0;
         settings.balance = next_random(&seed) % 2 ? next_random(&seed) % 51 : 0;
         const uint32_t least_slot_ticks = next_random(&seed) % 16000;
-        if (dlpc_sequence_compile(&settings, least_slot_ticks, &sequence, &error) == DLPC_OK) {
+        if (dlpc_sequence_compile(clip_of(&settings), least_slot_ticks, &sequence, &error) ==
+            DLPC_OK) {
             expect_sound(&settings, least_slot_ticks);
             compiled++;
         } else {
@@ -313,7 +315,9 @@ static dlpc_settings random_palette_settings(uint64_t *seed)
             if (led == c || next_random(seed) % 2)
                 channels->at[c][led] = (float)(5 + next_random(seed) % 96) / 100;
     }
-    dlpc_plan_bits(&settings);
+    dlpc_clip_plan clip = *clip_of(&settings);
+    dlpc_plan_bits(&clip);
+    settings.plan = clip.light;
     return settings;
 }
 
@@ -323,7 +327,7 @@ START_TEST(random_palettes_keep_their_colours_and_every_rule)
     uint32_t compiled = 0;
     for (int trial = 0; trial < 300; trial++) {
         dlpc_settings settings = random_palette_settings(&seed);
-        if (dlpc_sequence_compile(&settings, 0, &sequence, &error) != DLPC_OK)
+        if (dlpc_sequence_compile(clip_of(&settings), 0, &sequence, &error) != DLPC_OK)
             continue;
         compiled++;
         expect_slots_tile_the_frame(&settings, 0);

@@ -2,7 +2,7 @@
 #ifndef TESTS_TIMING_SETTINGS_H
 #define TESTS_TIMING_SETTINGS_H
 
-#include "dlpc/settings.h"
+#include "sequence/leds.h"
 
 static inline dlpc_settings timing_settings(double fps, uint32_t load_ns)
 {
@@ -12,6 +12,17 @@ static inline dlpc_settings timing_settings(double fps, uint32_t load_ns)
         .fps = fps,
         .bits = {7, 7, 6},
     };
+}
+
+/* A clip with these settings, and with any channels that a test has put in their `plan`. It lasts
+ * until the next call. */
+static inline dlpc_clip_plan *clip_of(const dlpc_settings *settings)
+{
+    static dlpc_clip_plan clip;
+    dlpc_error unused;
+    clip = (dlpc_clip_plan){.settings = settings, .light = settings->plan};
+    dlpc_plan_leds(&clip, &unused);
+    return &clip;
 }
 
 #endif

@@ -34,21 +34,22 @@ enum {
  * measured is 0.42, for a plane with one reference. */
 #define BURST_GAP_CLOCKS 0.6
 
-static double byte_clocks(const dlpc_settings *settings)
+static double byte_clocks(const dlpc_cost_model *model)
 {
-    return fmax((double)settings->controller.decoder_hz / settings->flash.read_bytes_per_s,
-                1.0 / WORD_BYTES);
+    return fmax((double)model->controller.decoder_hz / model->read_bytes_per_s, 1.0 / WORD_BYTES);
 }
 
-bool dlpc_flash_is_slower(const dlpc_settings *settings)
+const char *dlpc_bottleneck(const dlpc_cost_model *model)
 {
-    return dlpc_decoder_is_ideal(settings) || byte_clocks(settings) > 1.0 / WORD_BYTES;
+    if (model->codec->decodes_ahead)
+        return "frame memory";
+    return dlpc_decoder_is_ideal(model) || byte_clocks(model) > 1.0 / WORD_BYTES ? "flash"
+                                                                                 : "decoder";
 }
 
-static double read_clocks(const dlpc_settings *settings, uint32_t reads, uint32_t bytes)
+static double read_clocks(const dlpc_cost_model *model, uint32_t reads, uint32_t bytes)
 {
-    return ((double)reads * settings->controller.flash_latency_bytes + bytes) *
-           byte_clocks(settings);
+    return ((double)reads * model->controller.flash_latency_bytes + bytes) * byte_clocks(model);
 }
 
 static uint32_t plane_words(const dlpc_array *array)
@@ -57,9 +58,9 @@ static uint32_t plane_words(const dlpc_array *array)
            (uint32_t)((dlpc_row_bytes(array) + MEMORY_WORD_BYTES - 1) / MEMORY_WORD_BYTES);
 }
 
-static double memory_word_clocks(const dlpc_settings *settings)
+static double memory_word_clocks(const dlpc_cost_model *model)
 {
-    const dlpc_controller *controller = &settings->controller;
+    const dlpc_controller *controller = &model->controller;
     const double bytes = MEMORY_WORD_BYTES;
     return controller->memory_bytes_per_s
                ? fmax(bytes * controller->decoder_hz / controller->memory_bytes_per_s, 1)
@@ -67,13 +68,14 @@ static double memory_word_clocks(const dlpc_settings *settings)
 }
 
 /* Writing a plane to the frame memory, and reading the planes that it refers to. */
-static double storing_clocks(const dlpc_settings *settings, uint32_t references)
+static double storing_clocks(const dlpc_cost_model *model, uint32_t references)
 {
-    return plane_words(&settings->part.array) *
-           ((1 + references) * memory_word_clocks(settings) + BURST_GAP_CLOCKS);
+    return plane_words(&model->array) *
+           ((1 + references) * memory_word_clocks(model) + BURST_GAP_CLOCKS);
 }
 
-/* A payload's stream, taken as the decoder takes it, and what that has cost. */
+/* A payload's stream, taken as the decoder takes it, and what that has cost. The player reads the
+ * same stream, but firmware should not carry this accounting. */
 typedef struct stream {
     const uint8_t *input;
     size_t input_left;
@@ -213,7 +215,12 @@ static double reach_clocks(double byte)
     return READ_AHEAD_BYTES * byte - 2 * GROUP_CLOCKS * (1 - 1 / (WORD_BYTES * byte));
 }
 
-static double decode_clocks(const dlpc_settings *settings, dlpc_plane_record record)
+static uint32_t bands_of(const dlpc_array *array)
+{
+    return (array->rows + DLPC_PLANE_BAND_ROWS - 1) / DLPC_PLANE_BAND_ROWS;
+}
+
+static double decode_clocks(const dlpc_cost_model *model, dlpc_plane_record record)
 {
     const uint8_t flags = record.payload[0];
     const uint32_t references = flags & DLPC_PLANE_REFERENCES;
@@ -227,16 +234,16 @@ static double decode_clocks(const dlpc_settings *settings, dlpc_plane_record rec
     data.input = data.run = record.payload + head;
     *(data.lz4 ? &data.input_left : &data.run_left) = record.payload_bytes - head;
 
-    const dlpc_array *array = &settings->part.array;
+    const dlpc_array *array = &model->array;
     const uint32_t across = (uint32_t)dlpc_row_bytes(array);
-    const uint32_t bands = (array->rows + DLPC_PLANE_BAND_ROWS - 1) / DLPC_PLANE_BAND_ROWS;
+    const uint32_t bands = bands_of(array);
     const uint32_t blocks = across * bands;
     double band =
         DLPC_PLANE_BAND_ROWS * fmax(LEAST_ROW_CLOCKS, ceil((double)across / ROW_STAGE_BYTES));
-    if (settings->profile == DLPC_PROFILE_STORE)
-        band = fmax(band, storing_clocks(settings, references) / bands);
+    if (model->codec->decodes_ahead)
+        band = fmax(band, storing_clocks(model, references) / bands);
     const double block = band / across;
-    const double byte = byte_clocks(settings);
+    const double byte = byte_clocks(model);
     const double reach = reach_clocks(byte);
 
     double clocks = band;
@@ -260,24 +267,24 @@ static double decode_clocks(const dlpc_settings *settings, dlpc_plane_record rec
         clocks += taken;
         unread -= data.flash_bytes;
     }
-    return clocks + PLANE_CLOCKS + read_clocks(settings, 1, unread);
+    return clocks + PLANE_CLOCKS + read_clocks(model, 1, unread);
 }
 
-static double slot_clocks(const dlpc_settings *settings)
+static double slot_clocks(const dlpc_cost_model *model)
 {
-    return SLOT_CLOCKS + read_clocks(settings, 1, DLPC_SLOT_BYTES);
+    return SLOT_CLOCKS + read_clocks(model, 1, DLPC_SLOT_BYTES);
 }
 
-uint64_t dlpc_plane_clocks(const dlpc_settings *settings, dlpc_plane_record record)
+uint64_t dlpc_plane_clocks(const dlpc_cost_model *model, dlpc_plane_record record)
 {
-    if (dlpc_decoder_is_ideal(settings))
+    if (dlpc_decoder_is_ideal(model))
         return record.bytes;
     const bool blank = record.payload_bytes < 2;
-    if (settings->profile == DLPC_PROFILE_STORE)
-        return (uint64_t)ceil(blank ? PLANE_CLOCKS + storing_clocks(settings, 0)
-                                    : decode_clocks(settings, record));
-    return blank ? dlpc_show_clocks(settings)
-                 : (uint64_t)ceil(slot_clocks(settings) + decode_clocks(settings, record));
+    if (model->codec->decodes_ahead)
+        return (uint64_t)ceil(blank ? PLANE_CLOCKS + storing_clocks(model, 0)
+                                    : decode_clocks(model, record));
+    return blank ? dlpc_show_clocks(model)
+                 : (uint64_t)ceil(slot_clocks(model) + decode_clocks(model, record));
 }
 
 static uint32_t record_bytes(size_t payload_bytes)
@@ -288,59 +295,50 @@ static uint32_t record_bytes(size_t payload_bytes)
     return (uint32_t)bytes;
 }
 
-uint64_t dlpc_payload_clocks(const dlpc_settings *settings, const dlpc_buffer *payload)
+uint64_t dlpc_payload_clocks(const dlpc_cost_model *model, const dlpc_buffer *payload)
 {
-    return dlpc_plane_clocks(settings, (dlpc_plane_record){payload->data, (uint32_t)payload->bytes,
-                                                           record_bytes(payload->bytes)});
+    return dlpc_plane_clocks(model, (dlpc_plane_record){payload->data, (uint32_t)payload->bytes,
+                                                        record_bytes(payload->bytes)});
 }
 
-uint64_t dlpc_table_clocks(const dlpc_settings *settings, const dlpc_sequence *sequence,
+/* A plane that does not compress at all: plain blocks, after the longest head, which has a tile. */
+uint64_t dlpc_uncoded_clocks(const dlpc_cost_model *model)
+{
+    const size_t bytes =
+        2 + DLPC_PLANE_MAX_LAG +
+        dlpc_row_bytes(&model->array) * bands_of(&model->array) * DLPC_PLANE_BAND_ROWS;
+    dlpc_buffer payload = {0};
+    if (dlpc_buffer_extend(&payload, bytes)) {
+        memset(payload.data, 0, bytes);
+        payload.data[1] = DLPC_PLANE_TILE;
+    }
+    const uint64_t clocks = dlpc_payload_clocks(model, &payload);
+    dlpc_buffer_free(&payload);
+    return clocks;
+}
+
+uint64_t dlpc_table_clocks(const dlpc_cost_model *model, const dlpc_sequence *sequence,
                            bool changes_clip)
 {
-    if (dlpc_decoder_is_ideal(settings))
+    if (dlpc_decoder_is_ideal(model))
         return 0;
     const uint32_t frame_bytes =
         sizeof(uint32_t) + LONGEST_NUMBER_BYTES * sequence->planes + DLPC_RECORD_CRC_BYTES;
-    double clocks = FRAME_CLOCKS + FRAME_PLANE_CLOCKS * sequence->planes +
-                    read_clocks(settings, 2, frame_bytes);
+    double clocks =
+        FRAME_CLOCKS + FRAME_PLANE_CLOCKS * sequence->planes + read_clocks(model, 2, frame_bytes);
     if (changes_clip)
-        clocks += CLIP_CLOCKS + read_clocks(settings, 3, DLPC_CLIP_BYTES_1_1 + DLPC_SEQUENCE_BYTES);
-    if (settings->profile == DLPC_PROFILE_STORE)
-        clocks += sequence->slot_count * slot_clocks(settings);
+        clocks += CLIP_CLOCKS + read_clocks(model, 3, DLPC_CLIP_BYTES_1_1 + DLPC_SEQUENCE_BYTES);
+    if (model->codec->decodes_ahead)
+        clocks += sequence->slot_count * slot_clocks(model);
     return (uint64_t)ceil(clocks);
 }
 
-uint64_t dlpc_show_clocks(const dlpc_settings *settings)
+uint64_t dlpc_show_clocks(const dlpc_cost_model *model)
 {
-    if (dlpc_decoder_is_ideal(settings))
+    if (dlpc_decoder_is_ideal(model))
         return 0;
-    return (uint64_t)ceil(
-        settings->profile == DLPC_PROFILE_STORE
-            ? SHOW_CLOCKS + (plane_words(&settings->part.array) + MEMORY_QUEUE_WORDS) *
-                                memory_word_clocks(settings)
-            : slot_clocks(settings) + PLANE_CLOCKS + plane_words(&settings->part.array));
-}
-
-uint64_t dlpc_waiting_clocks(const dlpc_settings *settings, const dlpc_sequence *sequence)
-{
-    return sequence->slot_count * dlpc_show_clocks(settings);
-}
-
-static uint64_t clock_hz(const dlpc_settings *settings)
-{
-    return dlpc_decoder_is_ideal(settings) ? settings->flash.read_bytes_per_s
-                                           : settings->controller.decoder_hz;
-}
-
-uint64_t dlpc_ticks_of_clocks(const dlpc_settings *settings, uint64_t clocks)
-{
-    /* What takes 2^24 seconds is late in any case, and the bound keeps the product in range. */
-    const uint64_t hz = clock_hz(settings);
-    const uint64_t seconds = clocks / hz < 1 << 24 ? clocks / hz : 1 << 24;
-    return seconds * settings->part.tick_hz + (clocks % hz * settings->part.tick_hz + hz - 1) / hz;
-}
-
-uint64_t dlpc_clocks_of_ticks(const dlpc_settings *settings, uint32_t ticks)
-{
-    return ticks * clock_hz(settings) / settings->part.tick_hz;
+    return (uint64_t)ceil(model->codec->decodes_ahead
+                              ? SHOW_CLOCKS + (plane_words(&model->array) + MEMORY_QUEUE_WORDS) *
+                                                  memory_word_clocks(model)
+                              : slot_clocks(model) + PLANE_CLOCKS + plane_words(&model->array));
 }

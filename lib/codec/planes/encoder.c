@@ -12,7 +12,9 @@ enum {
 };
 
 struct dlpc_plane_encoder {
-    const dlpc_settings *settings;
+    const dlpc_clip_plan *clip;
+    const dlpc_cost_model *model;
+    uint32_t planes; /* in a frame */
     dlpc_block_shape shape;
     size_t blocks; /* in a plane */
     size_t plane_bytes;
@@ -25,22 +27,23 @@ struct dlpc_plane_encoder {
     dlpc_coded_plane coded[DLPC_MAX_PLANES];
 };
 
-dlpc_status dlpc_plane_encoder_create(dlpc_plane_encoder **encoder, const dlpc_settings *settings,
-                                      dlpc_error *error)
+dlpc_status dlpc_plane_encoder_create(dlpc_plane_encoder **encoder, const dlpc_clip_plan *clip,
+                                      const dlpc_cost_model *model, dlpc_error *error)
 {
     dlpc_plane_encoder *self = *encoder = calloc(1, sizeof *self);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->settings = settings;
-    self->shape = dlpc_block_shape_of(&settings->part.array);
+    self->clip = clip;
+    self->model = model;
+    self->planes = dlpc_clip_planes(clip);
+    self->shape = dlpc_block_shape_of(&model->array);
     self->blocks = self->shape.across * self->shape.bands;
-    self->plane_bytes = dlpc_plane_bytes(&settings->part.array);
-    self->blank_clocks = dlpc_plane_clocks(settings, (dlpc_plane_record){0});
-    const bool store = settings->profile == DLPC_PROFILE_STORE;
-    self->as_blocks =
-        calloc(self->blocks * (store ? 2 * dlpc_plane_count(settings) : 1), sizeof(uint64_t));
+    self->plane_bytes = dlpc_plane_bytes(&model->array);
+    self->blank_clocks = dlpc_plane_clocks(model, (dlpc_plane_record){0});
+    self->as_blocks = calloc(self->blocks * (model->codec->decodes_ahead ? 2 * self->planes : 1),
+                             sizeof(uint64_t));
     self->residual = calloc(self->blocks, sizeof *self->residual);
-    self->writer = dlpc_payload_writer_create(self->blocks, settings);
+    self->writer = dlpc_payload_writer_create(self->blocks, model, clip->settings->effort);
     if (self->as_blocks && self->residual && self->writer)
         return DLPC_OK;
     dlpc_plane_encoder_destroy(encoder);
@@ -93,8 +96,8 @@ static dlpc_references refer(dlpc_plane_encoder *self, uint8_t count, const uint
  * same rank in up to three colours before. Each is tried as it is, and by how it has changed. */
 static uint32_t list_choices(dlpc_plane_encoder *self, uint32_t index, dlpc_references *choices)
 {
-    const uint32_t *bits = dlpc_channel_bits(self->settings);
-    const uint32_t channels = dlpc_channels(self->settings);
+    const uint32_t *bits = dlpc_clip_bits(self->clip);
+    const uint32_t channels = dlpc_clip_channels(self->clip);
     const uint32_t was = DLPC_REFERENCE_PREVIOUS;
     uint32_t colour = 0;
     uint32_t rank = index;
@@ -131,8 +134,8 @@ static void encode_plane(dlpc_plane_encoder *self, uint32_t index, bool alone)
     if (alone)
         dlpc_blocks_from_plane(self->as_blocks, plane_of(self, index), &self->shape);
     dlpc_prediction best[DLPC_MAX_PREDICTIONS];
-    const uint32_t found =
-        dlpc_predict_search(&self->shape, plane, choices, count, self->settings->effort, best);
+    const uint32_t found = dlpc_predict_search(&self->shape, plane, choices, count,
+                                               self->clip->settings->effort, best);
     dlpc_coded_plane *coded = &self->coded[index];
     coded->payload.bytes = 0;
     for (uint32_t i = 0; i < found; i++) {
@@ -140,7 +143,7 @@ static void encode_plane(dlpc_plane_encoder *self, uint32_t index, bool alone)
         dlpc_payload_write(self->writer, &best[i], self->residual, &coded->payload);
     }
     coded->kind = DLPC_PLANE_CODED;
-    coded->clocks = dlpc_payload_clocks(self->settings, &coded->payload);
+    coded->clocks = dlpc_payload_clocks(self->model, &coded->payload);
 }
 
 static bool find_twin(dlpc_plane_encoder *self, uint32_t index, uint32_t frame, uint32_t count)
@@ -176,8 +179,7 @@ const dlpc_coded_plane *dlpc_encode_frame(dlpc_plane_encoder *encoder, const uin
     encoder->frames[0] = planes;
     encoder->frames[1] = previous;
     memset(encoder->made, 0, sizeof encoder->made);
-    return encode(encoder, dlpc_plane_count(encoder->settings),
-                  encoder->settings->profile == DLPC_PROFILE_STREAM);
+    return encode(encoder, encoder->planes, !encoder->model->codec->decodes_ahead);
 }
 
 /* Offers the codings of the best prediction from `count` choices of references. */
@@ -186,21 +188,20 @@ static void offer_within(dlpc_plane_encoder *self, uint32_t index, const uint64_
 {
     dlpc_coded_plane *coded = &self->coded[index];
     dlpc_prediction best[DLPC_MAX_PREDICTIONS];
-    dlpc_predict_search(&self->shape, plane, choices, count, self->settings->effort, best);
+    dlpc_predict_search(&self->shape, plane, choices, count, self->clip->settings->effort, best);
     dlpc_predict(&self->shape, plane, best, self->residual);
     dlpc_payload_write_within(self->writer, best, self->residual, most_clocks, &coded->payload);
-    coded->clocks = dlpc_payload_clocks(self->settings, &coded->payload);
+    coded->clocks = dlpc_payload_clocks(self->model, &coded->payload);
 }
 
-/* Every frame is held to the limits of frame 0, which are the strictest. So a twin's record will do
- * wherever the twin's own limit is no looser. */
-static void meet_slots(dlpc_plane_encoder *self, const dlpc_deadlines *deadlines)
+/* A twin's record will do wherever the twin's own limit is no looser. */
+static void meet_slots(dlpc_plane_encoder *self, const dlpc_budget *budget)
 {
-    for (uint32_t i = 0; i < deadlines->sequence->planes; i++) {
+    for (uint32_t i = 0; i < self->planes; i++) {
         const dlpc_coded_plane *coded = &self->coded[i];
-        const uint64_t most_clocks = dlpc_allowed_clocks(deadlines, 0, i);
+        const uint64_t most_clocks = budget->plane_clocks[i];
         const bool shared = coded->kind != DLPC_PLANE_CODED && coded->kind != DLPC_PLANE_BLANK;
-        if (shared && dlpc_allowed_clocks(deadlines, 0, coded->twin) > most_clocks)
+        if (shared && budget->plane_clocks[coded->twin] > most_clocks)
             encode_plane(self, i, true);
         if (coded->kind != DLPC_PLANE_CODED || coded->clocks <= most_clocks)
             continue;
@@ -211,13 +212,13 @@ static void meet_slots(dlpc_plane_encoder *self, const dlpc_deadlines *deadlines
 
 /* Each plane in turn saves what it can, until the frame is in time. A reference is one more plane
  * to read from the frame memory, so the plane is tried without any as well. */
-static void meet_frame(dlpc_plane_encoder *self, const dlpc_deadlines *deadlines, uint32_t frame)
+static void meet_frame(dlpc_plane_encoder *self, const dlpc_budget *budget, uint32_t frame)
 {
-    const uint64_t allowed = dlpc_allowed_clocks(deadlines, frame, 0);
+    const uint64_t allowed = budget->frame_clocks[dlpc_frame_kind(frame)];
     uint64_t total = 0;
-    for (uint32_t i = 0; i < deadlines->sequence->planes; i++)
+    for (uint32_t i = 0; i < self->planes; i++)
         total += self->coded[i].clocks;
-    for (uint32_t i = deadlines->sequence->planes; total > allowed && i-- > 0;) {
+    for (uint32_t i = self->planes; total > allowed && i-- > 0;) {
         const dlpc_coded_plane *coded = &self->coded[i];
         if (coded->kind != DLPC_PLANE_CODED)
             continue;
@@ -231,13 +232,12 @@ static void meet_frame(dlpc_plane_encoder *self, const dlpc_deadlines *deadlines
     }
 }
 
-void dlpc_plane_encoder_meet(dlpc_plane_encoder *encoder, const dlpc_deadlines *deadlines,
-                             uint32_t frame)
+void dlpc_plane_encoder_meet(dlpc_plane_encoder *encoder, const dlpc_budget *budget, uint32_t frame)
 {
-    if (encoder->settings->profile == DLPC_PROFILE_STORE)
-        meet_frame(encoder, deadlines, frame);
+    if (encoder->model->codec->decodes_ahead)
+        meet_frame(encoder, budget, frame);
     else
-        meet_slots(encoder, deadlines);
+        meet_slots(encoder, budget);
 }
 
 const dlpc_coded_plane *dlpc_encode_alone(dlpc_plane_encoder *encoder, const uint8_t *planes,

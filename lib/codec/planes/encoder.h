@@ -3,7 +3,7 @@
 #ifndef DLPC_CODEC_PLANES_ENCODER_H
 #define DLPC_CODEC_PLANES_ENCODER_H
 
-#include "codec/planes/deadlines.h"
+#include "codec/codec.h"
 
 typedef enum dlpc_plane_kind {
     DLPC_PLANE_BLANK,
@@ -21,9 +21,9 @@ typedef struct dlpc_coded_plane {
 
 typedef struct dlpc_plane_encoder dlpc_plane_encoder;
 
-/* `settings` must outlive the encoder. */
-dlpc_status dlpc_plane_encoder_create(dlpc_plane_encoder **encoder, const dlpc_settings *settings,
-                                      dlpc_error *error);
+/* The arguments must outlive the encoder. */
+dlpc_status dlpc_plane_encoder_create(dlpc_plane_encoder **encoder, const dlpc_clip_plan *clip,
+                                      const dlpc_cost_model *model, dlpc_error *error);
 void dlpc_plane_encoder_destroy(dlpc_plane_encoder **encoder);
 
 /* `previous` is NULL for a clip's first frame. The result, one for each plane, belongs to the
@@ -33,7 +33,7 @@ const dlpc_coded_plane *dlpc_encode_frame(dlpc_plane_encoder *encoder, const uin
 
 /* Where the frame that was just coded would be late, codes planes again in ways that are longer
  * and quicker to decode, as far as that helps. `frame` is its number in the clip. */
-void dlpc_plane_encoder_meet(dlpc_plane_encoder *encoder, const dlpc_deadlines *deadlines,
+void dlpc_plane_encoder_meet(dlpc_plane_encoder *encoder, const dlpc_budget *budget,
                              uint32_t frame);
 
 /* As dlpc_encode_frame(), for planes that must refer to no others, in either profile. */

@@ -1,7 +1,5 @@
 #include "codec/planes/payload.h"
 
-#include "codec/planes/cost.h"
-
 #include <lz4hc.h>
 #include <stdlib.h>
 
@@ -13,11 +11,18 @@ enum {
     LEVEL_FAST = 0,     /* not LZ4HC, but the fast coder */
     LEVEL_CHAINS = 3,   /* the quickest that searches hash chains */
     LEVEL_OPTIMAL = 10, /* the quickest that parses optimally */
+    /* The slow coder runs where the fast one has saved one byte in this many. */
+    LEAST_GAIN_DIVISOR = 64,
+    /* Plain blocks are tried too where masked ones average more than this. Below that they are
+     * seldom shorter, and each try is one more run of LZ4. */
+    DENSE_BYTES = 7,
+    MAX_EFFORT_DENSE_BYTES = 4,
 };
 
 struct dlpc_payload_writer {
     size_t blocks;
-    const dlpc_settings *settings;
+    const dlpc_cost_model *model;
+    dlpc_effort effort;
     size_t capacity; /* of each of the next two */
     uint8_t *serial;
     uint8_t *packed;
@@ -27,13 +32,15 @@ struct dlpc_payload_writer {
     uint64_t most_clocks;
 };
 
-dlpc_payload_writer *dlpc_payload_writer_create(size_t blocks, const dlpc_settings *settings)
+dlpc_payload_writer *dlpc_payload_writer_create(size_t blocks, const dlpc_cost_model *model,
+                                                dlpc_effort effort)
 {
     dlpc_payload_writer *self = calloc(1, sizeof *self);
     if (!self)
         return NULL;
     self->blocks = blocks;
-    self->settings = settings;
+    self->model = model;
+    self->effort = effort;
     /* Masks add at most 15%, and LZ4_COMPRESSBOUND less than 1% to each of its blocks. */
     self->capacity = blocks * 10 + 64;
     self->serial = malloc(self->capacity);
@@ -115,7 +122,7 @@ static size_t compress(dlpc_payload_writer *self, size_t bytes, int level)
 /* Costs that are within the limit count as equal. */
 static uint64_t excess_clocks(const dlpc_payload_writer *self, const dlpc_buffer *payload)
 {
-    const uint64_t clocks = self->limited ? dlpc_payload_clocks(self->settings, payload) : 0;
+    const uint64_t clocks = self->limited ? dlpc_payload_clocks(self->model, payload) : 0;
     return clocks > self->most_clocks ? clocks - self->most_clocks : 0;
 }
 
@@ -159,11 +166,11 @@ static void offer(dlpc_payload_writer *self, const dlpc_prediction *prediction, 
 static void offer_serial(dlpc_payload_writer *self, const dlpc_prediction *prediction,
                          uint32_t flags, size_t bytes, dlpc_buffer *payload)
 {
-    const dlpc_effort effort = self->settings->effort;
+    const dlpc_effort effort = self->effort;
     offer(self, prediction, flags, self->serial, bytes, payload);
     size_t packed = compress(self, bytes, effort == DLPC_EFFORT_MAX ? LEVEL_OPTIMAL : LEVEL_FAST);
     offer(self, prediction, flags | DLPC_PLANE_LZ4, self->packed, packed, payload);
-    if (effort == DLPC_EFFORT_DEFAULT && packed < bytes - bytes / 64) {
+    if (effort == DLPC_EFFORT_DEFAULT && packed < bytes - bytes / LEAST_GAIN_DIVISOR) {
         packed = compress(self, bytes, LEVEL_CHAINS);
         offer(self, prediction, flags | DLPC_PLANE_LZ4, self->packed, packed, payload);
     }
@@ -176,7 +183,8 @@ void dlpc_payload_write(dlpc_payload_writer *writer, const dlpc_prediction *pred
     offer_serial(writer, prediction, DLPC_PLANE_SPARSE, sparse, payload);
     /* Plain blocks can be shorter only where few bytes are 0, but they can be quicker anywhere. */
     if (writer->limited ||
-        sparse > writer->blocks * (writer->settings->effort == DLPC_EFFORT_MAX ? 4 : 7))
+        sparse > writer->blocks *
+                     (writer->effort == DLPC_EFFORT_MAX ? MAX_EFFORT_DENSE_BYTES : DENSE_BYTES))
         offer_serial(writer, prediction, 0, write_plain(writer->serial, residual, writer->blocks),
                      payload);
 }

@@ -3,13 +3,14 @@
 #ifndef DLPC_CODEC_PLANES_PAYLOAD_H
 #define DLPC_CODEC_PLANES_PAYLOAD_H
 
-#include "base/buffer.h"
+#include "codec/planes/cost.h"
 #include "codec/planes/predict.h"
 
 typedef struct dlpc_payload_writer dlpc_payload_writer;
 
-/* NULL when out of memory. `settings` must outlive the writer. */
-dlpc_payload_writer *dlpc_payload_writer_create(size_t blocks, const dlpc_settings *settings);
+/* NULL when out of memory. `model` must outlive the writer. */
+dlpc_payload_writer *dlpc_payload_writer_create(size_t blocks, const dlpc_cost_model *model,
+                                                dlpc_effort effort);
 void dlpc_payload_writer_destroy(dlpc_payload_writer **writer);
 
 /* Replaces the buffer's content, unless that is shorter; empty it first for a new plane. */

@@ -6,6 +6,9 @@ enum {
     MAX_ACROSS = DLPC_MAX_COLUMNS / 8,
     BLOCK_COST = 3, /* in half bytes: a block's mask and its share of the masks above */
     BYTE_COST = 2,
+    /* A prediction is judged by one band in this many, which trades size for packing time. */
+    SAMPLE_EVERY = 5,
+    FAST_SAMPLE_EVERY = 11,
     /* Less than this in the sampled bands is too little to judge by, and quick to search whole. */
     LEAST_SAMPLED_COST = 200,
 };
@@ -190,7 +193,7 @@ uint32_t dlpc_predict_search(const dlpc_block_shape *shape, const uint64_t *plan
         try_all(&self, choices, count);
         return self.kept;
     }
-    self.every = effort == DLPC_EFFORT_FAST ? 11 : 5;
+    self.every = effort == DLPC_EFFORT_FAST ? FAST_SAMPLE_EVERY : SAMPLE_EVERY;
     try_in_turn(&self, choices, count);
     if (best->cost < (effort == DLPC_EFFORT_FAST ? BLOCK_COST : LEAST_SAMPLED_COST)) {
         best->cost = SIZE_MAX;

@@ -21,7 +21,7 @@ typedef struct dlpc_colors {
 /* A channel is a set of planes that make one level at each mirror. Without a palette or boost both
  * counts are 0, and each LED has a channel of its own. */
 typedef struct dlpc_light_plan {
-    bool solved; /* `leds` is filled */
+    bool solved; /* not used */
     dlpc_led_plan leds;
     dlpc_colors palette;  /* the picture is kept to mixtures of these; count 0: to any colour */
     dlpc_colors channels; /* what each channel shows at its highest level */

@@ -226,7 +226,7 @@ typedef struct dlpc_settings {
     uint32_t repeat;           /* plays; 0: one if there is a `then`, else as `loop` says */
     char then[DLPC_MAX_NAME_BYTES + 1]; /* the clip that follows them, or "" */
 
-    dlpc_light_plan plan; /* the library fills this in its own copy; leave it 0 */
+    dlpc_light_plan plan; /* the library does not use this; leave it 0 */
 } dlpc_settings;
 
 static inline uint32_t dlpc_led_count(const dlpc_settings *settings)

@@ -2,7 +2,6 @@
 #ifndef DLPC_PICTURE_KERNELS_STEPS_H
 #define DLPC_PICTURE_KERNELS_STEPS_H
 
-#include "dlpc/settings.h"
 #include "picture/kernels/kernels.h"
 
 #include <math.h>
@@ -38,14 +37,6 @@
 /* Light this near to black or white is a rounding error in the filter's sums. */
 #define DLPC_NEARLY_BLACK 1e-6F
 #define DLPC_NEARLY_WHITE (1 - 1e-5F)
-
-/* The light that a channel's highest level gives under one LED. */
-static inline float dlpc_channel_share(const dlpc_settings *settings, uint32_t channel,
-                                       uint32_t led)
-{
-    return settings->plan.channels.count ? settings->plan.channels.at[channel][led]
-                                         : (float)(channel == led);
-}
 
 static inline float dlpc_bounded(float light)
 {

@@ -1,6 +1,6 @@
 /* The trial of several sets of levels for each cell: what cells.c and the kernels share.
  *
- * A cell is 2 x 4 mirrors, numbered along its rows, and takes one byte in each plane where it
+ * A cell is 2 x 4 mirrors, numbered along its rows, and costs bytes in each plane where it
  * differs from its prediction. An error times its mirror's weight is a weighted error; the square
  * of that is in the bytes that the error is worth.
  *
@@ -31,8 +31,18 @@ enum {
     DLPC_MAX_TERMS = 9, /* eight neighbours and a streak */
 };
 
+/* What a codec tells the quantiser about the flash that levels take. */
+typedef struct dlpc_level_costs {
+    float cell_bytes;     /* for each plane in which a cell differs from its prediction */
+    float block_bytes;    /* more, if no earlier cell of its block differs in that plane */
+    float ordered_share;  /* of those bytes, where the cell keeps its ordered dither */
+    float fill_error;     /* the share of a step that rounding may move a flat fill by */
+    bool from_last_frame; /* a level that the last frame has too can cost nothing */
+} dlpc_level_costs;
+
 /* What holds for a whole channel. */
 typedef struct dlpc_trial_rules {
+    dlpc_level_costs costs;
     /* How much a mirror's weighted error adds to that of the mirror 1 to 4 places before it. */
     float links[DLPC_CELL][DLPC_CELL_LINKS];
     float weight;      /* of an error of one level at full light */
@@ -93,8 +103,8 @@ typedef struct dlpc_cell_errors {
         float shares[DLPC_MAX_TERMS];
     } seen[DLPC_CELL_ERRORS];
     float *left[DLPC_CELL_ERRORS];
-    /* The planes in which a block of 8 x 8 has a mask already. The cell's are added. */
-    int32_t *masked;
+    /* The planes in which a block of 8 x 8 has been paid for. The cell's are added. */
+    int32_t *paid;
 } dlpc_cell_errors;
 
 #endif

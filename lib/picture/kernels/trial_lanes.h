@@ -7,17 +7,11 @@
 #include "picture/kernels/steps.h"
 #include "picture/kernels/trial.h"
 
-/* A block's mask and its share of the masks above, in bytes. With 0, images were 3% larger. */
-#define MASK_BYTES 1.2F
 /* The slope of the sRGB curve falls with this power of light, 1 - 1 / 2.4. */
 #define SLOPE_POWER 0.5833F
 /* The finest step that is tried is at most this many times the error that is worth a byte. From 0.7
  * to 1 the size changed by 2%. */
 #define FINEST_STEP 0.8F
-
-/* LZ4 finds the repeats in ordered dither, which this count of bytes does not see, and a regular
- * pattern looks calmer. Images were the same size with 1, and 3% larger with 0.4. */
-#define ORDERED_SHARE 0.7F
 
 enum {
     /* Steps an octave apart. Two gave images 7% larger. */
@@ -57,16 +51,18 @@ LANE_FUNCTION floats visibility(floats light)
     return (floats)(FLOAT_ONE_BITS - AS_INTS(AS_FLOATS(logarithm) * SLOPE_POWER));
 }
 
-/* A byte for each plane, and a mask for each that has none yet. The halves count one each. */
-LANE_FUNCTION floats bytes_of(ints planes, ints masked)
+/* What it costs to differ in these planes. One population count serves both costs: the low 16 bits
+ * hold all the planes, and the high 16 those in which the block has not been paid for. */
+LANE_FUNCTION floats bytes_of(ints planes, ints paid, const dlpc_level_costs *costs)
 {
     typedef uint32_t words __attribute__((vector_size(4 * LANES)));
-    words bits = (words)planes | (words)(planes & ~masked) << 16;
+    words bits = (words)planes | (words)(planes & ~paid) << 16;
     bits -= bits >> 1 & 0x55555555;
     bits = (bits & 0x33333333) + (bits >> 2 & 0x33333333);
     bits = (bits + (bits >> 4)) & 0x0F0F0F0F;
     bits += bits >> 8;
-    return AS_FLOATS((ints)(bits & 0xFF)) + AS_FLOATS((ints)(bits >> 16 & 0xFF)) * MASK_BYTES;
+    return AS_FLOATS((ints)(bits & 0xFF)) * costs->cell_bytes +
+           AS_FLOATS((ints)(bits >> 16 & 0xFF)) * costs->block_bytes;
 }
 
 /* The nearest level to `wanted` that has the prediction's bits in the planes below `step`. */
@@ -127,17 +123,17 @@ LANE_FUNCTION void try_mirror(attempt *attempts, const dlpc_trial_rules *rules,
 
 LANE_FUNCTION void keep_best(const attempt *attempts, dlpc_cell_span *span,
                              const dlpc_cell_errors *errors, cells_at at, floats mean_weight,
-                             floats error_around)
+                             floats error_around, const dlpc_level_costs *costs)
 {
-    const ints masked = INTS_AT(errors->masked + at.block);
+    const ints paid = INTS_AT(errors->paid + at.block);
     const ints tried = INTS_AT(span->tried[at.place] + at.lane);
     attempt best = attempts[0];
-    best.cost += bytes_of(best.planes, masked);
+    best.cost += bytes_of(best.planes, paid, costs);
 #pragma GCC unroll 8
     for (int which = 1; which < TRIES; which++) {
         const attempt *a = &attempts[which];
-        const floats cost =
-            a->cost + bytes_of(a->planes, masked) * (which == TRY_ORDERED ? ORDERED_SHARE : 1);
+        const floats cost = a->cost + bytes_of(a->planes, paid, costs) *
+                                          (which == TRY_ORDERED ? costs->ordered_share : 1);
         const ints better = cost < best.cost;
         best.cost = (floats)either(better, (ints)cost, (ints)best.cost);
         best.planes = either(better, a->planes, best.planes);
@@ -155,7 +151,7 @@ LANE_FUNCTION void keep_best(const attempt *attempts, dlpc_cell_span *span,
     }
     FLOATS_AT(errors->left[DLPC_CELL] + at.block) =
         (floats)(tried & (ints)((best.summed_error - error_around) * mean_weight));
-    INTS_AT(errors->masked + at.block) = masked | (tried & best.planes);
+    INTS_AT(errors->paid + at.block) = paid | (tried & best.planes);
 }
 
 /* The largest power of two within `wanted`, so long as the coarsest step tried has a plane. */
@@ -196,7 +192,7 @@ LANE_TARGET static void try_cells(dlpc_cell_span *span, size_t first_block, size
 #pragma GCC unroll 8
         for (int i = 0; i < DLPC_CELL; i++)
             try_mirror(attempts, rules, span, at, i, outside[i], mean_weight, finest);
-        keep_best(attempts, span, errors, at, mean_weight, error_around);
+        keep_best(attempts, span, errors, at, mean_weight, error_around, &rules->costs);
     }
 }
 

@@ -1,4 +1,4 @@
-/* The dither of a flat background, which the open format stores once as a plane's tile pattern. */
+/* The dither of a flat background, which a codec can store once and predict the rest from. */
 #ifndef DLPC_PICTURE_QUANTISE_BACKGROUND_H
 #define DLPC_PICTURE_QUANTISE_BACKGROUND_H
 

@@ -22,10 +22,6 @@
 #define MEAN_WEIGHT 0.55F
 #define MEAN_WEIGHT_GROWTH 1.5F
 
-/* A flat fill is rounded when that moves it by less than this share of a step. There an error that
- * covers a cell is worth the third of a byte that its dither takes. */
-#define FILL_ERROR 0.06F
-
 enum {
     SAMPLED_ROW_STEP = 13, /* rows */
     MAX_SPANS = DLPC_MAX_COLUMNS / DLPC_SPAN_COLUMNS,
@@ -47,12 +43,13 @@ struct dlpc_cells {
     int32_t own_planes;
 };
 
-dlpc_cells *dlpc_cells_create(const dlpc_settings *settings)
+dlpc_cells *dlpc_cells_create(const dlpc_settings *settings, const dlpc_level_costs *costs)
 {
     dlpc_cells *self = dlpc_aligned_calloc(1, sizeof *self);
     if (!self)
         return NULL;
     self->settings = settings;
+    self->rules.costs = *costs;
     self->kernels = dlpc_kernels_get(settings->simd);
     self->columns = settings->part.array.columns;
     self->feedback = dlpc_feedback_create(&settings->part.array, &self->rules);
@@ -110,12 +107,11 @@ static void find_own_pattern(dlpc_cells *self, const dlpc_cell_job *job)
         self->own_planes = 0;
 }
 
-/* The plane coder finds its own predictions afterwards. These are a guess at them, which comes true
+/* The codec finds its own predictions afterwards. These are a guess at them, which comes true
  * because the levels are chosen to suit it. */
 static void guess_predictions(dlpc_cells *self, const dlpc_cell_job *job)
 {
-    self->steady =
-        self->settings->profile == DLPC_PROFILE_STORE && job->last_levels && is_steady(self, job);
+    self->steady = self->rules.costs.from_last_frame && job->last_levels && is_steady(self, job);
     const int32_t patterned = dlpc_background_planes(&self->background, DLPC_CELL_LAG);
     self->rules.lagged = self->steady ? 0 : self->rules.top & ~patterned;
 }
@@ -156,8 +152,8 @@ static bool is_background(int32_t facts)
     return !(facts & (DLPC_UNLIKE_SURROUND | DLPC_UNLIKE_BACKGROUND));
 }
 
-/* A gradient that runs straight across or down repeats with the dither's pattern, and the plane
- * coder stores the repeats for next to nothing. */
+/* A gradient that runs straight across or down repeats with the dither's pattern, and repeats
+ * cost next to nothing. */
 static bool is_straight_gradient(int32_t facts)
 {
     return (facts & UNLIKE_ALL_SIDES) != UNLIKE_ALL_SIDES && !(facts & DLPC_SHARP);
@@ -169,7 +165,7 @@ static void dither_finely(const dlpc_cells *self, const dlpc_cell_job *job, uint
                           size_t column, bool fill)
 {
     const float top = (float)self->rules.top;
-    const float tolerance = fill ? job->coarseness * FILL_ERROR : 0;
+    const float tolerance = fill ? job->coarseness * self->rules.costs.fill_error : 0;
     for (size_t r = row; r < row + DLPC_CELL_ROWS; r++)
         for (size_t c = column; c < column + DLPC_CELL_COLUMNS; c++) {
             const float light = job->light[r * self->columns + c];

@@ -1,11 +1,11 @@
 /* Chooses levels by what they cost. Each cell of a dithered channel is tried with several sets of
- * levels, and takes the one for which the error that the eye sees and the bytes that the open
- * format needs add up to least. Flat cells, dark ones and straight gradients keep an
- * even dither. */
+ * levels, and takes the one for which the error that the eye sees and the bytes that the codec
+ * needs add up to least. Flat cells, dark ones and straight gradients keep an even dither. */
 #ifndef DLPC_PICTURE_QUANTISE_CELLS_H
 #define DLPC_PICTURE_QUANTISE_CELLS_H
 
 #include "dlpc/settings.h"
+#include "picture/kernels/trial.h"
 #include "picture/quantise/thresholds.h"
 
 /* One channel of one frame. Each array has a value for every mirror. */
@@ -30,7 +30,7 @@ typedef struct dlpc_cell_job {
 typedef struct dlpc_cells dlpc_cells;
 
 /* NULL when out of memory. `settings` must outlive it. */
-dlpc_cells *dlpc_cells_create(const dlpc_settings *settings);
+dlpc_cells *dlpc_cells_create(const dlpc_settings *settings, const dlpc_level_costs *costs);
 void dlpc_cells_destroy(dlpc_cells **cells);
 
 void dlpc_cells_choose(dlpc_cells *cells, const dlpc_cell_job *job);

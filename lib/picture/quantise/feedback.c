@@ -38,7 +38,7 @@ struct dlpc_feedback {
     float strips[2][DLPC_PLACES][DLPC_CELL_ERRORS][MAX_BLOCKS + 2 * MARGIN];
     /* The fading sum of the errors above a mirror, beyond the one that it is linked to. */
     float streaks[DLPC_PLACES][UPPER][MAX_BLOCKS];
-    int32_t masked[MAX_BLOCKS];
+    int32_t paid[MAX_BLOCKS];
     dlpc_cell_errors views[2][DLPC_PLACES];
     uint32_t now;  /* which of the two is the present strip; the other is above it */
     size_t blocks; /* across the array, rounded up to whole spans */
@@ -107,7 +107,7 @@ dlpc_feedback *dlpc_feedback_create(const dlpc_array *array, dlpc_trial_rules *r
     for (uint32_t now = 0; now < 2; now++)
         for (uint32_t place = 0; place < DLPC_PLACES; place++) {
             dlpc_cell_errors *view = &self->views[now][place];
-            view->masked = self->masked;
+            view->paid = self->paid;
             for (uint32_t i = 0; i < DLPC_CELL_ERRORS; i++)
                 view->left[i] = self->strips[now][place][i] + MARGIN;
             for (uint32_t i = 0; i < UPPER; i++)
@@ -146,7 +146,7 @@ void dlpc_feedback_begin_strip(dlpc_feedback *feedback, uint32_t row)
         memset(self->streaks, 0, sizeof self->streaks);
     }
     if (row % DLPC_BLOCK_SIDE == 0)
-        memset(self->masked, 0, sizeof self->masked);
+        memset(self->paid, 0, sizeof self->paid);
     self->now = !self->now;
     bool streaked = false;
     for (size_t place = 0; place < DLPC_PLACES; place++) {

@@ -27,11 +27,10 @@
 #define HALFTONE_OCTAVES_PER_POINT 0.56
 
 /* A mirror keeps its level while its light moves by less than this share of a step. More saves
- * bytes in `store`, and leaves ghosts of moving things; this much shows none in previews. In
- * `stream` an old level saves nothing, so a quarter of a 7-bit level just calms a source's noise.
- */
+ * bytes, and leaves ghosts of moving things; this much shows none in previews. Where the codec
+ * saves nothing by an old level, a quarter of a 7-bit level just calms a source's noise. */
 #define HYSTERESIS_STEPS 0.05
-#define MOST_STREAM_HYSTERESIS 0.002
+#define CALMING_HYSTERESIS 0.002
 
 /* Levels are chosen by cost only below the default quality, which keeps the default quick. That
  * begins in the highlights and reaches the shadows over COSTED_POINTS, so that size falls evenly
@@ -56,6 +55,7 @@ typedef struct colour {
     float blurred[(SURROUND_PASSES - 1) * 3 * DLPC_MAX_COLUMNS]; /* see blurred_row() */
     const dlpc_settings *settings;
     const dlpc_kernels *kernels;
+    double most_hysteresis;
     double quality;
     double coarseness; /* these two as shares of full light */
     double hysteresis;
@@ -70,7 +70,7 @@ typedef struct colour {
 
 struct dlpc_quantiser {
     colour colours[DLPC_QUANTISER_STEPS];
-    const dlpc_settings *settings;
+    const dlpc_clip_plan *clip;
     size_t count;     /* of mirrors in all channels */
     uint32_t kept;    /* pictures */
     uint16_t *levels; /* theirs in turn, each in the order of the light's values */
@@ -94,43 +94,44 @@ static void set_quality(colour *self, double quality)
     /* Without dither a step shows as a band, so by default there is only plain rounding. */
     const double best = settings->dither == DLPC_DITHER_NONE ? DLPC_DEFAULT_QUALITY : 100;
     self->coarseness = step_for(best - quality);
-    self->hysteresis = self->coarseness * HYSTERESIS_STEPS;
-    if (settings->profile == DLPC_PROFILE_STREAM)
-        self->hysteresis = fmin(self->hysteresis, MOST_STREAM_HYSTERESIS);
+    self->hysteresis = fmin(self->coarseness * HYSTERESIS_STEPS, self->most_hysteresis);
     if (quality < DLPC_HALFTONE_BELOW)
         self->coarseness *=
             exp2(HALFTONE_OCTAVES + (DLPC_HALFTONE_BELOW - quality) * HALFTONE_OCTAVES_PER_POINT);
 }
 
-static bool set_up(colour *self, const dlpc_settings *settings)
+static bool set_up(colour *self, const dlpc_settings *settings, const dlpc_level_costs *costs)
 {
     const size_t mirrors = dlpc_mirror_count(&settings->part.array);
     const size_t count = mirrors * dlpc_positions(settings);
     const bool ordered = settings->dither == DLPC_DITHER_ORDERED;
     self->settings = settings;
     self->kernels = dlpc_kernels_get(settings->simd);
+    self->most_hysteresis = costs->from_last_frame ? INFINITY : CALMING_HYSTERESIS;
     dlpc_thresholds_init(&self->thresholds, &settings->part.array, settings->dither);
     self->surround = dlpc_aligned_calloc(mirrors, sizeof *self->surround);
-    self->cells = ordered ? dlpc_cells_create(settings) : NULL;
+    self->cells = ordered ? dlpc_cells_create(settings, costs) : NULL;
     self->last_light = dlpc_aligned_calloc(count, sizeof *self->last_light);
     self->steps = dlpc_aligned_calloc(count, sizeof *self->steps);
     return self->surround && (self->cells || !ordered) && self->last_light && self->steps;
 }
 
-dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_settings *settings,
-                                  uint32_t workers, dlpc_error *error)
+dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_clip_plan *clip,
+                                  const dlpc_level_costs *costs, uint32_t workers,
+                                  dlpc_error *error)
 {
     dlpc_quantiser *self = *quantiser = dlpc_aligned_calloc(1, sizeof *self);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->settings = settings;
-    self->count = dlpc_mirror_count(&settings->part.array) * dlpc_channels(settings) *
+    const dlpc_settings *settings = clip->settings;
+    self->clip = clip;
+    self->count = dlpc_mirror_count(&settings->part.array) * dlpc_clip_channels(clip) *
                   dlpc_positions(settings);
     self->kept = workers + 1;
     self->levels = dlpc_aligned_calloc(self->count * self->kept, sizeof *self->levels);
     bool made = self->levels != NULL;
-    for (uint32_t i = 0; made && i < dlpc_channels(settings); i++)
-        made = set_up(&self->colours[i], settings);
+    for (uint32_t i = 0; made && i < dlpc_clip_channels(clip); i++)
+        made = set_up(&self->colours[i], settings, costs);
     if (made)
         return DLPC_OK;
     dlpc_quantiser_destroy(quantiser);
@@ -189,11 +190,11 @@ static float top_level(uint32_t bits)
 }
 
 /* A channel whose colour is dim can take larger steps, as the dim parts of a bright one do. */
-static double dimness_of(const dlpc_settings *settings, uint32_t channel)
+static double dimness_of(const dlpc_clip_plan *clip, uint32_t channel)
 {
     float brightest = DLPC_TOE_LIGHT;
-    for (uint32_t led = 0; led < dlpc_led_count(settings); led++)
-        brightest = fmaxf(brightest, dlpc_channel_share(settings, channel, led));
+    for (uint32_t led = 0; led < dlpc_led_count(clip->settings); led++)
+        brightest = fmaxf(brightest, dlpc_channel_share(clip, channel, led));
     return 1 / sqrt((double)brightest);
 }
 
@@ -214,11 +215,11 @@ typedef struct channel_job {
 } channel_job;
 
 /* Greys stay grey if red, green and blue take the same levels. The one with fewest bits leads. */
-static uint32_t leader_of(const dlpc_settings *settings)
+static uint32_t leader_of(const dlpc_clip_plan *clip)
 {
-    const uint32_t *bits = dlpc_channel_bits(settings);
+    const uint32_t *bits = dlpc_clip_bits(clip);
     uint32_t leader = 0;
-    for (uint32_t i = 1; i < dlpc_channels(settings); i++)
+    for (uint32_t i = 1; i < dlpc_clip_channels(clip); i++)
         leader = bits[i] < bits[leader] ? i : leader;
     return leader;
 }
@@ -231,24 +232,25 @@ static uint16_t *levels_of(const dlpc_quantiser *self, uint32_t picture)
 static channel_job channel_of(const dlpc_quantiser *self, uint32_t picture, const dlpc_light *light,
                               uint32_t position, uint32_t index)
 {
-    const dlpc_settings *settings = self->settings;
-    const uint32_t *bits = dlpc_channel_bits(settings);
-    const uint32_t leader = leader_of(settings);
+    const dlpc_clip_plan *clip = self->clip;
+    const uint32_t *bits = dlpc_clip_bits(clip);
+    const uint32_t leader = leader_of(clip);
     const size_t count = dlpc_mirror_count(&light->array);
     const size_t first = (size_t)position * light->channels * count;
     channel_job own = {.light = dlpc_light_channel(light, position, index),
                        .start = position * count,
                        .bits = bits[index],
-                       .dimness = dimness_of(settings, index),
+                       .dimness = dimness_of(clip, index),
                        .extra_bits = bits[index] - bits[leader]};
     own.levels = levels_of(self, picture) + first + index * count;
     own.last_levels = levels_of(self, picture + self->kept - 1) + first + index * count;
     own.first_frame = picture == 0;
     for (uint32_t i = 0; i < position * light->channels + index; i++)
         own.first_plane += bits[i % light->channels];
-    /* A palette's channels make no grey, and two bits more would be wasted on one. */
-    if (index == leader || light->channels != 3 || settings->plan.palette.count ||
-        own.extra_bits > 1 || settings->dither == DLPC_DITHER_NONE)
+    /* A palette's channels make no grey, so they follow no leader. Nor does a channel with two or
+     * more bits over the leader, since following would waste its finer levels. */
+    if (index == leader || light->channels != 3 || clip->light.palette.count ||
+        own.extra_bits > 1 || clip->settings->dither == DLPC_DITHER_NONE)
         return own;
     own.leader_levels = levels_of(self, picture) + first + leader * count;
     for (uint32_t i = 0; i < 2; i++)
@@ -349,7 +351,7 @@ void dlpc_quantise(dlpc_quantiser *quantiser, dlpc_quantiser_step step, const dl
 {
     if (step.number >= light->channels)
         return;
-    const uint32_t channel = (leader_of(quantiser->settings) + step.number) % light->channels;
+    const uint32_t channel = (leader_of(quantiser->clip) + step.number) % light->channels;
     colour *self = &quantiser->colours[channel];
     set_quality(self, step.quality);
     for (uint32_t position = 0; position < light->positions; position++) {
@@ -369,14 +371,14 @@ const uint16_t *dlpc_quantiser_levels(const dlpc_quantiser *quantiser, uint32_t 
 void dlpc_quantiser_shown(const dlpc_quantiser *quantiser, uint32_t picture, dlpc_light *shown)
 {
     const uint16_t *levels = dlpc_quantiser_levels(quantiser, picture);
-    const dlpc_settings *settings = quantiser->settings;
+    const dlpc_clip_plan *clip = quantiser->clip;
     const size_t count = dlpc_mirror_count(&shown->array);
     memset(shown->values, 0, count * shown->channels * shown->positions * sizeof *shown->values);
     for (uint32_t position = 0; position < shown->positions; position++)
-        for (uint32_t channel = 0; channel < dlpc_channels(settings); channel++, levels += count)
+        for (uint32_t channel = 0; channel < dlpc_clip_channels(clip); channel++, levels += count)
             for (uint32_t led = 0; led < shown->channels; led++) {
-                const float unit = dlpc_channel_share(settings, channel, led) /
-                                   top_level(dlpc_channel_bits(settings)[channel]);
+                const float unit = dlpc_channel_share(clip, channel, led) /
+                                   top_level(dlpc_clip_bits(clip)[channel]);
                 float *light = dlpc_light_channel(shown, position, led);
                 for (size_t at = 0; unit > 0 && at < count; at++)
                     light[at] += (float)levels[at] * unit;

@@ -3,9 +3,10 @@
 #ifndef DLPC_PICTURE_QUANTISE_QUANTISE_H
 #define DLPC_PICTURE_QUANTISE_QUANTISE_H
 
+#include "base/clip_plan.h"
 #include "base/light.h"
 #include "dlpc/error.h"
-#include "dlpc/settings.h"
+#include "picture/kernels/trial.h"
 
 /* Below this quality, choosing levels by cost would save bytes by leaving things out. Plain
  * halftone takes over, so that shrinking has a long reach. */
@@ -25,12 +26,13 @@ typedef struct dlpc_quantiser_step {
     double quality;
 } dlpc_quantiser_step;
 
-/* `settings` must outlive the quantiser. The levels of the last `workers` pictures stay. */
-dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_settings *settings,
-                                  uint32_t workers, dlpc_error *error);
+/* `clip` must outlive the quantiser. The levels of the last `workers` pictures stay. */
+dlpc_status dlpc_quantiser_create(dlpc_quantiser **quantiser, const dlpc_clip_plan *clip,
+                                  const dlpc_level_costs *costs, uint32_t workers,
+                                  dlpc_error *error);
 void dlpc_quantiser_destroy(dlpc_quantiser **quantiser);
 
-/* The steps together write dlpc_plane_count(settings) planes, unless `planes` is NULL. */
+/* The steps together write dlpc_clip_planes() planes, unless `planes` is NULL. */
 void dlpc_quantise(dlpc_quantiser *quantiser, dlpc_quantiser_step step, const dlpc_light *light,
                    uint8_t *planes);
 

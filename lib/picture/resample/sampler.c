@@ -22,6 +22,7 @@ typedef struct view {
 
 struct dlpc_sampler {
     const dlpc_settings *settings;
+    const dlpc_light_plan *plan;
     bool mixes;
     float mix[3][3]; /* brightness, and the LEDs' colours or luminance */
     float background[3];
@@ -33,11 +34,11 @@ struct dlpc_sampler {
     dlpc_resampler *resamplers[DLPC_MAX_FILTERS];
 };
 
-static void choose_mix(dlpc_sampler *self, const double *from_srgb)
+static void choose_mix(dlpc_sampler *self)
 {
     static const double identity[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
     static const double luminance[9] = {0.2126, 0.7152, 0.0722}; /* ITU-R BT.709 */
-    const double *weights = from_srgb ? from_srgb : identity;
+    const double *weights = self->plan->leds.mapped ? *self->plan->leds.from_srgb : identity;
     if (self->settings->mono)
         weights = luminance;
     const double gain = self->settings->picture.brightness / 100;
@@ -46,15 +47,16 @@ static void choose_mix(dlpc_sampler *self, const double *from_srgb)
         self->mix[i / 3][i % 3] = (float)(weights[i] * gain);
 }
 
-dlpc_status dlpc_sampler_create(dlpc_sampler **sampler, const dlpc_settings *settings,
-                                dlpc_filter filter, const double *from_srgb, dlpc_error *error)
+dlpc_status dlpc_sampler_create(dlpc_sampler **sampler, const dlpc_clip_plan *clip,
+                                dlpc_filter filter, dlpc_error *error)
 {
     dlpc_sampler *self = *sampler = calloc(1, sizeof *self);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->settings = settings;
+    const dlpc_settings *settings = self->settings = clip->settings;
+    self->plan = &clip->light;
     dlpc_sampler_add_filter(self, filter);
-    choose_mix(self, from_srgb);
+    choose_mix(self);
     dlpc_linear_init(&self->linear, settings);
     for (int channel = 0; channel < 3; channel++)
         self->background[channel] = self->linear.narrow[settings->source.background[channel]];
@@ -170,13 +172,13 @@ static void mix_channels(const dlpc_sampler *self, view *own, uint32_t channels)
 static void finish(const dlpc_sampler *self, view *own)
 {
     /* A palette comes before sharpening, which would give edges colours that it has not. */
-    const bool planned = own->filter == DLPC_FILTER_SMOOTH && self->settings->plan.channels.count;
+    const bool planned = own->filter == DLPC_FILTER_SMOOTH && self->plan->channels.count;
     if (!planned)
         finish_channels(self, own);
     if (self->mixes)
         mix_channels(self, own, dlpc_led_count(self->settings));
     if (planned) {
-        dlpc_palette_apply(&self->settings->plan, &own->light);
+        dlpc_palette_apply(self->plan, &own->light);
         finish_channels(self, own);
     }
 }

@@ -2,6 +2,7 @@
 #ifndef DLPC_PICTURE_RESAMPLE_SAMPLER_H
 #define DLPC_PICTURE_RESAMPLE_SAMPLER_H
 
+#include "base/clip_plan.h"
 #include "base/light.h"
 #include "picture/resample/filter.h"
 
@@ -11,11 +12,10 @@ enum {
 
 typedef struct dlpc_sampler dlpc_sampler;
 
-/* `from_srgb` is nine weights that map linear sRGB to the LEDs, or NULL. DLPC_FILTER_SMOOTH is the
- * one for packing, and is followed by sharpening. With corners the filter is always a mirror's
- * area. `settings` must outlive the sampler. */
-dlpc_status dlpc_sampler_create(dlpc_sampler **sampler, const dlpc_settings *settings,
-                                dlpc_filter filter, const double *from_srgb, dlpc_error *error);
+/* DLPC_FILTER_SMOOTH is the one for packing, and is followed by sharpening. With corners the filter
+ * is always a mirror's area. `clip` must outlive the sampler. */
+dlpc_status dlpc_sampler_create(dlpc_sampler **sampler, const dlpc_clip_plan *clip,
+                                dlpc_filter filter, dlpc_error *error);
 void dlpc_sampler_destroy(dlpc_sampler **sampler);
 
 /* Before the first frame. It costs less than a second sampler, since a frame is read only once. */

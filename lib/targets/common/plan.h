@@ -4,40 +4,9 @@
 #define DLPC_TARGETS_COMMON_PLAN_H
 
 #include "base/buffer.h"
-#include "dlpc/output.h"
 #include "dlpc/pack.h"
-#include "picture/score.h"
+#include "pipeline/pass.h"
 #include "targets/common/image.h"
-
-enum {
-    DLPC_TASK_BYTES = DLPC_MAX_NAME_BYTES + 48
-};
-
-/* One run through a clip's source. */
-typedef struct dlpc_pass {
-    uint32_t clip; /* among the job's */
-    double quality;
-    uint32_t finer_frames; /* this many of the first frames get `finer_quality` */
-    double finer_quality;
-    bool warn;                      /* only the first pass gives the source's warnings */
-    bool score;                     /* measure the picture too */
-    struct dlpc_baseline *baseline; /* with `score`: where to put the baseline, or NULL */
-    dlpc_output *store;             /* the scratch file that the coded bytes are appended to */
-    dlpc_color_result *colors;      /* where to put what boost and a palette would gain, or NULL */
-    struct dlpc_light_cache *cache;
-    char task[DLPC_TASK_BYTES]; /* labels the progress */
-} dlpc_pass;
-
-/* A target embeds this as the first member of its own result, in one block from malloc. */
-typedef struct dlpc_coded_clip {
-    dlpc_pass pass;
-    uint64_t bytes; /* in flash */
-    uint32_t frames;
-    double aspect; /* of the first picture: its width over its height */
-    bool late;     /* `fix_late` failed, and smaller planes in this clip would help */
-    bool scored;   /* `scores` is set */
-    dlpc_scores scores;
-} dlpc_coded_clip;
 
 /* What a stretch of flash holds, from the cheapest to overwrite to the costliest. */
 typedef enum dlpc_use {
@@ -107,7 +76,7 @@ typedef struct dlpc_listed_clip {
 typedef struct dlpc_plan {
     /* What is asked for. The job has been checked, and its clips agree with its settings. Its
      * metadata is all that the new image holds, and its `autoplay` counts among `listed`. */
-    dlpc_job *job;
+    const dlpc_job *job;
     const dlpc_image *old; /* the image to update, the base, or NULL for an empty flash */
     bool updating;         /* false: nothing stays of the old image's clips */
     bool reclaim;
@@ -117,6 +86,9 @@ typedef struct dlpc_plan {
     uint32_t listed_count;
     dlpc_observer *observer;
     dlpc_reviewer *reviewer; /* or NULL */
+
+    dlpc_clip_plan *clips; /* one for each of the job's */
+    bool waive_decoder;    /* the clips are late for the built-in core, so it is taken as ideal */
 
     /* The target's `begin` sets `first_choice`, and may lower `old_bytes`. */
     uint64_t old_bytes;    /* how much of the old file is carried over */

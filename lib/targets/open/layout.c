@@ -122,7 +122,7 @@ dlpc_status dlpc_openfmt_begin(dlpc_plan *plan, dlpc_error *error)
     if (!self->sequences)
         return dlpc_out_of_memory(error);
     for (uint32_t i = 0; i < job->clip_count; i++)
-        DLPC_TRY(dlpc_sequence_compile(&job->clips[i].settings, 0, &self->sequences[i], error));
+        DLPC_TRY(dlpc_sequence_compile(&plan->clips[i], 0, &self->sequences[i], error));
     return DLPC_OK;
 }
 
@@ -130,12 +130,13 @@ dlpc_status dlpc_openfmt_begin(dlpc_plan *plan, dlpc_error *error)
 static dlpc_status write_recipe(dlpc_openfmt_plan *self, dlpc_error *error)
 {
     const dlpc_settings *wanted = &self->plan.job->settings;
+    const dlpc_controller proven = dlpc_openfmt_model(&self->plan).controller;
     dlpc_settings settings = *self->catalog.settings;
     if (self->plan.old && !self->recipe.data && settings.flash.bytes == wanted->flash.bytes &&
-        memcmp(&settings.controller, &wanted->controller, sizeof settings.controller) == 0)
+        memcmp(&settings.controller, &proven, sizeof settings.controller) == 0)
         return DLPC_OK;
     settings.flash.bytes = wanted->flash.bytes;
-    settings.controller = wanted->controller;
+    settings.controller = proven;
     self->recipe.bytes = 0;
     dlpc_recipe_write(&settings, &self->recipe);
     self->catalog.recipe = self->recipe.data;
@@ -152,7 +153,7 @@ static dlpc_status describe_fresh(dlpc_openfmt_plan *self, uint32_t clip, dlpc_o
     text->bytes = 0;
     dlpc_clip_text_write(settings, self->catalog.settings, &plan->results[clip].colors,
                          plan->coded[clip]->aspect, text);
-    *entry = dlpc_openfmt_coded_of(plan->coded[clip])->entry;
+    *entry = dlpc_body_of(plan->coded[clip])->entry;
     entry->address = (uint32_t)plan->places[clip].address;
     entry->settings = text->data ? (const char *)text->data : "";
     entry->settings_bytes = (uint32_t)text->bytes;
@@ -208,7 +209,7 @@ static void keep_in_place(dlpc_plan *plan, dlpc_extent *place, dlpc_span old)
 static dlpc_status keep_if_equal(dlpc_plan *plan, dlpc_listed_clip clip, dlpc_error *error)
 {
     const dlpc_span old = dlpc_openfmt_reader_of(plan->old)->clips[clip.old].body;
-    const dlpc_openfmt_coded *encoded = dlpc_openfmt_coded_of(plan->coded[clip.fresh]);
+    const dlpc_coded_body *encoded = dlpc_body_of(plan->coded[clip.fresh]);
     bool equal = old.bytes == encoded->entry.bytes;
     uint8_t block[16384];
     for (size_t done = 0; equal && done < old.bytes; done += sizeof block) {
@@ -285,10 +286,9 @@ dlpc_status dlpc_openfmt_emit(dlpc_plan *plan, dlpc_error *error)
     dlpc_openfmt_plan *self = dlpc_openfmt_plan_of(plan);
     DLPC_TRY(write_catalog(self, error));
     for (uint32_t i = 0; i < plan->job->clip_count; i++) {
-        dlpc_openfmt_warn_if_dimmed(plan, i);
-        dlpc_openfmt_warn_if_excused(plan, i);
+        dlpc_openfmt_warn_of_fixes(plan, i);
         dlpc_plan_put_stored(plan, DLPC_STEP_CLIP, plan->places[i],
-                             dlpc_openfmt_coded_of(plan->coded[i])->offset);
+                             dlpc_body_of(plan->coded[i])->offset);
     }
     DLPC_TRY(dlpc_plan_put(plan, DLPC_STEP_CLIP, (dlpc_extent){0, self->bitstream.payload_bytes},
                            self->bitstream.payload, error));

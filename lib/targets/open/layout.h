@@ -26,6 +26,11 @@ static inline dlpc_openfmt_plan *dlpc_openfmt_plan_of(dlpc_plan *plan)
     return (dlpc_openfmt_plan *)plan;
 }
 
+static inline const dlpc_openfmt_plan *dlpc_openfmt_plan_in(const dlpc_plan *plan)
+{
+    return (const dlpc_openfmt_plan *)plan;
+}
+
 dlpc_status dlpc_openfmt_begin(dlpc_plan *plan, dlpc_error *error);
 dlpc_status dlpc_openfmt_lay_out(dlpc_plan *plan, dlpc_error *error);
 dlpc_status dlpc_openfmt_emit(dlpc_plan *plan, dlpc_error *error);

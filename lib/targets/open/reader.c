@@ -51,10 +51,10 @@ static dlpc_status allocate_frames(dlpc_image *image, dlpc_error *error)
     return self->current && self->previous ? DLPC_OK : dlpc_out_of_memory(error);
 }
 
-/* Makes `current` hold frame `index`. In `store`, it must hold the frame before, unless that is 0.
- */
-static dlpc_result step_to(dlpc_openfmt_reader *self, uint32_t index)
+/* Makes `current` hold frame `index`. It must hold the frame before, if the codec needs that. */
+static dlpc_result step_to(dlpc_image *image, const dlpc_codec *codec, uint32_t index)
 {
+    dlpc_openfmt_reader *self = dlpc_openfmt_reader_of(image);
     const dlpc_rom_clip *clip = &self->clips[self->clip];
     const bool follows = self->loaded;
     const uint32_t shown = self->frame.record;
@@ -64,9 +64,8 @@ static dlpc_result step_to(dlpc_openfmt_reader *self, uint32_t index)
         uint8_t *spare = self->previous;
         self->previous = self->current;
         self->current = spare;
-        for (uint32_t i = 0; result == DLPC_ROM_OK && i < self->frame.count; i++)
-            result = dlpc_decode_stored_plane(&self->decoder, &self->rom, clip, &self->frame, i,
-                                              self->current, follows ? self->previous : NULL);
+        result = codec->decode(&self->decoder, dlpc_openfmt_stored(image, self->clip, &self->frame),
+                               self->current, follows ? self->previous : NULL);
     }
     self->loaded = result == DLPC_ROM_OK;
     self->index = index;
@@ -81,10 +80,11 @@ static dlpc_status read_frame(dlpc_image *image, uint32_t clip, uint32_t frame, 
     if (clip != self->clip || frame < self->index)
         self->loaded = false;
     self->clip = clip;
+    const dlpc_codec *codec = dlpc_codec_of(image->info.settings.profile);
+    const uint32_t first = codec->first_needed(&self->rom, &self->clips[clip], frame);
     while (!self->loaded || self->index != frame) {
-        const uint32_t next = self->loaded ? self->index + 1 : 0;
-        const uint32_t index = self->rom.profile == DLPC_OPEN_STORE ? next : frame;
-        DLPC_TRY(dlpc_openfmt_explain(step_to(self, index), error, "clip '%s', frame %u",
+        const uint32_t index = self->loaded && self->index >= first ? self->index + 1 : first;
+        DLPC_TRY(dlpc_openfmt_explain(step_to(image, codec, index), error, "clip '%s', frame %u",
                                       image->info.clips[clip].name, index));
     }
     *planes = (dlpc_planes){self->current, self->frame.count, self->frame.record};

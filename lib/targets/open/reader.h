@@ -2,8 +2,7 @@
 #ifndef DLPC_TARGETS_OPEN_READER_H
 #define DLPC_TARGETS_OPEN_READER_H
 
-#include "formats/open/catalog.h"
-#include "player/decode.h"
+#include "codec/codec.h"
 #include "targets/common/image.h"
 
 typedef struct dlpc_memory_flash {
@@ -34,6 +33,13 @@ typedef struct dlpc_openfmt_reader {
 static inline dlpc_openfmt_reader *dlpc_openfmt_reader_of(const dlpc_image *image)
 {
     return (dlpc_openfmt_reader *)image->reader;
+}
+
+static inline dlpc_stored_frame dlpc_openfmt_stored(const dlpc_image *image, uint32_t clip,
+                                                    const dlpc_rom_frame *frame)
+{
+    const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
+    return (dlpc_stored_frame){image->data, &reader->rom, &reader->clips[clip], frame};
 }
 
 dlpc_status dlpc_openfmt_attach(dlpc_image *image, const dlpc_settings *learned, dlpc_error *error);

@@ -8,7 +8,6 @@
 #include "picture/score.h"
 #include "pipeline/measure.h"
 #include "pipeline/pipeline.h"
-#include "sequence/leds.h"
 #include "targets/stock/quantiser.h"
 #include "targets/stock/reader.h"
 
@@ -37,7 +36,7 @@ typedef struct worker {
 
 typedef struct encoder {
     dlpc_stages stages;
-    const dlpc_job_clip *clip;
+    const dlpc_pass *pass;
     const dlpc_stock_map *map; /* whose sequences give the frame rates */
     coded_clip *result;        /* NULL when the clip is only scored */
     dlpc_stock_quantiser *quantiser;
@@ -58,7 +57,7 @@ static dlpc_status encode_picture(dlpc_stages *stages, const dlpc_work *work, dl
         me->bytes += me->frame.record_bytes[plane];
     }
     if (scored) {
-        DLPC_TRY(dlpc_light_cache_aim(stages->cache, me->scorer, work, error));
+        DLPC_TRY(dlpc_light_cache_aim(self->pass->cache, me->scorer, work, error));
         me->errors = dlpc_scorer_errors(me->scorer, &me->shown);
     }
     return DLPC_OK;
@@ -68,7 +67,7 @@ static dlpc_status check_rate(const encoder *self, dlpc_error *error)
 {
     const dlpc_stock_map *map = self->map;
     for (uint32_t i = 0; i < map->sequence_count; i++)
-        if (map->sequences[i].fps == self->clip->settings.fps)
+        if (map->sequences[i].fps == self->pass->clip->settings->fps)
             return DLPC_OK;
     dlpc_buffer rates = {0};
     for (uint32_t i = 0; i < map->sequence_count; i++)
@@ -76,18 +75,19 @@ static dlpc_status check_rate(const encoder *self, dlpc_error *error)
             dlpc_buffer_printf(&rates, "%s--fps %u", i ? " or " : "", map->sequences[i].fps);
     dlpc_error_set(error, DLPC_NO_FIT,
                    "%s: none of the image's sequences runs at this clip's frame rate; use %s",
-                   self->clip->source, rates.data ? (char *)rates.data : "an image that has one");
+                   self->pass->clip->source,
+                   rates.data ? (char *)rates.data : "an image that has one");
     dlpc_buffer_free(&rates);
     return DLPC_NO_FIT;
 }
 
-static dlpc_status make_room(encoder *self, uint64_t frames, dlpc_error *error)
+static dlpc_status grow_result(encoder *self, uint64_t frames, dlpc_error *error)
 {
     if (frames > DLPC_STOCK_MAX_FRAMES)
         return dlpc_fail(error, DLPC_NO_FIT,
                          "%s: the stock FPGA's frame counter ends at %d frames; split the clip "
                          "with --start and --duration",
-                         self->clip->source, DLPC_STOCK_MAX_FRAMES);
+                         self->pass->clip->source, DLPC_STOCK_MAX_FRAMES);
     if (frames > 1)
         DLPC_TRY(check_rate(self, error));
     coded_clip *more = realloc(self->result, sizeof *more + frames * sizeof *more->frames);
@@ -104,7 +104,7 @@ static dlpc_status store_picture(dlpc_stages *stages, const dlpc_work *work, dlp
     dlpc_tally_add(&self->tally, me->errors, dlpc_scored_frames(work->first_frame, work->repeats));
     if (!self->result)
         return DLPC_OK;
-    DLPC_TRY(make_room(self, (uint64_t)self->result->coded.frames + work->repeats, error));
+    DLPC_TRY(grow_result(self, (uint64_t)self->result->coded.frames + work->repeats, error));
     dlpc_coded_clip *coded = &self->result->coded;
     coded->bytes += (uint64_t)work->repeats * (4 + DLPC_STOCK_TABLE_BYTES + me->bytes);
     me->frame.offset = dlpc_store_end(coded->pass.store);
@@ -113,34 +113,28 @@ static dlpc_status store_picture(dlpc_stages *stages, const dlpc_work *work, dlp
     return dlpc_output_write(coded->pass.store, me->records, me->bytes, error);
 }
 
-static dlpc_status start_scoring(worker *me, const dlpc_settings *settings, dlpc_error *error)
+static dlpc_status start_scoring(worker *me, const dlpc_clip_plan *clip, dlpc_error *error)
 {
-    dlpc_led_plan leds;
-    DLPC_TRY(dlpc_led_plan_solve(&settings->leds, &leds, error));
-    me->shown = (dlpc_light){.array = settings->part.array, .channels = 3, .positions = 1};
+    me->shown = (dlpc_light){.array = clip->settings->part.array, .channels = 3, .positions = 1};
     me->shown.values = calloc(3 * dlpc_mirror_count(&me->shown.array), sizeof(float));
     if (!me->shown.values)
         return dlpc_out_of_memory(error);
-    return dlpc_scorer_create(&me->scorer, settings, leds.mapped ? *leds.from_srgb : NULL, error);
+    return dlpc_scorer_create(&me->scorer, clip, error);
 }
 
-static dlpc_status run(encoder *self, const dlpc_pass *pass, dlpc_observer *observer,
-                       dlpc_error *error)
+static dlpc_status run(encoder *self, double quality, bool score, dlpc_error *error)
 {
-    const dlpc_settings *settings = &self->clip->settings;
+    const dlpc_settings *settings = self->pass->clip->settings;
     const uint32_t count = dlpc_pipeline_workers(settings);
-    self->stages = (dlpc_stages){
-        .encode = encode_picture, .write_in_order = store_picture, .cache = pass->cache};
+    self->stages = (dlpc_stages){.encode = encode_picture, .write_in_order = store_picture};
     self->workers = calloc(count, sizeof *self->workers);
     if (!self->workers)
         return dlpc_out_of_memory(error);
-    dlpc_status status =
-        dlpc_stock_quantiser_create(&self->quantiser, settings, pass->quality, error);
-    for (uint32_t i = 0; status == DLPC_OK && pass->score && i < count; i++)
-        status = start_scoring(&self->workers[i], settings, error);
+    dlpc_status status = dlpc_stock_quantiser_create(&self->quantiser, settings, quality, error);
+    for (uint32_t i = 0; status == DLPC_OK && score && i < count; i++)
+        status = start_scoring(&self->workers[i], self->pass->clip, error);
     if (status == DLPC_OK)
-        status =
-            dlpc_pipeline_run(self->clip, &self->stages, pass->task, pass->warn, observer, error);
+        status = dlpc_pipeline_run(self->pass, &self->stages, error);
     for (uint32_t i = 0; i < count; i++) {
         dlpc_scorer_destroy(&self->workers[i].scorer);
         free(self->workers[i].shown.values);
@@ -150,39 +144,38 @@ static dlpc_status run(encoder *self, const dlpc_pass *pass, dlpc_observer *obse
     return status;
 }
 
-dlpc_status dlpc_stock_encode(dlpc_plan *plan, const dlpc_pass *pass, dlpc_coded_clip **coded,
+/* The baseline takes a pass of its own, which gives no advice. */
+static dlpc_status measure_baseline(dlpc_pass pass, dlpc_error *error)
+{
+    pass.warn = false;
+    return pass.baseline ? dlpc_measure(&pass, NULL, NULL, 0, NULL, error) : DLPC_OK;
+}
+
+dlpc_status dlpc_stock_encode(const dlpc_plan *plan, const dlpc_pass *pass, dlpc_coded_clip **coded,
                               dlpc_error *error)
 {
-    const dlpc_job_clip *clip = &plan->job->clips[pass->clip];
-    if (pass->baseline)
-        DLPC_TRY(dlpc_measure_cached(clip, pass->cache, NULL, 0, NULL, pass->baseline, pass->task,
-                                     plan->observer, error));
-    encoder self = {.clip = clip,
+    DLPC_TRY(measure_baseline(*pass, error));
+    encoder self = {.pass = pass,
                     .map = dlpc_stock_map_of(plan->old),
                     .result = calloc(1, sizeof *self.result)};
     if (!self.result)
         return dlpc_out_of_memory(error);
     self.result->coded.pass = *pass;
-    const dlpc_status status = run(&self, pass, plan->observer, error);
+    const dlpc_status status = run(&self, pass->quality, pass->score, error);
     *coded = &self.result->coded;
     (*coded)->scored = pass->score;
     (*coded)->scores = dlpc_tally_scores(&self.tally);
     return status;
 }
 
-dlpc_status dlpc_stock_measure(const dlpc_job_clip *clip, dlpc_light_cache *cache,
-                               const double *qualities, uint32_t count, dlpc_scores *scores,
-                               dlpc_baseline *baseline, const char *task, dlpc_observer *observer,
-                               dlpc_error *error)
+dlpc_status dlpc_stock_measure(const dlpc_pass *pass, const double *qualities, uint32_t count,
+                               dlpc_scores *scores, dlpc_error *error)
 {
-    if (baseline)
-        DLPC_TRY(dlpc_measure_cached(clip, cache, NULL, 0, NULL, baseline, task, observer, error));
+    DLPC_TRY(measure_baseline(*pass, error));
     if (!count)
         return DLPC_OK;
-    encoder self = {.clip = clip};
-    dlpc_pass pass = {.quality = *qualities, .score = true, .cache = cache};
-    snprintf(pass.task, sizeof pass.task, "%s", task);
-    DLPC_TRY(run(&self, &pass, observer, error));
+    encoder self = {.pass = pass};
+    DLPC_TRY(run(&self, *qualities, true, error));
     *scores = dlpc_tally_scores(&self.tally);
     return DLPC_OK;
 }

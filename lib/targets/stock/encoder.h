@@ -2,16 +2,12 @@
 #ifndef DLPC_TARGETS_STOCK_ENCODER_H
 #define DLPC_TARGETS_STOCK_ENCODER_H
 
-#include "pipeline/measure.h"
 #include "targets/common/plan.h"
 
 /* Refuses a clip that the registers or the base's sequences cannot play. */
-dlpc_status dlpc_stock_encode(dlpc_plan *plan, const dlpc_pass *pass, dlpc_coded_clip **coded,
+dlpc_status dlpc_stock_encode(const dlpc_plan *plan, const dlpc_pass *pass, dlpc_coded_clip **coded,
                               dlpc_error *error);
-dlpc_status dlpc_stock_measure(const dlpc_job_clip *clip, dlpc_light_cache *cache,
-                               const double *qualities, uint32_t count, dlpc_scores *scores,
-                               dlpc_baseline *baseline, const char *task, dlpc_observer *observer,
-                               dlpc_error *error);
+dlpc_measurer dlpc_stock_measure;
 
 /* Adds one of the job's clips to the plan's pieces. Its tables hold addresses, so its bytes are
  * known only once it has a place. */

@@ -10,6 +10,7 @@
 #include "targets/open/timing/proof.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,8 +18,9 @@
 #define DIMMING_TOLD 0.011
 
 typedef struct fixer {
-    dlpc_plan *plan;
+    const dlpc_plan *plan;
     dlpc_coded_clip **coded;
+    dlpc_cost_model model;
     dlpc_pace pace; /* the job's clips, and then those that an update keeps */
     dlpc_worst_frame kept[][DLPC_FRAME_KINDS];
 } fixer;
@@ -27,20 +29,21 @@ static dlpc_status list_clips(fixer *self, dlpc_error *error)
 {
     const dlpc_plan *plan = self->plan;
     dlpc_pace *pace = &self->pace;
-    pace->settings = &plan->job->settings;
+
     for (; pace->count < plan->job->clip_count; pace->count++) {
-        const dlpc_openfmt_coded *encoded = dlpc_openfmt_coded_of(self->coded[pace->count]);
-        pace->clips[pace->count] =
-            (dlpc_paced_clip){&encoded->sequence, encoded->coded.frames, encoded->worst, false};
+        const dlpc_coded_body *encoded = dlpc_body_of(self->coded[pace->count]);
+        pace->clips[pace->count] = (dlpc_paced_clip){&self->model, &encoded->sequence,
+                                                     encoded->coded.frames, encoded->worst, false};
     }
     for (uint32_t i = 0; i < plan->listed_count; i++) {
         if (plan->listed[i].fresh >= 0)
             continue;
         const uint32_t old = (uint32_t)plan->listed[i].old;
         const dlpc_clip_info *clip = &plan->old->info.clips[old];
-        DLPC_TRY(dlpc_openfmt_cost_opening(plan->old, old, pace->settings, self->kept[i], error));
-        pace->clips[pace->count++] = (dlpc_paced_clip){&plan->old->info.sequences[clip->sequence],
-                                                       clip->frames, self->kept[i], false};
+        DLPC_TRY(dlpc_openfmt_cost_opening(plan->old, old, &self->model, self->kept[i], error));
+        pace->clips[pace->count++] =
+            (dlpc_paced_clip){&self->model, &plan->old->info.sequences[clip->sequence],
+                              clip->frames, self->kept[i], false};
     }
     return DLPC_OK;
 }
@@ -61,22 +64,24 @@ static bool in_time(const fixer *self)
 
 static void arrange_all(fixer *self)
 {
-    const dlpc_job *job = self->plan->job;
-    for (uint32_t i = 0; i < job->clip_count; i++)
-        dlpc_pace_arrange(&self->pace, i, &job->clips[i].settings,
-                          &dlpc_openfmt_coded_of(self->coded[i])->sequence);
+    for (uint32_t i = 0; i < self->plan->job->clip_count; i++)
+        dlpc_pace_arrange(&self->pace, i, &self->plan->clips[i],
+                          &dlpc_body_of(self->coded[i])->sequence);
 }
 
 static dlpc_status encode_again(fixer *self, uint32_t clip, dlpc_error *error)
 {
     dlpc_deadlines deadlines;
     dlpc_pace_deadlines(&self->pace, clip, &deadlines);
-    self->coded[clip]->pass.warn = false;
-    self->coded[clip]->pass.colors = NULL;
+    const dlpc_budget budget = dlpc_deadlines_budget(&deadlines);
+    /* The levels stay the same, so what the first run told and measured still holds. */
+    dlpc_pass *pass = &self->coded[clip]->pass;
+    pass->warn = pass->score = false;
+    pass->colors = NULL;
+    pass->baseline = NULL;
     /* For an ideal decoder the shortest coding is the quickest. */
-    return dlpc_openfmt_encode_body(self->plan, dlpc_openfmt_coded_of(self->coded[clip]),
-                                    dlpc_decoder_is_ideal(self->pace.settings) ? NULL : &deadlines,
-                                    error);
+    return dlpc_openfmt_encode_body(self->plan, dlpc_body_of(self->coded[clip]),
+                                    dlpc_decoder_is_ideal(&self->model) ? NULL : &budget, error);
 }
 
 static dlpc_status choose_quicker_codings(fixer *self, dlpc_error *error)
@@ -98,9 +103,8 @@ static dlpc_status lengthen_slots(fixer *self, dlpc_error *error)
         for (uint32_t i = 0; i < job->clip_count; i++) {
             if (!dlpc_pace_has_short_slots(&self->pace, i))
                 continue;
-            if (dlpc_pace_lengthen(&self->pace, i, &job->clips[i].settings,
-                                   &dlpc_openfmt_coded_of(self->coded[i])->sequence,
-                                   error) != DLPC_OK) {
+            if (dlpc_pace_lengthen(&self->pace, i, &self->plan->clips[i],
+                                   &dlpc_body_of(self->coded[i])->sequence, error) != DLPC_OK) {
                 dlpc_error_prefix(error, "%s", job->clips[i].source);
                 return error->status;
             }
@@ -109,77 +113,61 @@ static dlpc_status lengthen_slots(fixer *self, dlpc_error *error)
     return DLPC_OK;
 }
 
-/* What a plane that does not compress at all costs at most. */
-static uint64_t uncoded_clocks(const dlpc_settings *settings)
-{
-    const dlpc_array *array = &settings->part.array;
-    const size_t bands = (array->rows + DLPC_PLANE_BAND_ROWS - 1) / DLPC_PLANE_BAND_ROWS;
-    dlpc_buffer payload = {0};
-    const size_t bytes =
-        2 + DLPC_PLANE_MAX_LAG + dlpc_row_bytes(array) * bands * DLPC_PLANE_BAND_ROWS;
-    if (dlpc_buffer_extend(&payload, bytes)) {
-        memset(payload.data, 0, bytes);
-        payload.data[1] = DLPC_PLANE_TILE;
-    }
-    const uint64_t clocks = dlpc_payload_clocks(settings, &payload);
-    dlpc_buffer_free(&payload);
-    return clocks;
-}
-
 /* Another frame rate changes what each frame holds, so this is the highest rate that is safe for
  * any picture. It is 0 if there is none. */
-static double safe_fps(const dlpc_settings *asked)
+static double safe_fps(const dlpc_cost_model *model, dlpc_clip_plan clip)
 {
-    dlpc_settings settings = *asked;
+    dlpc_settings settings = *clip.settings;
+    clip.settings = &settings;
     dlpc_sequence sequence;
     dlpc_worst_frame worst[DLPC_FRAME_KINDS] = {0};
-    const uint64_t clocks = uncoded_clocks(asked);
+    const uint64_t clocks = model->codec->most_clocks(model);
     for (uint32_t i = 0; i < DLPC_FRAME_KINDS * DLPC_MAX_PLANES; i++)
         worst[i / DLPC_MAX_PLANES].plane_clocks[i % DLPC_MAX_PLANES] = clocks;
-    const dlpc_pace alone = {&settings, 1, {{&sequence, DLPC_FRAME_KINDS, worst, false}}};
-    const double plane_s = (double)dlpc_ticks_of_clocks(asked, clocks) / asked->part.tick_hz;
-    const double most = fmin(asked->fps, 1 / (plane_s * dlpc_plane_count(asked)));
-    const double show =
-        fmin((double)dlpc_ticks_of_clocks(asked, dlpc_show_clocks(asked)), UINT32_MAX);
+    const dlpc_pace alone = {1, {{model, &sequence, DLPC_FRAME_KINDS, worst, false}}};
+    const double plane_s = (double)dlpc_ticks_of_clocks(model, clocks) / model->tick_hz;
+    const double most = fmin(settings.fps, 1 / (plane_s * dlpc_clip_planes(&clip)));
+    const double show = fmin((double)dlpc_show_ticks(model), UINT32_MAX);
     /* Whole rates, and below 1 hundredths. */
     for (int32_t centi = most >= 1 ? 100 * (int32_t)most : (int32_t)(100 * most); centi > 0;
          centi -= centi > 100 ? 100 : 1) {
         dlpc_error unused;
         settings.fps = centi / 100.0;
-        if (dlpc_sequence_compile(&settings, (uint32_t)show, &sequence, &unused) == DLPC_OK &&
+        if (dlpc_sequence_compile(&clip, (uint32_t)show, &sequence, &unused) == DLPC_OK &&
             !dlpc_pace_lateness(&alone, 0))
             return settings.fps;
     }
     return 0;
 }
 
-/* In `store` a frame cannot be given more time. */
+/* A frame that is decoded ahead cannot be given more time. */
 static dlpc_status refuse_frame(const fixer *self, uint32_t index, dlpc_error *error)
 {
-    const dlpc_job_clip *clip = &self->plan->job->clips[index];
-    const dlpc_settings *settings = &clip->settings;
+    const dlpc_clip_plan *clip = &self->plan->clips[index];
+    const dlpc_cost_model *model = &self->model;
     const dlpc_paced_clip *paced = &self->pace.clips[index];
     dlpc_deadlines deadlines;
     dlpc_pace_deadlines(&self->pace, index, &deadlines);
+    const dlpc_budget budget = dlpc_deadlines_budget(&deadlines);
     uint32_t kind = (paced->frames < DLPC_FRAME_KINDS ? paced->frames : DLPC_FRAME_KINDS) - 1;
-    while (kind > 0 && paced->worst[kind].total_clocks <= dlpc_allowed_clocks(&deadlines, kind, 0))
+    while (kind > 0 && paced->worst[kind].total_clocks <= budget.frame_clocks[kind])
         kind--;
     const dlpc_worst_frame *worst = &paced->worst[kind];
-    const double takes = (double)dlpc_ticks_of_clocks(settings, worst->total_clocks);
+    const double takes = (double)dlpc_ticks_of_clocks(model, worst->total_clocks);
     const double has = takes + (double)dlpc_frame_margin(&deadlines, kind, worst->plane_clocks);
-    const double fps = safe_fps(settings);
+    const double fps = safe_fps(model, *clip);
     char rate[128] = "check the flash's speed and the controller's figures, though";
-    if (fps == settings->fps)
+    if (fps == clip->settings->fps)
         snprintf(rate, sizeof rate, "the clips before it should have no higher --fps, and");
     else if (fps > 0)
         snprintf(rate, sizeof rate, "--fps %g works for any picture, and", fps);
-    const double ms_per_tick = 1e3 / settings->part.tick_hz;
+    const double ms_per_tick = 1e3 / model->tick_hz;
     return dlpc_fail(error, DLPC_NO_FIT,
                      "%s: frame %u takes %.2f ms to read from flash%s, and has %.2f ms; %s a lower "
                      "--quality or fewer --bits may be enough",
                      clip->source, worst->frame, takes * ms_per_tick,
-                     dlpc_decoder_is_ideal(settings) ? "" : " and decode",
-                     fmax(has, 0) * ms_per_tick, rate);
+                     dlpc_decoder_is_ideal(model) ? "" : " and decode", fmax(has, 0) * ms_per_tick,
+                     rate);
 }
 
 static dlpc_status refuse(const fixer *self, dlpc_error *error)
@@ -191,7 +179,7 @@ static dlpc_status refuse(const fixer *self, dlpc_error *error)
                          "%s: another clip's first frame cannot be read from flash while it ends; "
                          "use a lower --fps, or pack the whole image again",
                          job->clips[0].source);
-    if (job->settings.profile == DLPC_PROFILE_STORE)
+    if (self->model.codec->decodes_ahead)
         return refuse_frame(self, late, error);
     return dlpc_fail(error, DLPC_NO_FIT,
                      "%s: its first frame cannot be read from flash while another clip ends; "
@@ -201,7 +189,7 @@ static dlpc_status refuse(const fixer *self, dlpc_error *error)
 }
 
 /* A clip of version 1.0 that an update keeps cannot be fixed, and verifies with a warning. */
-static void excuse_old_clips(fixer *self)
+static void waive_old_clips(fixer *self)
 {
     const dlpc_plan *plan = self->plan;
     for (uint32_t i = 0, paced = plan->job->clip_count; i < plan->listed_count; i++) {
@@ -209,8 +197,8 @@ static void excuse_old_clips(fixer *self)
             continue;
         if (dlpc_openfmt_clip_is_1_0(plan->old, (uint32_t)plan->listed[i].old) &&
             dlpc_pace_lateness(&self->pace, paced)) {
-            self->pace.clips[paced].loosened = true;
-            dlpc_openfmt_coded_of(self->coded[0])->excused = dlpc_listed_name(plan, i);
+            self->pace.clips[paced].waived = true;
+            self->coded[0]->waived_clip = dlpc_listed_name(plan, i);
         }
         paced++;
     }
@@ -221,20 +209,21 @@ static dlpc_status fix(fixer *self, dlpc_error *error)
     DLPC_TRY(list_clips(self, error));
     if (!in_time(self))
         arrange_all(self);
-    if (!in_time(self) && !dlpc_decoder_is_ideal(self->pace.settings))
+    if (!in_time(self) && !dlpc_decoder_is_ideal(&self->model))
         DLPC_TRY(choose_quicker_codings(self, error));
     DLPC_TRY(lengthen_slots(self, error));
-    excuse_old_clips(self);
+    waive_old_clips(self);
     return in_time(self) ? DLPC_OK : refuse(self, error);
 }
 
-dlpc_status dlpc_openfmt_fix_late(dlpc_plan *plan, dlpc_coded_clip **coded, dlpc_error *error)
+dlpc_status dlpc_openfmt_fix_late(const dlpc_plan *plan, dlpc_coded_clip **coded, dlpc_error *error)
 {
     fixer *self = calloc(1, sizeof *self + plan->listed_count * sizeof *self->kept);
     if (!self)
         return dlpc_out_of_memory(error);
     self->plan = plan;
     self->coded = coded;
+    self->model = dlpc_openfmt_model(plan);
     const dlpc_status status = fix(self, error);
     for (uint32_t i = 0; status == DLPC_NO_FIT && i < plan->job->clip_count; i++)
         coded[i]->late = dlpc_pace_lateness(&self->pace, i) > 0;
@@ -248,54 +237,35 @@ static bool is_same_core(const dlpc_controller *a, const dlpc_controller *b)
 }
 
 /* A preset may rename the part that it starts from, which can then have been any. */
-static bool has_built_in_core(const dlpc_settings *settings)
+bool dlpc_openfmt_may_waive_decoder(const dlpc_plan *plan)
 {
+    const dlpc_controller held = dlpc_openfmt_model(plan).controller;
     dlpc_settings preset;
     dlpc_error unused;
-    if (dlpc_settings_for_part(&preset, settings->part.name, &unused) == DLPC_OK)
-        return is_same_core(&preset.controller, &settings->controller);
+    if (dlpc_settings_for_part(&preset, plan->job->settings.part.name, &unused) == DLPC_OK)
+        return is_same_core(&preset.controller, &held);
     for (size_t i = 0; dlpc_settings_for_part_at(&preset, i, &unused) == DLPC_OK; i++)
-        if (is_same_core(&preset.controller, &settings->controller))
+        if (is_same_core(&preset.controller, &held))
             return true;
     return false;
 }
 
-bool dlpc_openfmt_relax(dlpc_plan *plan)
+void dlpc_openfmt_warn_of_fixes(const dlpc_plan *plan, uint32_t clip)
 {
-    dlpc_job *job = plan->job;
-    if (!has_built_in_core(&job->settings))
-        return false;
-    job->settings.controller = (dlpc_controller){0};
-    for (uint32_t i = 0; i < job->clip_count; i++)
-        job->clips[i].settings.controller = job->settings.controller;
-    return true;
-}
-
-void dlpc_openfmt_warn_if_dimmed(dlpc_plan *plan, uint32_t clip)
-{
-    const double usual = dlpc_sequence_lit_percent(&dlpc_openfmt_plan_of(plan)->sequences[clip]);
-    const double lit =
-        dlpc_sequence_lit_percent(&dlpc_openfmt_coded_of(plan->coded[clip])->sequence);
-    const dlpc_settings *settings = &plan->job->settings;
-    const bool store = settings->profile == DLPC_PROFILE_STORE;
-    const char *slowest = store                            ? "frame memory"
-                          : dlpc_flash_is_slower(settings) ? "flash"
-                                                           : "decoder";
+    const double usual = dlpc_sequence_lit_percent(&dlpc_openfmt_plan_in(plan)->sequences[clip]);
+    const double lit = dlpc_sequence_lit_percent(&dlpc_body_of(plan->coded[clip])->sequence);
+    const dlpc_cost_model model = dlpc_openfmt_model(plan);
     if (lit < usual * (1 - DIMMING_TOLD))
         dlpc_warn(plan->observer,
                   "%s: the %s is slow for its largest planes, so its LEDs are lit for %.1f%% of "
                   "the frame and not %.1f%%; %s",
-                  plan->job->clips[clip].source, slowest, lit, usual,
-                  store ? "a lower --fps or fewer --bits need fewer short slots"
-                        : "a lower --quality makes the planes smaller");
-}
-
-void dlpc_openfmt_warn_if_excused(dlpc_plan *plan, uint32_t clip)
-{
-    const char *name = dlpc_openfmt_coded_of(plan->coded[clip])->excused;
-    if (name)
+                  plan->clips[clip].source, model.codec->bottleneck(&model), lit, usual,
+                  model.codec->decodes_ahead
+                      ? "a lower --fps or fewer --bits need fewer short slots"
+                      : "a lower --quality makes the planes smaller");
+    if (plan->coded[clip]->waived_clip)
         dlpc_warn(plan->observer,
                   "%s: clip '%s' can be late just after a change of clip; pack the whole image "
                   "again, or play its clips without queueing them",
-                  plan->old->path, name);
+                  plan->old->path, plan->coded[clip]->waived_clip);
 }

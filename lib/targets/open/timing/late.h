@@ -5,16 +5,13 @@
 
 #include "targets/common/plan.h"
 
-dlpc_status dlpc_openfmt_fix_late(dlpc_plan *plan, dlpc_coded_clip **coded, dlpc_error *error);
+dlpc_status dlpc_openfmt_fix_late(const dlpc_plan *plan, dlpc_coded_clip **coded,
+                                  dlpc_error *error);
 
-/* If the job has the figures of a built-in preset's core, this gives it an ideal decoder
- * instead and returns true. Figures that the user chose are never dropped. */
-bool dlpc_openfmt_relax(dlpc_plan *plan);
+/* Only the figures of a built-in preset's core may be waived, and never any that the user chose. */
+bool dlpc_openfmt_may_waive_decoder(const dlpc_plan *plan);
 
-/* Warns if fixing one of the job's clips has cost it light. */
-void dlpc_openfmt_warn_if_dimmed(dlpc_plan *plan, uint32_t clip);
-
-/* Warns if that clip is in time only beside an older one that may be late. */
-void dlpc_openfmt_warn_if_excused(dlpc_plan *plan, uint32_t clip);
+/* Warns if fixing one of the job's clips has cost it light, or has left an older clip late. */
+void dlpc_openfmt_warn_of_fixes(const dlpc_plan *plan, uint32_t clip);
 
 #endif

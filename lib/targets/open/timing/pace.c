@@ -10,20 +10,27 @@ enum {
     ROTATIONS = 32
 };
 
-static void add_neighbour(dlpc_neighbours *neighbours, const dlpc_pace *pace, uint32_t clip)
+/* Adds clip `other`, as the model of `clip` sees it. */
+static void add_neighbour(dlpc_neighbours *neighbours, const dlpc_pace *pace, uint32_t clip,
+                          uint32_t other)
 {
-    dlpc_neighbours_add(neighbours, pace->settings, pace->clips[clip].sequence,
-                        pace->clips[clip].frames);
+    dlpc_neighbours_add(neighbours, pace->clips[clip].model, pace->clips[other].sequence,
+                        pace->clips[other].frames);
+}
+
+static bool decodes_ahead(const dlpc_pace *pace)
+{
+    return pace->clips[0].model->codec->decodes_ahead;
 }
 
 void dlpc_pace_deadlines(const dlpc_pace *pace, uint32_t clip, dlpc_deadlines *deadlines)
 {
     dlpc_neighbours all = DLPC_NO_NEIGHBOURS;
     for (uint32_t i = 0; i < pace->count; i++)
-        add_neighbour(&all, pace, i);
-    dlpc_deadlines_init(deadlines, pace->settings, pace->clips[clip].sequence, &all);
-    if (pace->clips[clip].loosened)
-        dlpc_deadlines_loosen(deadlines, &all);
+        add_neighbour(&all, pace, clip, i);
+    dlpc_deadlines_init(deadlines, pace->clips[clip].model, pace->clips[clip].sequence, &all);
+    if (pace->clips[clip].waived)
+        dlpc_deadlines_waive(deadlines, &all);
 }
 
 static uint64_t lateness_by(const dlpc_paced_clip *clip, const dlpc_deadlines *deadlines)
@@ -47,10 +54,10 @@ uint64_t dlpc_pace_lateness(const dlpc_pace *pace, uint32_t clip)
 static uint64_t lateness_beside(const dlpc_pace *pace, uint32_t clip, uint32_t other)
 {
     dlpc_neighbours pair = DLPC_NO_NEIGHBOURS;
-    add_neighbour(&pair, pace, clip);
-    add_neighbour(&pair, pace, other);
+    add_neighbour(&pair, pace, clip, clip);
+    add_neighbour(&pair, pace, clip, other);
     dlpc_deadlines deadlines;
-    dlpc_deadlines_init(&deadlines, pace->settings, pace->clips[clip].sequence, &pair);
+    dlpc_deadlines_init(&deadlines, pace->clips[clip].model, pace->clips[clip].sequence, &pair);
     return lateness_by(&pace->clips[clip], &deadlines);
 }
 
@@ -63,19 +70,14 @@ static uint64_t harm_of(const dlpc_pace *pace, uint32_t clip)
     return ticks;
 }
 
-static uint64_t show_ticks(const dlpc_pace *pace)
-{
-    return dlpc_ticks_of_clocks(pace->settings, dlpc_show_clocks(pace->settings));
-}
-
 bool dlpc_pace_has_short_slots(const dlpc_pace *pace, uint32_t clip)
 {
-    if (pace->settings->profile == DLPC_PROFILE_STREAM)
+    if (!decodes_ahead(pace))
         return harm_of(pace, clip) > 0;
     const dlpc_sequence *sequence = pace->clips[clip].sequence;
     bool found = false;
     for (uint32_t i = 0; i < sequence->slot_count; i++)
-        found |= sequence->slots[i].duration_ticks < show_ticks(pace);
+        found |= sequence->slots[i].duration_ticks < dlpc_show_ticks(pace->clips[clip].model);
     return found;
 }
 
@@ -86,7 +88,7 @@ static uint64_t plane_ticks(const dlpc_pace *pace, uint32_t clip, uint32_t plane
     for (uint32_t kind = 0; kind < DLPC_FRAME_KINDS; kind++)
         if (worst[kind].plane_clocks[plane] > clocks)
             clocks = worst[kind].plane_clocks[plane];
-    return dlpc_ticks_of_clocks(pace->settings, clocks + more);
+    return dlpc_ticks_of_clocks(pace->clips[clip].model, clocks + more);
 }
 
 /* Which slot is last, and which is first, decides the deadlines at a change of clip. */
@@ -105,26 +107,27 @@ static void choose_first_slot(const dlpc_pace *pace, uint32_t clip, dlpc_sequenc
     *sequence = best;
 }
 
-void dlpc_pace_arrange(const dlpc_pace *pace, uint32_t clip, const dlpc_settings *settings,
+void dlpc_pace_arrange(const dlpc_pace *pace, uint32_t clip, const dlpc_clip_plan *plan,
                        dlpc_sequence *sequence)
 {
     uint64_t need_ticks[DLPC_MAX_PLANES] = {0};
-    for (uint32_t i = 0; settings->profile == DLPC_PROFILE_STREAM && i < sequence->planes; i++)
+    for (uint32_t i = 0; !decodes_ahead(pace) && i < sequence->planes; i++)
         need_ticks[i] = plane_ticks(pace, clip, i, 0);
-    if (dlpc_sequence_reorder(sequence, settings, need_ticks) && sequence->positions == 1)
+    if (dlpc_sequence_reorder(sequence, plan, need_ticks) && sequence->positions == 1)
         choose_first_slot(pace, clip, sequence);
 }
 
 /* Slots of this length do no harm in any order. */
 static uint32_t ample_ticks(const dlpc_pace *pace, uint32_t clip)
 {
-    uint64_t ticks = show_ticks(pace);
-    for (uint32_t i = 0; pace->settings->profile == DLPC_PROFILE_STREAM && i < pace->count; i++) {
+    uint64_t ticks = dlpc_show_ticks(pace->clips[clip].model);
+    for (uint32_t i = 0; !decodes_ahead(pace) && i < pace->count; i++) {
         const dlpc_sequence *sequence = pace->clips[i].sequence;
-        const uint64_t tables = dlpc_table_clocks(pace->settings, sequence, true);
-        const uint64_t blank = tables + dlpc_show_clocks(pace->settings);
-        if (dlpc_ticks_of_clocks(pace->settings, blank) > ticks)
-            ticks = dlpc_ticks_of_clocks(pace->settings, blank);
+        const dlpc_cost_model *model = pace->clips[i].model;
+        const uint64_t tables = model->codec->table_clocks(model, sequence, true);
+        const uint64_t blank = tables + model->codec->show_clocks(model);
+        if (dlpc_ticks_of_clocks(model, blank) > ticks)
+            ticks = dlpc_ticks_of_clocks(model, blank);
         for (uint32_t plane = 0; plane < sequence->planes; plane++)
             if ((i == clip || plane == sequence->slots[0].plane) &&
                 plane_ticks(pace, i, plane, tables) > ticks)
@@ -133,21 +136,21 @@ static uint32_t ample_ticks(const dlpc_pace *pace, uint32_t clip)
     return ticks < UINT32_MAX ? (uint32_t)ticks : UINT32_MAX;
 }
 
-static void explain(const dlpc_settings *settings, uint32_t ticks, dlpc_error *error)
+static void explain(const dlpc_cost_model *model, uint32_t ticks, dlpc_error *error)
 {
-    const double us = ticks * 1e6 / settings->part.tick_hz;
-    if (settings->profile == DLPC_PROFILE_STORE)
+    const double us = ticks * 1e6 / model->tick_hz;
+    if (model->codec->decodes_ahead)
         dlpc_error_prefix(error, "a plane takes %.0f us to load from the frame memory", us);
     else
         dlpc_error_prefix(error,
                           "a plane takes %.0f us to read from flash%s, which a lower --quality "
                           "would shorten; as it is",
-                          us, dlpc_decoder_is_ideal(settings) ? "" : " and decode");
+                          us, dlpc_decoder_is_ideal(model) ? "" : " and decode");
 }
 
 /* It halves the range between no lengthening and ample. A length that leaves the frame no room
  * counts as too long. */
-dlpc_status dlpc_pace_lengthen(const dlpc_pace *pace, uint32_t clip, const dlpc_settings *settings,
+dlpc_status dlpc_pace_lengthen(const dlpc_pace *pace, uint32_t clip, const dlpc_clip_plan *plan,
                                dlpc_sequence *sequence, dlpc_error *error)
 {
     dlpc_sequence best = *sequence;
@@ -156,9 +159,9 @@ dlpc_status dlpc_pace_lengthen(const dlpc_pace *pace, uint32_t clip, const dlpc_
     uint32_t enough = ample;
     bool found = false;
     for (uint32_t ticks = ample; ticks > too_short; ticks = too_short + (enough - too_short) / 2) {
-        const bool compiled = dlpc_sequence_compile(settings, ticks, sequence, error) == DLPC_OK;
+        const bool compiled = dlpc_sequence_compile(plan, ticks, sequence, error) == DLPC_OK;
         if (compiled)
-            dlpc_pace_arrange(pace, clip, settings, sequence);
+            dlpc_pace_arrange(pace, clip, plan, sequence);
         const bool harmless = compiled && !dlpc_pace_has_short_slots(pace, clip);
         *(compiled && !harmless ? &too_short : &enough) = ticks;
         if (harmless)
@@ -167,10 +170,10 @@ dlpc_status dlpc_pace_lengthen(const dlpc_pace *pace, uint32_t clip, const dlpc_
     }
     /* The advice in the error is for ample slots, so that it is sure to work. */
     const dlpc_status status =
-        found ? DLPC_OK : dlpc_sequence_compile(settings, ample, sequence, error);
+        found ? DLPC_OK : dlpc_sequence_compile(plan, ample, sequence, error);
     if (found || status != DLPC_OK)
         *sequence = best;
     if (status != DLPC_OK)
-        explain(settings, ample, error);
+        explain(pace->clips[clip].model, ample, error);
     return status;
 }

@@ -7,14 +7,14 @@
 #include "dlpc/error.h"
 
 typedef struct dlpc_paced_clip {
+    const dlpc_cost_model *model; /* that this clip is held to */
     const dlpc_sequence *sequence;
     uint32_t frames;
     const dlpc_worst_frame *worst; /* one for each kind of frame */
-    bool loosened;                 /* by dlpc_deadlines_loosen() */
+    bool waived;                   /* by dlpc_deadlines_waive() */
 } dlpc_paced_clip;
 
 typedef struct dlpc_pace {
-    const dlpc_settings *settings;
     uint32_t count;
     dlpc_paced_clip clips[DLPC_MAX_CLIPS];
 } dlpc_pace;
@@ -28,16 +28,16 @@ uint64_t dlpc_pace_lateness(const dlpc_pace *pace, uint32_t clip);
 /* Whether longer slots in this clip would make it, or a clip after it, less late. */
 bool dlpc_pace_has_short_slots(const dlpc_pace *pace, uint32_t clip);
 
-/* In the next two, `sequence` is the one that the clip points to, and `settings` are the clip's. */
+/* In the next two, `sequence` is the one that the clip points to, and `plan` is the clip's. */
 
 /* Puts the slots in the order that leaves least lateness. That costs no light. */
-void dlpc_pace_arrange(const dlpc_pace *pace, uint32_t clip, const dlpc_settings *settings,
+void dlpc_pace_arrange(const dlpc_pace *pace, uint32_t clip, const dlpc_clip_plan *plan,
                        dlpc_sequence *sequence);
 
 /* Compiles and arranges the sequence anew, with its shortest slots just long enough to do no harm,
- * or in `store` to load a plane from the frame memory. If a frame has no room for that it gives
- * DLPC_NO_FIT, and leaves the sequence. */
-dlpc_status dlpc_pace_lengthen(const dlpc_pace *pace, uint32_t clip, const dlpc_settings *settings,
+ * or where frames are decoded ahead to load a plane from the frame memory. If a frame has no room
+ * for that it gives DLPC_NO_FIT, and leaves the sequence. */
+dlpc_status dlpc_pace_lengthen(const dlpc_pace *pace, uint32_t clip, const dlpc_clip_plan *plan,
                                dlpc_sequence *sequence, dlpc_error *error);
 
 #endif

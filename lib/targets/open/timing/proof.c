@@ -12,18 +12,15 @@ enum {
 
 typedef struct proof {
     const dlpc_image *image;
-    dlpc_settings settings;
-    bool lenient; /* clips from version 1.0 are held only to what that release proved */
+    dlpc_cost_model model;
+    bool waived; /* clips from version 1.0 are held only to what that release proved */
     /* If not 0, the flash is made faster for a late frame, up to this rate. */
     uint32_t fastest_bytes_per_s;
 
     dlpc_neighbours neighbours;
     dlpc_deadlines deadlines;
     uint32_t clip;
-    /* The plane records last costed, so that one which is used again is costed once. */
-    uint32_t offsets[DLPC_MAX_PLANES];
-    uint64_t clocks[DLPC_MAX_PLANES];
-    uint32_t known;
+    dlpc_frame_cost cost; /* of the last frame */
 
     int64_t margin_ticks;
     uint32_t margin_clip;
@@ -45,59 +42,26 @@ bool dlpc_openfmt_clip_is_1_0(const dlpc_image *image, uint32_t clip)
 static void set_deadlines(proof *self)
 {
     dlpc_deadlines *deadlines = &self->deadlines;
-    dlpc_deadlines_init(deadlines, &self->settings, sequence_of(self->image, self->clip),
+    dlpc_deadlines_init(deadlines, &self->model, sequence_of(self->image, self->clip),
                         &self->neighbours);
-    if (self->lenient && dlpc_openfmt_clip_is_1_0(self->image, self->clip))
-        dlpc_deadlines_loosen(deadlines, &self->neighbours);
-    self->known = 0;
-}
-
-static dlpc_result find_record(const dlpc_image *image, uint32_t index, uint32_t offset,
-                               dlpc_plane_record *record)
-{
-    const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
-    const dlpc_rom_clip *clip = &reader->clips[index];
-    *record = (dlpc_plane_record){0};
-    if (offset == DLPC_BLANK_PLANE)
-        return DLPC_ROM_OK;
-    dlpc_span payload;
-    uint32_t crc = 0;
-    const dlpc_result result = dlpc_rom_get_payload(&reader->rom, clip, offset, &payload, &crc);
-    if (result == DLPC_ROM_OK)
-        *record = (dlpc_plane_record){image->data + payload.address, payload.bytes,
-                                      payload.address - clip->body.address - offset +
-                                          payload.bytes + DLPC_RECORD_CRC_BYTES};
-    return result;
-}
-
-static dlpc_result cost_plane(proof *self, uint32_t plane, uint32_t offset)
-{
-    uint32_t twin = 0;
-    while (twin < self->known && self->offsets[twin] != offset)
-        twin++;
-    dlpc_plane_record record;
-    const dlpc_result result = find_record(self->image, self->clip, offset, &record);
-    self->clocks[plane] =
-        twin < self->known ? self->clocks[twin] : dlpc_plane_clocks(&self->settings, record);
-    self->offsets[plane] = offset;
-    self->known += plane == self->known;
-    return result;
+    if (self->waived && dlpc_openfmt_clip_is_1_0(self->image, self->clip))
+        dlpc_deadlines_waive(deadlines, &self->neighbours);
+    self->cost.planes = 0;
 }
 
 static dlpc_result time_frame(proof *self, const dlpc_rom_frame *frame, uint32_t index,
                               int64_t *margin)
 {
-    dlpc_result result = DLPC_ROM_OK;
-    for (uint32_t i = 0; result == DLPC_ROM_OK && i < frame->count; i++)
-        result = cost_plane(self, i, frame->planes[i]);
-    *margin = dlpc_frame_margin(&self->deadlines, index, self->clocks);
+    const dlpc_result result = self->model.codec->cost_frame(
+        &self->model, dlpc_openfmt_stored(self->image, self->clip, frame), &self->cost);
+    *margin = dlpc_frame_margin(&self->deadlines, index, self->cost.clocks);
     return result;
 }
 
 /* For a frame whose records have been read once already. */
 static int64_t margin_at(proof *self, const dlpc_rom_frame *frame, uint32_t index, uint64_t rate)
 {
-    self->settings.flash.read_bytes_per_s =
+    self->model.read_bytes_per_s =
         rate < self->fastest_bytes_per_s ? (uint32_t)rate : self->fastest_bytes_per_s;
     set_deadlines(self);
     int64_t margin = 0;
@@ -109,7 +73,7 @@ static int64_t margin_at(proof *self, const dlpc_rom_frame *frame, uint32_t inde
  * margin then. A frame is seldom much larger than those before, so the strides begin small. */
 static int64_t speed_up(proof *self, const dlpc_rom_frame *frame, uint32_t index)
 {
-    uint64_t late = self->settings.flash.read_bytes_per_s;
+    uint64_t late = self->model.read_bytes_per_s;
     uint64_t stride = RATE_STEP;
     for (int64_t margin = 0; (margin = margin_at(self, frame, index, late + stride)) < 0;) {
         if (late + stride >= self->fastest_bytes_per_s)
@@ -139,7 +103,7 @@ static dlpc_status time_clip(proof *self, dlpc_error *error)
             result = time_frame(self, &frame, index, &margin);
         DLPC_TRY(dlpc_openfmt_explain(result, error, "clip '%s', frame %u",
                                       self->image->info.clips[self->clip].name, index));
-        if (margin < 0 && self->settings.flash.read_bytes_per_s < self->fastest_bytes_per_s)
+        if (margin < 0 && self->model.read_bytes_per_s < self->fastest_bytes_per_s)
             margin = speed_up(self, &frame, index);
         if (margin < self->margin_ticks) {
             self->margin_ticks = margin;
@@ -156,7 +120,7 @@ static dlpc_status time_image(proof *self, dlpc_error *error)
     self->margin_ticks = UINT32_MAX;
     self->neighbours = DLPC_NO_NEIGHBOURS;
     for (uint32_t i = 0; i < info->clip_count; i++)
-        dlpc_neighbours_add(&self->neighbours, &self->settings, sequence_of(self->image, i),
+        dlpc_neighbours_add(&self->neighbours, &self->model, sequence_of(self->image, i),
                             info->clips[i].frames);
     for (self->clip = 0; self->clip < info->clip_count; self->clip++)
         DLPC_TRY(time_clip(self, error));
@@ -164,22 +128,23 @@ static dlpc_status time_image(proof *self, dlpc_error *error)
 }
 
 dlpc_status dlpc_openfmt_cost_opening(const dlpc_image *image, uint32_t clip,
-                                      const dlpc_settings *settings,
+                                      const dlpc_cost_model *model,
                                       dlpc_worst_frame worst[DLPC_FRAME_KINDS], dlpc_error *error)
 {
     const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
-    proof self = {.image = image, .settings = *settings, .clip = clip};
+    dlpc_frame_cost cost = {0};
     dlpc_rom_frame frame = {0};
     for (uint32_t index = 0; index < DLPC_FRAME_KINDS - 1 && index < reader->clips[clip].frames;
          index++) {
         const uint32_t shown = frame.record;
         dlpc_result result = dlpc_rom_get_frame(&reader->rom, &reader->clips[clip], index, &frame);
-        for (uint32_t i = 0; result == DLPC_ROM_OK && i < frame.count; i++)
-            result = cost_plane(&self, i, frame.planes[i]);
+        if (result == DLPC_ROM_OK)
+            result =
+                model->codec->cost_frame(model, dlpc_openfmt_stored(image, clip, &frame), &cost);
         DLPC_TRY(dlpc_openfmt_explain(result, error, "%s: clip '%s'", image->path,
                                       image->info.clips[clip].name));
         if (index == 0 || frame.record != shown)
-            dlpc_worst_frames_add(worst, settings->profile, index, self.clocks, frame.count);
+            dlpc_worst_frames_add(worst, model->codec, index, &cost);
     }
     return DLPC_OK;
 }
@@ -225,9 +190,9 @@ static dlpc_controller core_of(const dlpc_part *part)
 
 static dlpc_status warn_of_core(const dlpc_image *image, dlpc_observer *observer, dlpc_error *error)
 {
-    proof core = {.image = image, .settings = image->info.settings};
-    core.settings.controller = core_of(&core.settings.part);
-    if (dlpc_decoder_is_ideal(&core.settings))
+    proof core = {.image = image, .model = dlpc_cost_model_of(&image->info.settings)};
+    core.model.controller = core_of(&image->info.settings.part);
+    if (dlpc_decoder_is_ideal(&core.model))
         return DLPC_OK;
     DLPC_TRY(time_image(&core, error));
     if (core.margin_ticks < 0)
@@ -236,8 +201,8 @@ static dlpc_status warn_of_core(const dlpc_image *image, dlpc_observer *observer
                   "at %g MHz, with a flash of %g MB/s, would be %.1f us late in clip '%s', frame "
                   "%u; to play it on the core, pack "
                   "it again, at a lower --fps if need be",
-                  image->path, core.settings.controller.decoder_hz / 1e6,
-                  core.settings.flash.read_bytes_per_s / 1e6, late_us(&core), late_clip(&core),
+                  image->path, core.model.controller.decoder_hz / 1e6,
+                  core.model.read_bytes_per_s / 1e6, late_us(&core), late_clip(&core),
                   core.margin_frame);
     return DLPC_OK;
 }
@@ -245,11 +210,11 @@ static dlpc_status warn_of_core(const dlpc_image *image, dlpc_observer *observer
 dlpc_status dlpc_openfmt_prove(const dlpc_image *image, dlpc_observer *observer,
                                dlpc_verdict *verdict, dlpc_error *error)
 {
-    proof self = {.image = image, .settings = image->info.settings};
+    proof self = {.image = image, .model = dlpc_cost_model_of(&image->info.settings)};
     DLPC_TRY(time_image(&self, error));
     if (self.margin_ticks < 0) {
         const proof strict = self;
-        self.lenient = true;
+        self.waived = true;
         DLPC_TRY(time_image(&self, error));
         if (self.margin_ticks >= 0)
             dlpc_warn(observer,
@@ -269,17 +234,18 @@ dlpc_status dlpc_openfmt_prove(const dlpc_image *image, dlpc_observer *observer,
                          "clip '%s', frame %u cannot be read from flash in time: it is "
                          "%.1f us late; pack it again with a lower --fps or --quality",
                          late_clip(&self), self.margin_frame, late_us(&self));
-    return dlpc_decoder_is_ideal(&self.settings) ? warn_of_core(image, observer, error) : DLPC_OK;
+    return dlpc_decoder_is_ideal(&self.model) ? warn_of_core(image, observer, error) : DLPC_OK;
 }
 
 uint32_t dlpc_openfmt_least_read_rate(const dlpc_image *image)
 {
     const uint32_t recorded = image->info.settings.flash.read_bytes_per_s;
-    proof self = {
-        .image = image, .settings = image->info.settings, .fastest_bytes_per_s = recorded};
-    self.settings.flash.read_bytes_per_s = recorded < RATE_STEP ? recorded : RATE_STEP;
+    proof self = {.image = image,
+                  .model = dlpc_cost_model_of(&image->info.settings),
+                  .fastest_bytes_per_s = recorded};
+    self.model.read_bytes_per_s = recorded < RATE_STEP ? recorded : RATE_STEP;
     dlpc_error unused;
     const bool proven =
         image->info.clip_count && time_image(&self, &unused) == DLPC_OK && self.margin_ticks >= 0;
-    return proven ? self.settings.flash.read_bytes_per_s : 0;
+    return proven ? self.model.read_bytes_per_s : 0;
 }

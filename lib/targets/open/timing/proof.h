@@ -16,7 +16,7 @@ bool dlpc_openfmt_clip_is_1_0(const dlpc_image *image, uint32_t clip);
 
 /* Adds to `worst` the frames of a clip whose deadlines depend on the image's other clips. */
 dlpc_status dlpc_openfmt_cost_opening(const dlpc_image *image, uint32_t clip,
-                                      const dlpc_settings *settings,
+                                      const dlpc_cost_model *model,
                                       dlpc_worst_frame worst[DLPC_FRAME_KINDS], dlpc_error *error);
 
 /* dlpc_needs.read_bytes_per_s of an open image. */

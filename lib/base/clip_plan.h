@@ -1,0 +1,41 @@
+/* A clip as the stages take it: what was asked for, and what has been worked out from that. */
+#ifndef DLPC_BASE_CLIP_PLAN_H
+#define DLPC_BASE_CLIP_PLAN_H
+
+#include "dlpc/settings.h"
+
+/* It borrows the first three from the job. */
+typedef struct dlpc_clip_plan {
+    const char *name;
+    const char *source;
+    const dlpc_settings *settings;
+    dlpc_light_plan light;
+} dlpc_clip_plan;
+
+static inline uint32_t dlpc_clip_channels(const dlpc_clip_plan *clip)
+{
+    return clip->light.channels.count ? clip->light.channels.count : dlpc_led_count(clip->settings);
+}
+
+/* One number for each channel. */
+static inline const uint32_t *dlpc_clip_bits(const dlpc_clip_plan *clip)
+{
+    return clip->light.channels.count ? clip->light.bits : clip->settings->bits;
+}
+
+static inline uint32_t dlpc_clip_planes(const dlpc_clip_plan *clip)
+{
+    uint32_t planes = 0;
+    for (uint32_t channel = 0; channel < dlpc_clip_channels(clip); channel++)
+        planes += dlpc_clip_bits(clip)[channel];
+    return dlpc_positions(clip->settings) * planes;
+}
+
+/* The light that a channel's highest level gives under one LED. */
+static inline float dlpc_channel_share(const dlpc_clip_plan *clip, uint32_t channel, uint32_t led)
+{
+    return clip->light.channels.count ? clip->light.channels.at[channel][led]
+                                      : (float)(channel == led);
+}
+
+#endif

@@ -1,0 +1,125 @@
+/* A codec is one way to code a clip, and one row of operations. The timing proof, the reader and
+ * the quantiser ask the row, and know nothing of what lies in a clip's records.
+ *
+ * Costs are in clocks of the decoder. An ideal decoder has no clock and takes only as long as the
+ * flash, so for it a clock stands for the time of one flash byte. */
+#ifndef DLPC_CODEC_CODEC_H
+#define DLPC_CODEC_CODEC_H
+
+#include "formats/open/catalog.h"
+#include "pipeline/pass.h"
+#include "player/decode.h"
+
+typedef struct dlpc_codec dlpc_codec;
+
+/* The cost model of SPEC.md: the figures that say how long a controller takes. */
+typedef struct dlpc_cost_model {
+    const dlpc_codec *codec;
+    dlpc_array array;
+    uint32_t tick_hz;
+    uint32_t read_bytes_per_s;
+    dlpc_controller controller;
+} dlpc_cost_model;
+
+/* A clip's frames 0 and 1 have deadlines of their own, and all later frames share one. */
+enum {
+    DLPC_FRAME_KINDS = 3
+};
+
+static inline uint32_t dlpc_frame_kind(uint32_t frame)
+{
+    return frame < DLPC_FRAME_KINDS ? frame : DLPC_FRAME_KINDS - 1;
+}
+
+/* The most that decoding may cost. */
+typedef struct dlpc_budget {
+    uint64_t frame_clocks[DLPC_FRAME_KINDS]; /* if the codec decodes ahead: for a whole frame */
+    uint64_t plane_clocks[DLPC_MAX_PLANES];  /* if not: for each plane of any frame */
+} dlpc_budget;
+
+/* The records of a frame's planes, and what each costs. */
+typedef struct dlpc_frame_cost {
+    uint32_t planes;
+    uint32_t offsets[DLPC_MAX_PLANES];
+    uint64_t clocks[DLPC_MAX_PLANES];
+} dlpc_frame_cost;
+
+/* The costliest of a clip's frames of one kind. Where each plane has its own deadline, each plane's
+ * cost is its greatest in any of those frames. */
+typedef struct dlpc_worst_frame {
+    uint32_t frame; /* the one whose planes cost most in all */
+    uint64_t total_clocks;
+    uint64_t plane_clocks[DLPC_MAX_PLANES];
+} dlpc_worst_frame;
+
+/* A clip's body in a store. */
+typedef struct dlpc_coded_body {
+    dlpc_coded_clip coded;
+    dlpc_sequence sequence;
+    dlpc_openfmt_clip entry; /* all but its address; it borrows the clip's name and `sequence` */
+    uint64_t offset;         /* in the store */
+    dlpc_worst_frame worst[DLPC_FRAME_KINDS];
+} dlpc_coded_body;
+
+/* A frame of an image that lies in memory at `data`. */
+typedef struct dlpc_stored_frame {
+    const uint8_t *data;
+    const dlpc_rom *rom;
+    const dlpc_rom_clip *clip;
+    const dlpc_rom_frame *frame;
+} dlpc_stored_frame;
+
+struct dlpc_codec {
+    /* The controller decodes a whole frame into its memory while the frame before is shown.
+     * Otherwise it decodes each plane during the slot before it. */
+    bool decodes_ahead;
+
+    /* Runs the body's pass with its sequence, and fills in the rest of it except `offset`. It keeps
+     * to the budget where it can, or with NULL takes the fewest bytes. A late frame is no error. */
+    dlpc_status (*encode)(dlpc_coded_body *body, const dlpc_cost_model *model,
+                          const dlpc_budget *budget, dlpc_error *error);
+    dlpc_measurer *measure;
+
+    /* The frame that decoding must begin with to reach frame `index`. */
+    uint32_t (*first_needed)(const dlpc_rom *rom, const dlpc_rom_clip *clip, uint32_t index);
+    /* `previous` holds the planes that were decoded last, and is NULL at the start. */
+    dlpc_result (*decode)(dlpc_decoder *decoder, dlpc_stored_frame stored, uint8_t *planes,
+                          const uint8_t *previous);
+
+    /* Reading and decoding a frame. `cost` holds that of the frame before under the same model, or
+     * no planes. Any bytes are safe, but the cost of a frame that does not decode means nothing. */
+    dlpc_result (*cost_frame)(const dlpc_cost_model *model, dlpc_stored_frame stored,
+                              dlpc_frame_cost *cost);
+    /* The most that a plane of any picture need cost. */
+    uint64_t (*most_clocks)(const dlpc_cost_model *model);
+    /* Reading a frame's tables, and with `changes_clip` those of its clip as well. */
+    uint64_t (*table_clocks)(const dlpc_cost_model *model, const dlpc_sequence *sequence,
+                             bool changes_clip);
+    /* Loading a slot that needs no decoding: one with no plane, or any that is decoded ahead. */
+    uint64_t (*show_clocks)(const dlpc_cost_model *model);
+    /* The part of the controller that makes slots long, such as "flash". */
+    const char *(*bottleneck)(const dlpc_cost_model *model);
+};
+
+const dlpc_codec *dlpc_codec_of(dlpc_profile profile);
+dlpc_cost_model dlpc_cost_model_of(const dlpc_settings *settings);
+
+static inline bool dlpc_decoder_is_ideal(const dlpc_cost_model *model)
+{
+    return model->controller.decoder_hz == 0;
+}
+
+/* The first rounds up and the second down. */
+uint64_t dlpc_ticks_of_clocks(const dlpc_cost_model *model, uint64_t clocks);
+uint64_t dlpc_clocks_of_ticks(const dlpc_cost_model *model, uint32_t ticks);
+
+static inline uint64_t dlpc_show_ticks(const dlpc_cost_model *model)
+{
+    return dlpc_ticks_of_clocks(model, model->codec->show_clocks(model));
+}
+
+/* Takes a frame into account. Begin with zeros. */
+void dlpc_worst_frames_add(dlpc_worst_frame worst[DLPC_FRAME_KINDS], const dlpc_codec *codec,
+                           uint32_t frame, const dlpc_frame_cost *cost);
+
+#endif
