@@ -2,10 +2,10 @@
 #include "suites.h"
 
 #include "base/bytes.h"
-#include "codec/planes/deadlines.h"
 #include "codec/planes/encoder.h"
 #include "dlpc/config.h"
 #include "targets/open/reader.h"
+#include "targets/open/timing/deadlines.h"
 
 #include <stdlib.h>
 #include <string.h>

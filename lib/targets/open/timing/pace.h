@@ -3,8 +3,8 @@
 #ifndef DLPC_TARGETS_OPEN_TIMING_PACE_H
 #define DLPC_TARGETS_OPEN_TIMING_PACE_H
 
-#include "codec/planes/deadlines.h"
 #include "dlpc/error.h"
+#include "targets/open/timing/deadlines.h"
 
 typedef struct dlpc_paced_clip {
     const dlpc_cost_model *model; /* that this clip is held to */

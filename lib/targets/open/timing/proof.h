@@ -2,8 +2,8 @@
 #ifndef DLPC_TARGETS_OPEN_TIMING_PROOF_H
 #define DLPC_TARGETS_OPEN_TIMING_PROOF_H
 
-#include "codec/planes/deadlines.h"
 #include "dlpc/image.h"
+#include "targets/open/timing/deadlines.h"
 
 /* Proves the timing with the figures that the image records, and fills the verdict's margins. A
  * late image is DLPC_NO_FIT. Where those figures are of an ideal decoder, it warns if the core

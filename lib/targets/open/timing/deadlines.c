@@ -1,4 +1,4 @@
-#include "codec/planes/deadlines.h"
+#include "targets/open/timing/deadlines.h"
 
 static int64_t least_of(int64_t a, int64_t b)
 {

@@ -1,7 +1,7 @@
 /* The timing proof: whether each plane is ready before it is due, at the costs that its codec
  * gives. The packer and `verify` both use it. */
-#ifndef DLPC_CODEC_PLANES_DEADLINES_H
-#define DLPC_CODEC_PLANES_DEADLINES_H
+#ifndef DLPC_TARGETS_OPEN_TIMING_DEADLINES_H
+#define DLPC_TARGETS_OPEN_TIMING_DEADLINES_H
 
 #include "codec/codec.h"
 
