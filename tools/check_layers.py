@@ -32,6 +32,8 @@ LAYERS = (
 )
 # Its subfolders may use each other, short of a cycle. Other folders that share a layer may not.
 FORMATS = "formats"
+# Only this folder may use its own subfolders: the others ask a codec's row.
+CODECS = pathlib.Path("lib/codec")
 DEPTHS = {folder: depth for depth, layer in enumerate(LAYERS) for folder in layer}
 
 
@@ -82,6 +84,8 @@ def references(objects: pathlib.Path, sources: list[pathlib.Path]) -> Iterator[U
 def faults_of(uses: list[Use]) -> Iterator[str]:
     graph: dict[str, set[str]] = {}
     for use in uses:
+        if CODECS in use.used.parent.parents and CODECS not in use.user.parents:
+            yield f"{use.user} {use.how} {use.used}, which is private to its codec"
         above, below = depth_of(use.user), depth_of(use.used)
         if folder_of(use.user) == folder_of(use.used) or above is None or below is None:
             continue

@@ -9,6 +9,8 @@ GOOD = {
     "lib/pack/high.h": "int high(void);",
     "lib/pack/high.c": '#include "base/low.h"\nint high(void) { return low(); }',
     "lib/source/stage.h": "",
+    "lib/codec/codec.h": '#include "codec/one/one.h"',
+    "lib/codec/one/one.h": "",
     "formats/one/one.h": '#include "formats/two/two.h"',
     "formats/two/two.h": "",
 }
@@ -35,5 +37,6 @@ class Layers(Case):
                 ("lib/picture/side.h", '#include "source/stage.h"', "the same layer"),
                 ("lib/source/still/up.h", '#include "pack/high.h"', "a higher layer"),
                 ("formats/two/back.h", '#include "formats/one/one.h"', "a cycle"),
+                ("lib/pack/peek.h", '#include "codec/one/one.h"', "private to its codec"),
                 ("lib/new/new.h", "", "in no layer")):
             self.assertIn(told, self.check({name: text}, 1))
