@@ -30,14 +30,14 @@ packed_clip describe_packing(const description *self, uint32_t index)
         packed.result = &self->result->clips[index];
         packed.quality = packed.result->quality;
     }
-    if (target_can(self)->records_settings)
+    if (capabilities_of(self)->records_settings)
         packed.quality = clip->quality;
     if (!isnan(packed.quality))
         packed.look =
             dlpc_look_of(packed.asked ? packed.asked : &clip->settings, packed.quality).words;
     double percent = 0;
     dlpc_error unused; /* these settings have just been compiled */
-    if (packed.asked && packed.asked->balance > 0 && target_can(self)->sequences &&
+    if (packed.asked && packed.asked->balance > 0 && capabilities_of(self)->sequences &&
         dlpc_balance_cost(packed.asked, &percent, &unused) == DLPC_OK)
         packed.balance_cost_percent = percent;
     return packed;
@@ -48,7 +48,7 @@ uint64_t flash_bytes(const description *self)
     const dlpc_image_info *info = dlpc_image_describe(self->image);
     if (self->job)
         return self->job->settings.flash.bytes;
-    return target_can(self)->records_settings ? info->settings.flash.bytes : 0;
+    return capabilities_of(self)->records_settings ? info->settings.flash.bytes : 0;
 }
 
 const char *setting_text(const dlpc_settings *settings, const char *key)

@@ -7,13 +7,13 @@
 #include "dlpc/target.h"
 #include "dlpc/thermal.h"
 
-/* Only `image` is needed. */
+/* Every member but `image` may be left 0. */
 typedef struct description {
     const dlpc_image *image;
     const dlpc_job *job; /* with `result`, when the image has just been packed */
     const dlpc_pack_result *result;
     dlpc_temperature temperature;
-    double lumens; /* set with `temperature`; 0 or NAN: not known */
+    double lumens; /* set with `temperature`; 0 or NAN if it is not known */
 } description;
 
 /* Fills `temperature` for the image's worst case, and warns of each limit that it breaks. */
@@ -32,7 +32,7 @@ typedef struct packed_clip {
 
 packed_clip describe_packing(const description *self, uint32_t index);
 
-static inline const dlpc_capabilities *target_can(const description *self)
+static inline const dlpc_capabilities *capabilities_of(const description *self)
 {
     return dlpc_target_capabilities(dlpc_image_describe(self->image)->target);
 }

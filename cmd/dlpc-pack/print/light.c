@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* A gain nearer to 1 than this would print as 1.00. */
-#define LEAST_GAIN_TOLD 0.005
+#define LEAST_GAIN_PRINTED 0.005
 
 static phrase color_in_words(const uint8_t codes[3])
 {
@@ -36,7 +36,7 @@ static void print_palette(const dlpc_clip_info *clip)
 static void print_gain(const dlpc_clip_info *clip)
 {
     const bool boosted = clip->settings_known && clip->settings.boost;
-    if (fabs(clip->light_gain - 1) >= LEAST_GAIN_TOLD) {
+    if (fabs(clip->light_gain - 1) >= LEAST_GAIN_PRINTED) {
         print_label("Light");
         printf("%.2f times the usual%s\n", clip->light_gain,
                clip->light_gain < 1 ? ", since its slots need more time" : "");

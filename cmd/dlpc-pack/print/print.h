@@ -7,7 +7,7 @@
 #include <jansson.h>
 #include <stdio.h>
 
-/* Users' text, with '?' for each control character so that it cannot steer the terminal. */
+/* Prints users' text, with '?' for each control character so that it cannot steer the terminal. */
 void print_text(FILE *to, const char *text);
 void print_text_cut(FILE *to, const char *text, size_t most_bytes);
 
@@ -28,7 +28,7 @@ static inline const char *plural(uint64_t count)
     return count == 1 ? "" : "s";
 }
 
-/* Prints and releases `value`. NULL, as jansson gives when memory runs out, is that error. */
+/* Prints and releases `value`. Jansson gives NULL when memory runs out, so NULL is that error. */
 dlpc_status print_json(json_t *value, dlpc_error *error);
 
 #endif

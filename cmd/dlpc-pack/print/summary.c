@@ -12,6 +12,10 @@
 
 #include <math.h>
 
+/* A smaller change would not show in a quality printed as 79.99. */
+#define LEAST_QUALITY_CHANGE 0.005
+#define LEAST_PERCENT_PRINTED 0.01
+
 static void print_heading(const description *self, const dlpc_image_info *info)
 {
     double seconds = 0;
@@ -47,8 +51,9 @@ static void print_size(const description *self, const dlpc_image_info *info)
            size_in_words(info->image_bytes).text);
     if (flash_bytes(self)) {
         const double percent = 100.0 * info->image_bytes / (double)flash_bytes(self);
-        printf(", %s%.*f%% of the %s flash", percent < 0.01 ? "under " : "", percent < 1 ? 2 : 1,
-               fmax(percent, 0.01), size_in_words(flash_bytes(self)).text);
+        printf(", %s%.*f%% of the %s flash", percent < LEAST_PERCENT_PRINTED ? "under " : "",
+               percent < 1 ? 2 : 1, fmax(percent, LEAST_PERCENT_PRINTED),
+               size_in_words(flash_bytes(self)).text);
     }
     putchar('\n');
     if (self->result && self->result->unshrunk_bytes) {
@@ -62,13 +67,14 @@ static void print_size(const description *self, const dlpc_image_info *info)
         printf("included, %s bytes at address 0\n", count_in_words(info->fpga_bytes).text);
     else
         printf("none%s\n",
-               self->job && !target_can(self)->needs_base ? "; --fpga FILE includes one" : "");
+               self->job && !capabilities_of(self)->needs_base ? "; --fpga FILE includes one" : "");
 }
 
 static void print_quality(packed_clip packed)
 {
     const dlpc_clip_result *result = packed.result;
-    const bool lowered = result && fabs(result->quality - packed.asked->quality) >= 0.005;
+    const bool lowered =
+        result && fabs(result->quality - packed.asked->quality) >= LEAST_QUALITY_CHANGE;
     if (!packed.look || (result && !lowered && result->quality >= DLPC_DEFAULT_QUALITY))
         return;
     print_label("Quality");

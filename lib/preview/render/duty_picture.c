@@ -26,7 +26,8 @@ static dlpc_status fill_steps(dlpc_screen_filter *filter, const dlpc_screen *scr
     for (uint32_t y = 0; y < screen->height; y++) {
         dlpc_screen_filter_row(filter, y, memset(row, 0, row_bytes));
         for (size_t x = 0; x < screen->width; x++)
-            *step++ = (uint8_t)dlpc_whole_light(row[x * 3] * (DLPC_DUTY_STEPS / 65535.0));
+            *step++ =
+                (uint8_t)dlpc_whole_light(row[x * 3] * ((double)DLPC_DUTY_STEPS / UINT16_MAX));
     }
     free(row);
     return DLPC_OK;
@@ -49,10 +50,11 @@ dlpc_status dlpc_duty_draw(const dlpc_duty_map *map, const dlpc_array *array,
 
 void dlpc_duty_colour(uint32_t step, uint8_t rgb[3])
 {
-    static const uint8_t stops[5][3] = {
+    static const uint8_t stops[][3] = {
         {18, 42, 104}, {66, 148, 208}, {240, 240, 232}, {240, 140, 60}, {150, 16, 32}};
-    const uint32_t span = DLPC_DUTY_STEPS / 4;
-    const uint32_t stop = step < DLPC_DUTY_STEPS ? step / span : 3;
+    const uint32_t spans = sizeof stops / sizeof *stops - 1;
+    const uint32_t span = DLPC_DUTY_STEPS / spans;
+    const uint32_t stop = step < DLPC_DUTY_STEPS ? step / span : spans - 1;
     const uint32_t past = step - stop * span;
     for (size_t i = 0; i < 3; i++)
         rgb[i] = (uint8_t)((stops[stop][i] * (span - past) + stops[stop + 1][i] * past) / span);

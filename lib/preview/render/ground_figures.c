@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-/* Of linear sRGB's red, green and blue, from ITU-R BT.709. */
+/* The luminance of linear sRGB's red, green and blue, from ITU-R BT.709. */
 static const double luminance_weights[3] = {0.2126, 0.7152, 0.0722};
 
 /* The light of a mirror that is always on, where white without boost is 1. */
@@ -60,8 +60,8 @@ static dlpc_ground_edge edge_at(const dlpc_beam *beam, const dlpc_settings *sett
     const bool even = settings->picture.even_brightness;
     const double asked = settings->picture.brightness / 100 / full.source_level /
                          mirror_area_m2(beam, even ? area.near_m + area.length_m : y_m);
-    /* Boost fits the slots to the mirror that needs most. In an evened picture the image does not
-     * say where that is, so the bound is that of the near edge. */
+    /* Boost fits the slots to the mirror that needs the most light. With even brightness the image
+     * does not record where that mirror is, so the near edge, which is brightest, is the limit. */
     const double most = 1 / mirror_area_m2(beam, even && !full.white ? area.near_m : y_m);
     const double mirrors = (double)settings->part.array.columns * settings->part.array.rows;
     const dlpc_point size = dlpc_beam_mirror_size(beam, y_m);

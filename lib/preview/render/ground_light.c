@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    MAX_POINTS = 8 /* each way in one pixel; it bounds the time that a grazing beam takes */
+    MAX_SAMPLES = 8 /* along each side of a pixel; more would make a grazing beam slow to draw */
 };
 
 static size_t stride_of(const dlpc_ground_light *light)
@@ -64,8 +64,8 @@ static dlpc_point source_of(const dlpc_ground_light *light, double x_m, double y
 }
 
 /* Interpolates between the four nearest pixels. */
-static void add_point(const dlpc_ground_light *light, double x, double y, float weight,
-                      float *pixel)
+static void add_sample(const dlpc_ground_light *light, double x, double y, float weight,
+                       float *pixel)
 {
     if (!(x > 0 && y > 0 && x < light->screen.width + 1 && y < light->screen.height + 1))
         return;
@@ -82,25 +82,26 @@ static void add_point(const dlpc_ground_light *light, double x, double y, float 
     }
 }
 
-/* A line across the beam is all at one depth, so it comes from a line of evenly spaced places. */
-static void add_line(const dlpc_ground_light *light, double y_m, uint32_t points, float weight,
+/* A line across the beam is all at one depth, so evenly spaced samples along it are also evenly
+ * spaced in the projected picture. */
+static void add_line(const dlpc_ground_light *light, double y_m, uint32_t samples, float weight,
                      float *pixels)
 {
     const dlpc_ground_map *map = &light->map;
-    const double step_m = map->pixel_m / points;
+    const double step_m = map->pixel_m / samples;
     const dlpc_point first = source_of(light, map->corner.x + step_m / 2, y_m);
     const dlpc_point second = source_of(light, map->corner.x + step_m * 3 / 2, y_m);
     for (uint32_t x = map->scale_left; x < map->width; x++)
-        for (uint32_t i = x * points; i < (x + 1) * points; i++)
-            add_point(light, first.x + i * (second.x - first.x), first.y + i * (second.y - first.y),
-                      weight, pixels + (size_t)x * 3);
+        for (uint32_t i = x * samples; i < (x + 1) * samples; i++)
+            add_sample(light, first.x + i * (second.x - first.x),
+                       first.y + i * (second.y - first.y), weight, pixels + (size_t)x * 3);
 }
 
-/* One point for each projected pixel that a pixel of the map spans. */
-static uint32_t points_for(const dlpc_ground_light *light, double mirror_m)
+/* A pixel of the map takes one sample for each projected pixel that it spans. */
+static uint32_t samples_for(const dlpc_ground_light *light, double mirror_m)
 {
     const double projected_m = mirror_m * light->beam.array_size.x / light->screen.width;
-    return (uint32_t)fmin(ceil(light->map.pixel_m / projected_m), MAX_POINTS);
+    return (uint32_t)fmin(ceil(light->map.pixel_m / projected_m), MAX_SAMPLES);
 }
 
 bool dlpc_ground_light_row(const dlpc_ground_light *light, uint32_t y, float *pixels)
@@ -110,8 +111,8 @@ bool dlpc_ground_light_row(const dlpc_ground_light *light, uint32_t y, float *pi
     if (y >= map->scale_top || dlpc_beam_depth_m(&light->beam, near_m) <= 0)
         return false;
     const dlpc_point mirror = dlpc_beam_mirror_size(&light->beam, near_m);
-    const uint32_t across = points_for(light, mirror.x);
-    const uint32_t along = points_for(light, mirror.y);
+    const uint32_t across = samples_for(light, mirror.x);
+    const uint32_t along = samples_for(light, mirror.y);
     for (uint32_t line = 0; line < along; line++) {
         const double y_m = near_m + (line + 0.5) / along * map->pixel_m;
         /* A mirror's patch of ground grows with the cube of its depth. */

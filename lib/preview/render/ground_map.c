@@ -11,15 +11,15 @@
 enum {
     TICK_DOTS = 3,
     GAP_DOTS = 3,
-    PIXELS_PER_DOT_STEP = 480, /* dots grow by a pixel for each so many of the view's size */
-    LEAST_SCALED_PIXELS = 160,
-    LEAST_TICK_SPACING_DOTS = 44, /* room for a label such as "-0.25 m" */
+    PIXELS_PER_DOT_STEP = 480,    /* a dot is one pixel wider for each such length of the map */
+    LEAST_SCALED_PIXELS = 160,    /* a smaller map has no scale */
+    LEAST_TICK_SPACING_DOTS = 44, /* wide enough for a label such as "-0.25 m" */
     SCALE_GREY = 120,
 };
 
-/* Shares of the longer side of what the clips cover. */
+/* Both are fractions of the longer side of the area that the clips cover. */
 static const double border = 0.04;
-static const double least_side = 0.3; /* leaves room for a tick or two beside a thin picture */
+static const double least_side = 0.3; /* a thin picture then still gets a tick or two */
 
 typedef struct label {
     char text[32];
@@ -57,18 +57,19 @@ static dlpc_area with_border(dlpc_area area)
                        area.near_m - (length_m - area.length_m) / 2, width_m, length_m};
 }
 
-/* The next of 1, 2, 5, 10, 20 and so on. */
+/* Rounds up to 2, 5 or 10 times a power of ten. */
 static double round_step(double least)
 {
     const double power = pow(10, floor(log10(least)));
     return power * (least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
 }
 
+/* The 0.01 keeps an error in log10() from adding a decimal. Adding zero turns -0.0 into 0.0. */
 static label label_of(const dlpc_ground_map *map, double metres)
 {
     label made;
     const int decimals = (int)fmax(ceil(-log10(map->tick_m) - 0.01), 0);
-    snprintf(made.text, sizeof made.text, "%.*f m", decimals, metres + 0.0); /* never -0 */
+    snprintf(made.text, sizeof made.text, "%.*f m", decimals, metres + 0.0);
     return made;
 }
 

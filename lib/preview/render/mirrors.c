@@ -88,7 +88,7 @@ static bool expose_row(const dlpc_mirrors *mirrors, const dlpc_exposure *exposur
             lit |= add_plane_row(ticks, bits, row_bytes, exposure->plane_ticks[plane]);
     if (!lit || !exposure->lit_ticks)
         return false;
-    const double scale = 65535.0 / exposure->lit_ticks;
+    const double scale = (double)UINT16_MAX / exposure->lit_ticks;
     for (size_t column = 0; column < mirrors->array.columns; column++)
         light[column * 3] = dlpc_whole_light((ticks[column] + exposure->base_ticks) * scale);
     return true;

@@ -19,7 +19,7 @@ typedef struct dlpc_mirrors {
     bool white; /* there is one LED, which counts as all three */
     dlpc_exposure exposure[2][3];
     float share[2]; /* each position's part of the lit time */
-    /* By position, row, column and colour; 65535 = that LED's light in white. */
+    /* Indexed by position, row, column and colour. UINT16_MAX is that LED's light in white. */
     uint16_t *light;
     bool dark[2][DLPC_MAX_ROWS]; /* the row is known to be all 0 */
 } dlpc_mirrors;
@@ -38,12 +38,13 @@ static inline uint16_t *dlpc_mirrors_row(const dlpc_mirrors *mirrors, uint32_t p
     return mirrors->light + ((size_t)position * array->rows + row) * array->columns * 3;
 }
 
-/* Rounds and clips. The half is a little large, so that the rounding errors of a weighted sum
- * cannot send two pixels of a flat area to different sides of it. */
+/* Rounds to 16 bits and clips. A flat area's light may end in exactly .5, where the errors of a
+ * weighted sum would round some of its pixels up and others down. Adding 1/64 rounds them all up.
+ */
 static inline uint16_t dlpc_whole_light(double light)
 {
     const double raised = light + 0.5 + 1.0 / 64;
-    return (uint16_t)(raised < 0 ? 0 : raised > 65535 ? 65535 : raised);
+    return (uint16_t)(raised < 0 ? 0 : raised > UINT16_MAX ? UINT16_MAX : raised);
 }
 
 #endif

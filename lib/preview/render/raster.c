@@ -5,6 +5,10 @@
 #include <png.h>
 #include <zlib.h>
 
+enum {
+    SMALL_ZLIB_LEVEL = 4 /* of 1 to 9; a higher level takes longer and gives a smaller file */
+};
+
 static const struct {
     int depth;
     int type;
@@ -60,9 +64,9 @@ static void write_picture(png_structp writer, png_infop header, dlpc_raster *ras
                  PNG_FILTER_TYPE_DEFAULT);
     if (smooth)
         png_set_sRGB(writer, header, PNG_sRGB_INTENT_PERCEPTUAL);
-    /* A dither's few exact values compress best as they are. */
+    /* A dithered picture has few distinct values, and compresses best without a filter. */
     png_set_filter(writer, PNG_FILTER_TYPE_BASE, smooth ? PNG_FILTER_UP : PNG_FILTER_NONE);
-    png_set_compression_level(writer, small ? 4 : Z_BEST_SPEED);
+    png_set_compression_level(writer, small ? SMALL_ZLIB_LEVEL : Z_BEST_SPEED);
     png_set_compression_strategy(writer, smooth && !small ? Z_RLE : Z_DEFAULT_STRATEGY);
     png_write_info(writer, header);
     if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__)

@@ -29,7 +29,7 @@ typedef struct dlpc_stored_raster {
 dlpc_stored_raster dlpc_raster_of(dlpc_raster_format format, uint32_t width, uint32_t height,
                                   const uint8_t *pixels);
 
-/* Replaces the buffer's content with a PNG file: made quickly, or with `small`, tightly. */
+/* Replaces the buffer's content with a PNG file. `small` spends more time to make it smaller. */
 dlpc_status dlpc_raster_to_png(dlpc_raster *raster, bool small, dlpc_buffer *png,
                                dlpc_error *error);
 

@@ -17,12 +17,12 @@ typedef struct cells {
     uint32_t count;
     double start;
     double size;
-    bool soft; /* a pixel gathers with a tent two pixels wide, and not with a box */
+    bool tent; /* the filter is a tent two pixels wide, and not a box of one pixel */
 } cells;
 
 typedef struct axis {
     uint32_t taps;
-    uint32_t *first; /* cell, for each pixel */
+    uint32_t *first; /* the first cell that each pixel reads */
     float *weights;  /* `taps` for each pixel */
 } axis;
 
@@ -48,7 +48,7 @@ static double weight_before(const cells *line, uint32_t cell, uint32_t pixel)
     if (cell == 0 || cell == line->count)
         return cell > 0;
     const double offset = line->start + cell * line->size - (pixel + 0.5);
-    if (!line->soft)
+    if (!line->tent)
         return fmin(fmax(offset + 0.5, 0), 1);
     const double within = fmin(fmax(offset, -1), 1);
     return 0.5 + within - within * fabs(within) / 2;
@@ -56,7 +56,7 @@ static double weight_before(const cells *line, uint32_t cell, uint32_t pixel)
 
 static bool build_axis(axis *built, const cells *line, uint32_t pixels)
 {
-    const double reach = line->soft ? 2 : 1;
+    const double reach = line->tent ? 2 : 1;
     built->taps = (uint32_t)fmin(ceil(reach / line->size) + 1, line->count);
     built->first = calloc(pixels, sizeof *built->first);
     built->weights = calloc((size_t)pixels * built->taps, sizeof *built->weights);
@@ -86,10 +86,10 @@ static bool add_lattice(dlpc_screen_filter *filter, uint32_t position, uint32_t 
     const uint32_t rows = (array->rows - first_row + filter->row_step - 1) / filter->row_step;
     /* A diamond array's cells overlap, which is blur enough. Square mirrors that do not line up
      * with the pixels need the tent, or fine stripes would show bands. */
-    const bool soft = !dlpc_is_diamond(array) &&
+    const bool tent = !dlpc_is_diamond(array) &&
                       (screen->width % array->columns != 0 || screen->height % array->rows != 0);
-    const cells across = {array->columns, left * scale_x, side * scale_x, soft};
-    const cells down = {rows, top * scale_y, side * scale_y, soft};
+    const cells across = {array->columns, left * scale_x, side * scale_x, tent};
+    const cells down = {rows, top * scale_y, side * scale_y, tent};
     lattice *added = &filter->lattices[filter->lattice_count++];
     added->position = position;
     added->first_row = first_row;
@@ -130,13 +130,14 @@ void dlpc_screen_filter_destroy(dlpc_screen_filter **filter)
     *filter = NULL;
 }
 
-/* In blocks of a fixed size, which compilers turn into vector code at -O2. */
+/* The work is done in blocks of a fixed size, which compilers turn into vector code at -O2. */
 static void add_scaled(float *restrict sum, const uint16_t *restrict light, size_t count,
                        float weight)
 {
+    const size_t block = 8;
     size_t done = 0;
-    for (; done + 8 <= count; done += 8)
-        for (size_t i = 0; i < 8; i++)
+    for (; done + block <= count; done += block)
+        for (size_t i = 0; i < block; i++)
             sum[done + i] += weight * (float)light[done + i];
     for (; done < count; done++)
         sum[done] += weight * (float)light[done];

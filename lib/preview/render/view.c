@@ -15,9 +15,9 @@ static uint8_t srgb_of_light[UINT16_MAX + 1];
 static void fill_srgb_table(void)
 {
     for (uint32_t i = 0; i <= UINT16_MAX; i++) {
-        const double light = i / 65535.0;
+        const double light = (double)i / UINT16_MAX;
         const double code = dlpc_srgb_of_light(light);
-        srgb_of_light[i] = (uint8_t)lrint(255 * code);
+        srgb_of_light[i] = (uint8_t)lrint(UINT8_MAX * code);
     }
 }
 

@@ -1,4 +1,5 @@
-/* Converted here, as the raster comes a row at a time and may need an odd edge repeated. */
+/* The conversion is done here and not by FFmpeg, because the raster comes a row at a time, and an
+ * odd size needs its last row or column repeated. */
 #include "preview/render/yuv.h"
 
 #include <libavutil/pixdesc.h>
@@ -13,6 +14,7 @@ typedef struct matrix {
     float chroma_scale;
 } matrix;
 
+static const float neutral_chroma = 128;
 static const matrix bt709_limited = {0.2126F, 0.0722F, 16, 219 / 255.0F, 224 / 255.0F};
 static const matrix bt601_full = {0.299F, 0.114F, 0, 1, 1};
 
@@ -43,7 +45,7 @@ static uint8_t to_code(float value)
 
 /* Writes a row's luma, and adds its B - Y and R - Y to the sums of their chroma samples. */
 static void convert_row(const matrix *m, const uint8_t *rgb, uint32_t rgb_width, uint32_t width,
-                        int halving, uint8_t *luma, float *sums)
+                        int chroma_shift, uint8_t *luma, float *sums)
 {
     for (uint32_t x = 0; x < width; x++) {
         const uint8_t *pixel = rgb + (size_t)(x < rgb_width ? x : rgb_width - 1) * 3;
@@ -52,20 +54,21 @@ static void convert_row(const matrix *m, const uint8_t *rgb, uint32_t rgb_width,
         const float blue = pixel[2];
         const float y = green + m->kr * (red - green) + m->kb * (blue - green);
         luma[x] = to_code(m->black + m->luma_scale * y);
-        float *sum = sums + (size_t)(x >> halving) * 2;
+        float *sum = sums + (size_t)(x >> chroma_shift) * 2;
         sum[0] += blue - y;
         sum[1] += red - y;
     }
 }
 
-static void store_chroma(const matrix *m, const float *sums, int halving, AVFrame *frame, int row)
+static void store_chroma(const matrix *m, const float *sums, int chroma_shift, AVFrame *frame,
+                         int row)
 {
-    const float weight = m->chroma_scale / (float)(1 << 2 * halving) / 2;
+    const float weight = m->chroma_scale / (float)(1 << 2 * chroma_shift) / 2;
     const float scale[2] = {weight / (1 - m->kb), weight / (1 - m->kr)};
     for (int i = 0; i < 2; i++) {
         uint8_t *chroma = frame->data[1 + i] + (ptrdiff_t)row * frame->linesize[1 + i];
-        for (int x = 0; x < frame->width >> halving; x++)
-            chroma[x] = to_code(128 + scale[i] * sums[2 * x + i]);
+        for (int x = 0; x < frame->width >> chroma_shift; x++)
+            chroma[x] = to_code(neutral_chroma + scale[i] * sums[2 * x + i]);
     }
 }
 
@@ -85,7 +88,7 @@ int dlpc_yuv_encoder_load(dlpc_yuv_encoder *encoder, dlpc_raster *raster)
 {
     AVFrame *frame = encoder->frame;
     const matrix *m = encoder->codec->colorspace == AVCOL_SPC_BT709 ? &bt709_limited : &bt601_full;
-    const int halving = av_pix_fmt_desc_get(encoder->codec->pix_fmt)->log2_chroma_w;
+    const int chroma_shift = av_pix_fmt_desc_get(encoder->codec->pix_fmt)->log2_chroma_w;
     const int result = prepare_frame(frame, encoder->codec);
     if (result < 0)
         return result;
@@ -94,10 +97,10 @@ int dlpc_yuv_encoder_load(dlpc_yuv_encoder *encoder, dlpc_raster *raster)
         return AVERROR(ENOMEM);
     for (int y = 0; y < frame->height; y++) {
         const uint32_t from = (uint32_t)y < raster->height ? (uint32_t)y : raster->height - 1;
-        convert_row(m, raster->row(raster, from), raster->width, (uint32_t)frame->width, halving,
-                    frame->data[0] + (ptrdiff_t)y * frame->linesize[0], sums);
-        if ((y & halving) == halving) {
-            store_chroma(m, sums, halving, frame, y >> halving);
+        convert_row(m, raster->row(raster, from), raster->width, (uint32_t)frame->width,
+                    chroma_shift, frame->data[0] + (ptrdiff_t)y * frame->linesize[0], sums);
+        if ((y & chroma_shift) == chroma_shift) {
+            store_chroma(m, sums, chroma_shift, frame, y >> chroma_shift);
             memset(sums, 0, (size_t)frame->width * 2 * sizeof *sums);
         }
     }

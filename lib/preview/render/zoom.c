@@ -9,8 +9,11 @@
 /* The dark line between mirrors, in pitches. It is there to tell them apart, not to scale. */
 static const double gap = 0.06;
 
-/* Whole numbers are found by truncation, so coordinates are first raised above zero. */
-static const int32_t headroom = 4 * DLPC_MAX_COLUMNS;
+/* A cast rounds towards zero, so this is added first to make every coordinate positive. */
+static const int32_t cast_offset = 4 * DLPC_MAX_COLUMNS;
+
+/* No mirror farther than this from a pixel's own row can touch the pixel. */
+static const int32_t reach_rows = 3;
 
 /* A pixel's weights for the two mirrors that it may touch along one axis. */
 typedef struct overlap {
@@ -18,11 +21,10 @@ typedef struct overlap {
     float weight[2];
 } overlap;
 
-/* The gap is spread as a tent two pixels wide, so it is as dark wherever it falls between pixels.
- */
+/* The gap is blurred over two pixels, so that it looks equally dark wherever it falls. */
 static overlap overlap_at(double place, double pixels_per_pitch)
 {
-    const int32_t border = (int32_t)(place + headroom + 0.5) - headroom;
+    const int32_t border = (int32_t)(place + cast_offset + 0.5) - cast_offset;
     const double past_px = (place - border) * pixels_per_pitch;
     const double after = past_px < -0.5 ? 0 : past_px > 0.5 ? 1 : past_px + 0.5;
     const double gap_px = gap * pixels_per_pitch;
@@ -70,7 +72,7 @@ static bool is_dark_near(const dlpc_mirrors *mirrors, uint32_t position, double 
 {
     const int32_t rows = (int32_t)mirrors->array.rows;
     const int32_t middle = (int32_t)(y / dlpc_array_height(&mirrors->array) * rows);
-    for (int32_t row = middle - 3; row <= middle + 3; row++)
+    for (int32_t row = middle - reach_rows; row <= middle + reach_rows; row++)
         if (row >= 0 && row < rows && !mirrors->dark[position][row])
             return false;
     return true;

@@ -1,5 +1,5 @@
-/* One pass through a clip gathers its view stores, its duty map, and a frame store of planes, from
- * which the page draws single mirrors. */
+/* One pass through a clip collects its pictures, its duty map and its bit planes. The page draws
+ * single mirrors from the planes. */
 #include "preview/report/report.h"
 
 #include "base/error.h"
@@ -12,7 +12,12 @@
 #include <zlib.h>
 
 enum {
-    MIRRORS_PER_BYTE = 150 /* sets a frame's least cost: 10 MB buy 1.5 billion drawn mirrors */
+    /* A frame counts as at least one byte for this many mirrors, which bounds the drawing time:
+     * 10 MB of the page then hold at most 1.5 billion mirrors. */
+    MIRRORS_PER_BYTE = 150,
+    PLANE_ZLIB_LEVEL = 4,     /* of 1 to 9; a higher level takes longer and gives a smaller page */
+    DUTY_PIXELS_PER_BYTE = 8, /* a first guess at the size of the duty map's PNG */
+    PPM_PER_PERCENT = 10000,
 };
 
 enum {
@@ -21,11 +26,11 @@ enum {
     MAX_VIEWS
 };
 
-typedef struct gathering {
+typedef struct clip_pass {
     const dlpc_report_clip *task;
     const dlpc_settings *settings;
     const dlpc_clip_info *clip;
-    const dlpc_sequence *sequence; /* NULL: there are planes only */
+    const dlpc_sequence *sequence; /* NULL if it is not known; only planes are then kept */
     dlpc_error *error;
     dlpc_run run;
     dlpc_mirrors mirrors;
@@ -35,15 +40,15 @@ typedef struct gathering {
     dlpc_duty_map *duty;
     dlpc_buffer steps;
     dlpc_buffer encoded;
-} gathering;
+} clip_pass;
 
-static double pixels_at(const gathering *self, uint32_t reduction)
+static double pixels_at(const clip_pass *self, uint32_t reduction)
 {
     const dlpc_screen screen = dlpc_screen_of(&self->settings->part, 1, reduction);
     return (double)screen.width * screen.height;
 }
 
-static dlpc_frame_store frame_store_of(const gathering *self, size_t allowance_bytes,
+static dlpc_frame_store frame_store_of(const clip_pass *self, size_t allowance_bytes,
                                        size_t lone_bytes)
 {
     const size_t positions = self->sequence ? self->sequence->positions : 1;
@@ -58,7 +63,7 @@ static dlpc_frame_store frame_store_of(const gathering *self, size_t allowance_b
     return frames;
 }
 
-static dlpc_status begin(gathering *self)
+static dlpc_status begin(clip_pass *self)
 {
     const dlpc_report_budget *budget = &self->task->budget;
     const dlpc_array *array = &self->settings->part.array;
@@ -80,19 +85,19 @@ static dlpc_status begin(gathering *self)
     return DLPC_OK;
 }
 
-static dlpc_status add_planes(gathering *self)
+static dlpc_status add_planes(clip_pass *self)
 {
     const dlpc_buffer *planes = &self->run.planes;
     uLongf bytes = compressBound(planes->bytes);
     self->encoded.bytes = 0;
     uint8_t *packed = dlpc_buffer_extend(&self->encoded, bytes);
-    if (!packed || compress2(packed, &bytes, planes->data, planes->bytes, 4) != Z_OK)
+    if (!packed || compress2(packed, &bytes, planes->data, planes->bytes, PLANE_ZLIB_LEVEL) != Z_OK)
         return dlpc_out_of_memory(self->error);
     self->encoded.bytes = bytes;
     return dlpc_frame_store_add(&self->planes, &self->run, &self->encoded, self->error);
 }
 
-static dlpc_status add_run(gathering *self)
+static dlpc_status add_run(clip_pass *self)
 {
     if (self->duty)
         dlpc_duty_map_add(self->duty, self->run.planes.data, self->run.frames);
@@ -109,7 +114,7 @@ static dlpc_status add_run(gathering *self)
 }
 
 /* Every view store gets one picture at least. */
-static dlpc_status add_poster(gathering *self, dlpc_view_store *store)
+static dlpc_status add_poster(clip_pass *self, dlpc_view_store *store)
 {
     const uint32_t poster = self->planes.poster;
     dlpc_runs runs = {self->task->image, self->task->clip, poster, poster + 1, {0}};
@@ -118,7 +123,7 @@ static dlpc_status add_poster(gathering *self, dlpc_view_store *store)
     return dlpc_view_store_add_poster(store, &self->run, self->error);
 }
 
-static dlpc_status gather(gathering *self)
+static dlpc_status collect(clip_pass *self)
 {
     const dlpc_report_clip *task = self->task;
     DLPC_TRY(begin(self));
@@ -135,12 +140,12 @@ static dlpc_status gather(gathering *self)
     return DLPC_OK;
 }
 
-/* A grey PNG of duty steps, as large as fits. The page colours it. */
-static dlpc_status write_duty(gathering *self, FILE *page, dlpc_report_tally *tally)
+/* Writes the duty map as the largest grey PNG that fits its budget. The page colours it. */
+static dlpc_status write_duty(clip_pass *self, FILE *page, dlpc_report_tally *tally)
 {
     const dlpc_part *part = &self->settings->part;
     const double budget = (double)self->task->budget.duty_bytes;
-    double bytes = pixels_at(self, 1) / 8; /* a first guess */
+    double bytes = pixels_at(self, 1) / DUTY_PIXELS_PER_BYTE;
     uint32_t reduction = 1;
     do {
         reduction = (uint32_t)ceil(reduction * sqrt(fmax(bytes / budget, 1)));
@@ -152,15 +157,15 @@ static dlpc_status write_duty(gathering *self, FILE *page, dlpc_report_tally *ta
         bytes = (double)dlpc_base64_bytes(self->encoded.bytes);
     } while (bytes > budget && pixels_at(self, reduction) > DLPC_LEAST_PIXELS);
     const dlpc_duty_range range = dlpc_duty_map_range(self->duty);
-    fprintf(page, ",\"dutyPpm\":[%ld,%ld],\"dutyMap\":", lrint(range.min * 1e4),
-            lrint(range.max * 1e4));
+    fprintf(page, ",\"dutyPpm\":[%ld,%ld],\"dutyMap\":", lrint(range.min * PPM_PER_PERCENT),
+            lrint(range.max * PPM_PER_PERCENT));
     dlpc_write_base64(page, self->encoded.data, self->encoded.bytes);
     tally->duty_bytes += (size_t)bytes;
     return DLPC_OK;
 }
 
-/* Where frames outnumber the bars, a bar is the largest of several. */
-static dlpc_status write_bars(const gathering *self, FILE *page)
+/* If there are more frames than bars, each bar shows the largest of several frames. */
+static dlpc_status write_bars(const clip_pass *self, FILE *page)
 {
     const dlpc_report_clip *task = self->task;
     const uint32_t frames = self->clip->frames;
@@ -168,11 +173,11 @@ static dlpc_status write_bars(const gathering *self, FILE *page)
     if (!bytes)
         return dlpc_out_of_memory(self->error);
     const dlpc_status status = dlpc_image_frame_bytes(task->image, task->clip, bytes, self->error);
-    const uint32_t span = (frames + task->budget.bars - 1) / task->budget.bars;
-    fprintf(page, "\"framesPerBar\":%u,\"bars\":[", span);
-    for (uint32_t first = 0; first < frames; first += span) {
+    const uint32_t frames_per_bar = (frames + task->budget.bars - 1) / task->budget.bars;
+    fprintf(page, "\"framesPerBar\":%u,\"bars\":[", frames_per_bar);
+    for (uint32_t first = 0; first < frames; first += frames_per_bar) {
         uint32_t most = 0;
-        for (uint32_t i = first; i < first + span && i < frames; i++)
+        for (uint32_t i = first; i < first + frames_per_bar && i < frames; i++)
             most = bytes[i] > most ? bytes[i] : most;
         fprintf(page, first ? ",%u" : "%u", most);
     }
@@ -181,7 +186,7 @@ static dlpc_status write_bars(const gathering *self, FILE *page)
     return status;
 }
 
-static void write_views(const gathering *self, FILE *page, dlpc_report_tally *tally)
+static void write_views(const clip_pass *self, FILE *page, dlpc_report_tally *tally)
 {
     uint32_t fewest = 0;
     fputs(",\"films\":{", page);
@@ -195,7 +200,7 @@ static void write_views(const gathering *self, FILE *page, dlpc_report_tally *ta
     tally->picture_frames += fewest;
 }
 
-static dlpc_status write_gathered(gathering *self, FILE *page, dlpc_report_tally *tally)
+static dlpc_status write_collected(clip_pass *self, FILE *page, dlpc_report_tally *tally)
 {
     fputc('{', page);
     DLPC_TRY(write_bars(self, page));
@@ -214,14 +219,14 @@ dlpc_status dlpc_report_write_clip(const dlpc_report_clip *task, FILE *page,
                                    dlpc_report_tally *tally, dlpc_error *error)
 {
     const dlpc_image_info *info = dlpc_image_describe(task->image);
-    gathering self = {.task = task,
+    clip_pass self = {.task = task,
                       .settings = &info->settings,
                       .clip = &info->clips[task->clip],
                       .sequence = dlpc_sequence_of_clip(task->image, task->clip),
                       .error = error};
-    dlpc_status status = gather(&self);
+    dlpc_status status = collect(&self);
     if (status == DLPC_OK)
-        status = write_gathered(&self, page, tally);
+        status = write_collected(&self, page, tally);
     for (uint32_t i = 0; i < MAX_VIEWS; i++)
         dlpc_view_store_close(&self.views[i]);
     dlpc_frame_store_close(&self.planes);

@@ -7,8 +7,8 @@
 #include <string.h>
 
 enum {
-    CLOSED = 31, /* halvings: no clip has 2^30 frames */
-    PUNCTUATION_BYTES = 32,
+    CLOSED = 31, /* this many halvings mark a closed store; no clip is long enough to need them */
+    PUNCTUATION_BYTES = 32, /* an entry's brackets, quotes and two numbers */
     BASE64_BLOCK_BYTES = 3 * 1024,
 };
 

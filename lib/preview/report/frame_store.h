@@ -17,13 +17,14 @@ static inline uint32_t dlpc_poster_frame(uint32_t frames)
 
 typedef struct dlpc_stored_frame dlpc_stored_frame;
 
-/* The caller sets the first four members, and leaves the rest 0. Bytes are those on the page. */
+/* The caller sets the first four members, and leaves the rest 0. Sizes are as written in the page.
+ */
 typedef struct dlpc_frame_store {
     uint32_t poster;
     size_t allowance_bytes;
     size_t lone_bytes;  /* a single entry may take this much, if that is more */
     size_t least_bytes; /* an entry counts as this much at least, which bounds the drawing time */
-    uint32_t halvings;
+    uint32_t halvings;  /* one frame in 2^halvings is kept */
     size_t used_bytes;
     dlpc_stored_frame *entries; /* the latest first */
 } dlpc_frame_store;
@@ -43,7 +44,7 @@ static inline size_t dlpc_base64_bytes(size_t bytes)
     return (bytes + 2) / 3 * 4;
 }
 
-/* As a JSON string. */
+/* Writes the data as a JSON string. */
 void dlpc_write_base64(FILE *page, const uint8_t *data, size_t bytes);
 
 #endif

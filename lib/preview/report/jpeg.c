@@ -4,7 +4,7 @@
 #include "preview/render/yuv.h"
 
 enum {
-    QUANTISER = 4 /* of 2 to 31 */
+    QUANTISER = 4 /* on FFmpeg's scale, from 2 for the best picture to 31 for the smallest */
 };
 
 static int encode(dlpc_yuv_encoder *encoder, dlpc_raster *raster)

@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-/* The bytes of the page for one clip. */
+/* How many bytes of the page one clip may take. */
 typedef struct dlpc_report_budget {
     size_t picture_bytes;
     size_t plane_bytes;

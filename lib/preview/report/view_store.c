@@ -6,10 +6,14 @@
 #include <math.h>
 
 enum {
-    PIXELS_PER_PNG_BYTE = 16, /* a typical logo; with less room, exact pictures are not tried */
-    WANTED_PICTURES = 500,    /* pictures shrink to make room for this many... */
-    LEAST_WIDTH = 280,        /* ...but no further than this */
+    PIXELS_PER_PNG_BYTE = 16, /* as in a typical logo; a smaller allowance skips exact pictures */
+    WANTED_PICTURES = 500,    /* pictures are reduced until this many fit the allowance */
+    LEAST_WIDTH = 280,        /* but they become narrower than this only if not even one fits */
+    FLASH_BYTES_PER_JPEG_BYTE = 4,
 };
+
+static const double least_jpeg_bytes_per_pixel = 0.04;
+static const double most_jpeg_bytes_per_pixel = 0.2;
 
 static double pixels_at(const dlpc_view_store *store, uint32_t reduction)
 {
@@ -17,13 +21,16 @@ static double pixels_at(const dlpc_view_store *store, uint32_t reduction)
     return ceil((double)full->width / reduction) * ceil((double)full->height / reduction);
 }
 
-/* A guess at JPEG's cost from the clip's own; a wrong one costs frames, and never size. */
+/* A JPEG's size is guessed from the clip's size in flash. If the guess is too low, the frame store
+ * leaves frames out, so the page still keeps to its size. */
 static uint32_t choose_reduction(const dlpc_view_store *store)
 {
     const dlpc_clip_info *clip = &store->request.info->clips[store->request.clip];
     const double budget = (double)store->empty.allowance_bytes;
     const double flash_per_pixel = clip->bytes / (clip->frames * pixels_at(store, 1));
-    const double per_pixel = fmin(fmax(flash_per_pixel / 4, 0.04), 0.2);
+    const double per_pixel =
+        fmin(fmax(flash_per_pixel / FLASH_BYTES_PER_JPEG_BYTE, least_jpeg_bytes_per_pixel),
+             most_jpeg_bytes_per_pixel);
     const double pictures = fmin(clip->frames, WANTED_PICTURES);
     uint32_t reduction = 1;
     while (pixels_at(store, reduction) * per_pixel * pictures > budget &&

@@ -15,7 +15,7 @@ typedef struct dlpc_view_store {
     dlpc_view_request request; /* of `small_view` */
     dlpc_view full_view;
     dlpc_view small_view;
-    dlpc_frame_store empty; /* with the allowance */
+    dlpc_frame_store empty; /* what each of the two frame stores starts as */
     dlpc_frame_store exact;
     dlpc_frame_store lossy;
     dlpc_buffer encoded;
@@ -29,7 +29,7 @@ void dlpc_view_store_close(dlpc_view_store *store);
 
 bool dlpc_view_store_wants(const dlpc_view_store *store, const dlpc_run *run);
 
-/* The mirrors must show the run. */
+/* The caller must first expose the mirrors to the run's planes. */
 dlpc_status dlpc_view_store_add(dlpc_view_store *store, const dlpc_run *run, dlpc_error *error);
 
 /* If no picture has fitted, adds the run that the mirrors show, however small it has to be. */
