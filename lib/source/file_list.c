@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/paths.h"
 #include "source/frame_order.h"
+#include "source/input_formats.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -72,15 +73,6 @@ static bool is_clutter(const char *name)
            !av_strcasecmp(name, "desktop.ini") || !strcmp(name, "Icon\r");
 }
 
-/* A damaged frame must stop the run rather than be skipped, so its name alone makes it count. */
-static bool has_picture_extension(const char *name)
-{
-    const char *dot = strrchr(name, '.');
-    return dot &&
-           av_match_name(dot + 1, "png,jpg,jpeg,tif,tiff,webp,svg,gif,bmp,tga,exr,dpx,psd,"
-                                  "psb,avif,heic,heif,svgz,jxl,jp2,qoi,sgi,pbm,pgm,ppm,pam,pfm");
-}
-
 static bool is_frame(folder_scan *scan, const char *path)
 {
     const char *name = dlpc_last_name(path);
@@ -89,7 +81,7 @@ static bool is_frame(folder_scan *scan, const char *path)
     struct stat status;
     if (is_clutter(name) || (stat(path, &status) == 0 && S_ISDIR(status.st_mode)))
         return false;
-    if (has_picture_extension(name) || dlpc_looks_like_picture(path))
+    if (dlpc_is_picture_file(path))
         return true;
     if (!scan->skipped++ || strcmp(name, scan->first_skipped) < 0)
         av_strlcpy(scan->first_skipped, name, sizeof scan->first_skipped);

@@ -28,24 +28,24 @@ typedef struct dlpc_input {
 typedef dlpc_status dlpc_input_opener(dlpc_input **input, const dlpc_input_request *request,
                                       dlpc_error *error);
 
-dlpc_input_opener dlpc_open_by_content; /* any one file; it chooses among the following */
-dlpc_input_opener dlpc_open_png;
-dlpc_input_opener dlpc_open_jpeg;
-dlpc_input_opener dlpc_open_tiff;
-dlpc_input_opener dlpc_open_webp;
-dlpc_input_opener dlpc_open_gif;
-dlpc_input_opener dlpc_open_svg;
-dlpc_input_opener dlpc_open_psd;
-dlpc_input_opener dlpc_open_heif; /* HEIC, and AVIF stills */
-dlpc_input_opener dlpc_open_exr;
-dlpc_input_opener dlpc_open_jxl;
-dlpc_input_opener dlpc_open_video; /* whatever FFmpeg reads, stills too */
-
 /* For a format that holds one picture: the input calls `read` once, when the picture is wanted. */
 typedef dlpc_status dlpc_still_reader(const dlpc_input_request *request, dlpc_decoded *picture,
                                       dlpc_error *error);
 dlpc_status dlpc_open_still(dlpc_input **input, const dlpc_input_request *request,
                             dlpc_still_reader *read, dlpc_error *error);
+
+/* The readers, among which the table in input_formats.c chooses. */
+dlpc_input_opener dlpc_open_png;
+dlpc_input_opener dlpc_open_jpeg;
+dlpc_input_opener dlpc_open_tiff;
+dlpc_input_opener dlpc_open_webp;
+dlpc_input_opener dlpc_open_gif;
+dlpc_input_opener dlpc_open_jxl;
+dlpc_input_opener dlpc_open_video; /* whatever FFmpeg reads, stills too */
+dlpc_still_reader dlpc_read_svg;
+dlpc_still_reader dlpc_read_psd;
+dlpc_still_reader dlpc_read_exr;
+dlpc_still_reader dlpc_read_heif; /* HEIC, and AVIF stills */
 
 void dlpc_input_close(dlpc_input **input);
 
@@ -65,9 +65,6 @@ void dlpc_warn_of_profile(const dlpc_input_request *request);
 
 /* Refuses a format whose library was left out of this build. */
 dlpc_status dlpc_fail_without_library(dlpc_error *error, const char *format, const char *library);
-
-/* Whether the file begins like a picture of a format that has a reader of its own. */
-bool dlpc_looks_like_picture(const char *path);
 
 /* The rate of an image sequence or of a file's pages: by default one picture an output frame. */
 static inline double dlpc_untimed_fps(const dlpc_settings *settings)

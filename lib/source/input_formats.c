@@ -1,11 +1,13 @@
-/* Tells the kind of a file from its first bytes. */
-#include "source/input.h"
+#include "source/input_formats.h"
 
 #include "base/error.h"
+#include "base/paths.h"
 #include "base/text.h"
+#include "source/still/header.h"
 #include "source/svg/xml.h"
 
 #include <errno.h>
+#include <libavcodec/avcodec.h>
 #include <libavutil/avstring.h>
 #include <libavutil/intreadwrite.h>
 #include <stdio.h>
@@ -20,8 +22,34 @@ typedef struct file_head {
     char xml_root[64]; /* the first element's name, without a prefix; empty unless it is XML */
 } file_head;
 
-#define EXPORT_FRAMES "render it as a folder of PNG frames or as ProRes 4444"
-#define EXPORT_DRAWING "export it as SVG or PNG"
+/* The bytes with which a file begins, where "?" stands for any byte. */
+typedef struct signature {
+    const char *pattern;
+    size_t bytes;
+} signature;
+
+typedef struct input_format {
+    /* A file is of this format if it has one of the signatures, or if it passes the test. */
+    signature signatures[4];
+    bool (*test)(const file_head *head);
+
+    /* A format with extensions is one of pictures, and its files in a folder are frames. */
+    const char *extensions;
+    bool may_be_gzipped; /* no other picture is read from inside gzip */
+
+    /* One of these says what becomes of a file. */
+    dlpc_input_opener *open;
+    dlpc_still_reader *read;
+    const char *refusal; /* it follows "this is" */
+
+    /* The refusal by a build that lacks an optional library names these. */
+    const char *name;
+    const char *library;
+
+    /* FFmpeg's names for the codec. A still of any codec that no row lists gets a warning. */
+    const char *codecs;
+    dlpc_header_reader *read_header; /* NULL if FFmpeg leaves out nothing of colour or alpha */
+} input_format;
 
 static void expand_head(const char *path, file_head *head)
 {
@@ -65,18 +93,6 @@ static bool begins_with(const char *text, const char *prefix)
     return !strncmp(text, prefix, strlen(prefix));
 }
 
-static const char *first_word(const file_head *head)
-{
-    const char *text = head->text + (begins_with(head->text, "\xEF\xBB\xBF") ? 3 : 0);
-    return text + strspn(text, " \t\r\n");
-}
-
-static bool is_tiff(const char *text)
-{
-    return !memcmp(text, "II*", 4) || !memcmp(text, "II+", 4) || !memcmp(text, "MM\0*", 4) ||
-           !memcmp(text, "MM\0+", 4);
-}
-
 /* The brands in the first box tell a HEIF picture from an MP4 video and from an animated AVIF. */
 static bool is_heif_still(const file_head *head)
 {
@@ -99,35 +115,8 @@ static bool is_svg(const file_head *head)
 {
     if (*head->xml_root)
         return !strcmp(head->xml_root, "svg");
-    return *first_word(head) == '<' && strstr(head->text, "<svg") &&
+    return *dlpc_skip_leading_space(head->text) == '<' && strstr(head->text, "<svg") &&
            !av_stristr(head->text, "<html");
-}
-
-static dlpc_input_opener *picture_opener(const file_head *head)
-{
-    const char *text = head->text;
-    if (is_svg(head))
-        return dlpc_open_svg;
-    if (head->gzipped)
-        return NULL;
-    /* Half a signature is enough, so that libpng names what damaged the rest. */
-    if (begins_with(text, "\x89PNG") || begins_with(text + 12, "IHDR"))
-        return dlpc_open_png;
-    if (begins_with(text, "\xFF\xD8\xFF"))
-        return dlpc_open_jpeg;
-    if (is_tiff(text))
-        return dlpc_open_tiff;
-    if (begins_with(text, "RIFF") && begins_with(text + 8, "WEBP"))
-        return dlpc_open_webp;
-    if (begins_with(text, "GIF87a") || begins_with(text, "GIF89a"))
-        return dlpc_open_gif;
-    if (begins_with(text, "8BPS"))
-        return dlpc_open_psd;
-    if (begins_with(text, "v/1\x01"))
-        return dlpc_open_exr;
-    if (begins_with(text, "\xFF\x0A") || !memcmp(text, "\0\0\0\x0CJXL ", 8))
-        return dlpc_open_jxl;
-    return is_heif_still(head) ? dlpc_open_heif : NULL;
 }
 
 static bool holds(const file_head *head, const char *word)
@@ -140,57 +129,152 @@ static bool is_lottie(const file_head *head)
 {
     if (begins_with(head->text, "PK\x03\x04"))
         return holds(head, "animations/") || holds(head, "manifest.json");
-    return *first_word(head) == '{' &&
+    return *dlpc_skip_leading_space(head->text) == '{' &&
            (holds(head, "\"layers\"") || holds(head, "\"assets\"") || holds(head, "\"ddd\"") ||
             (holds(head, "\"fr\"") && holds(head, "\"op\"")));
 }
 
-/* For a file that only its own program can draw: what it is, and what to export. Else NULL. */
-static const char *name_document(const file_head *head)
+static bool is_after_effects_xml(const file_head *head)
 {
-    static const char *const by_signature[][2] = {
-        {"%PDF", "a PDF or Illustrator file, which is not read; " EXPORT_DRAWING},
-        {"%!PS", "an EPS, PostScript or Illustrator file, which is not read; " EXPORT_DRAWING},
-        {"\xC5\xD0\xD3\xC6", "an EPS or Illustrator file, which is not read; " EXPORT_DRAWING},
-        {"fig-kiwi", "a Figma file, which is not read; " EXPORT_DRAWING},
-        {"gimp xcf", "a GIMP file, which is not read; export it as PNG"},
-        {"\x80\x2A\x5F\xD7", "a Cineon file, which is not read; export it as sRGB PNG or TIFF"},
-        {"BLENDER", "a Blender project, which is not read; " EXPORT_FRAMES},
-        {"RIVE", "a Rive animation, which is not read; " EXPORT_FRAMES},
-    };
-    const char *text = head->text;
-    for (size_t i = 0; i < sizeof by_signature / sizeof *by_signature; i++)
-        if (begins_with(text, by_signature[i][0]))
-            return by_signature[i][1];
-    if ((begins_with(text, "RIFX") && begins_with(text + 8, "Egg!")) ||
-        !strcmp(head->xml_root, "AfterEffectsProject"))
-        return "an After Effects project, which is not read; " EXPORT_FRAMES;
-    if (!strcmp(head->xml_root, "PremiereData"))
-        return "a Premiere project, which is not read; " EXPORT_FRAMES;
-    if (is_lottie(head))
-        return "a Lottie animation, which is not read; " EXPORT_FRAMES;
-    if (head->gzipped || begins_with(text, "PK\x03\x04"))
-        return "a compressed archive or document, which is not read; unpack it, or export a PNG or "
-               "a video";
-    return NULL;
+    return !strcmp(head->xml_root, "AfterEffectsProject");
+}
+
+static bool is_premiere(const file_head *head)
+{
+    return !strcmp(head->xml_root, "PremiereData");
+}
+
+static bool is_gzipped(const file_head *head)
+{
+    return head->gzipped;
 }
 
 static bool is_playlist(const file_head *head)
 {
     static const char *const openings[] = {"#EXTM3U", "ffconcat", "[playlist]", "file ", "v=0"};
-    const char *text = first_word(head);
+    const char *text = dlpc_skip_leading_space(head->text);
     for (size_t i = 0; i < sizeof openings / sizeof *openings; i++)
         if (begins_with(text, openings[i]))
             return true;
     return *text == '<' && (strstr(text, "<MPD") || av_stristr(text, "playlist"));
 }
 
+/* Netpbm and YUV4MPEG begin with text, and their pixels may pass for text too. */
 static bool is_text(const file_head *head)
 {
     const char *text = head->text;
     const bool netpbm = text[0] == 'P' && text[1] && strchr("1234567Ff", text[1]);
-    return !netpbm && !begins_with(text, "YUV4MPEG") &&
-           dlpc_is_text((const uint8_t *)text, head->bytes);
+    return *head->xml_root || (!netpbm && !begins_with(text, "YUV4MPEG") &&
+                               dlpc_is_text((const uint8_t *)text, head->bytes));
+}
+
+#define BEGINS(pattern)              \
+    {                                \
+        pattern, sizeof(pattern) - 1 \
+    }
+#define NOT_READ ", which is not read; "
+#define EXPORT_FRAMES NOT_READ "render it as a folder of PNG frames or as ProRes 4444"
+#define EXPORT_DRAWING NOT_READ "export it as SVG or PNG"
+
+/* The first row that a file matches decides. A file that matches none goes to FFmpeg. */
+static const input_format FORMATS[] = {
+    {.test = is_svg, .extensions = "svg,svgz", .may_be_gzipped = true, .read = dlpc_read_svg},
+    /* Either the start or the first chunk is enough, so that libpng names the damage. */
+    {{BEGINS("\x89PNG"), BEGINS("????????????IHDR")},
+     .extensions = "png",
+     .open = dlpc_open_png,
+     .codecs = "png,apng"},
+    {{BEGINS("\xFF\xD8\xFF")}, .extensions = "jpg,jpeg", .open = dlpc_open_jpeg, .codecs = "mjpeg"},
+    {{BEGINS("II*\0"), BEGINS("II+\0"), BEGINS("MM\0*"), BEGINS("MM\0+")},
+     .extensions = "tif,tiff",
+     .open = dlpc_open_tiff},
+    {{BEGINS("RIFF????WEBP")}, .extensions = "webp", .open = dlpc_open_webp},
+    {{BEGINS("GIF87a"), BEGINS("GIF89a")}, .extensions = "gif", .open = dlpc_open_gif},
+    {{BEGINS("8BPS")}, .extensions = "psd,psb", .read = dlpc_read_psd},
+    {{BEGINS("v/1\x01")},
+     .extensions = "exr",
+#ifdef DLPC_HAVE_OPENEXR
+     .read = dlpc_read_exr,
+#endif
+     .name = "OpenEXR",
+     .library = "the OpenEXR library"},
+    {{BEGINS("\xFF\x0A"), BEGINS("\0\0\0\x0CJXL ")},
+     .extensions = "jxl",
+#ifdef DLPC_HAVE_LIBJXL
+     .open = dlpc_open_jxl,
+#endif
+     .name = "JPEG XL",
+     .library = "libjxl"},
+    {.test = is_heif_still,
+     .extensions = "avif,heic,heif",
+#ifdef DLPC_HAVE_LIBHEIF
+     .read = dlpc_read_heif,
+#endif
+     .name = "HEIC or AVIF",
+     .library = "libheif"},
+
+    /* FFmpeg recognises and decodes these stills. */
+    {.extensions = "bmp", .codecs = "bmp", .read_header = dlpc_read_bmp_header},
+    {.extensions = "tga", .codecs = "targa", .read_header = dlpc_read_targa_header},
+    {.extensions = "dpx", .codecs = "dpx", .read_header = dlpc_read_dpx_header},
+    {.extensions = "jp2", .codecs = "jpeg2000", .read_header = dlpc_read_jpeg2000_header},
+    {.extensions = "pbm,pgm,ppm,pam,pfm", .codecs = "pbm,pgm,ppm,pam,pfm,phm"},
+    {.extensions = "qoi", .codecs = "qoi"},
+    {.extensions = "sgi", .codecs = "sgi"},
+    {.codecs = "pcx,sunrast,xbm,xpm,xwd"},
+
+    /* These are refused by name, with what to give instead. */
+    {{BEGINS("%PDF")}, .refusal = "a PDF or Illustrator file" EXPORT_DRAWING},
+    {{BEGINS("%!PS")}, .refusal = "an EPS, PostScript or Illustrator file" EXPORT_DRAWING},
+    {{BEGINS("\xC5\xD0\xD3\xC6")}, .refusal = "an EPS or Illustrator file" EXPORT_DRAWING},
+    {{BEGINS("fig-kiwi")}, .refusal = "a Figma file" EXPORT_DRAWING},
+    {{BEGINS("gimp xcf")}, .refusal = "a GIMP file" NOT_READ "export it as PNG"},
+    {{BEGINS("\x80\x2A\x5F\xD7")},
+     .refusal = "a Cineon file" NOT_READ "export it as sRGB PNG or TIFF"},
+    {{BEGINS("BLENDER")}, .refusal = "a Blender project" EXPORT_FRAMES},
+    {{BEGINS("RIVE")}, .refusal = "a Rive animation" EXPORT_FRAMES},
+    {{BEGINS("RIFX????Egg!")},
+     .test = is_after_effects_xml,
+     .refusal = "an After Effects project" EXPORT_FRAMES},
+    {.test = is_premiere, .refusal = "a Premiere project" EXPORT_FRAMES},
+    {.test = is_lottie, .refusal = "a Lottie animation" EXPORT_FRAMES},
+    {{BEGINS("PK\x03\x04")},
+     .test = is_gzipped,
+     .refusal =
+         "a compressed archive or document" NOT_READ "unpack it, or export a PNG or a video"},
+    {.test = is_playlist,
+     .refusal = "a playlist, and the files or URLs that it names are never opened; give the video "
+                "file itself"},
+    {.test = is_text, .refusal = "a text file, not a video or a picture; check the name"},
+};
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+
+static bool has_signature(const file_head *head, const signature *wanted)
+{
+    for (size_t i = 0; i < wanted->bytes; i++)
+        if (wanted->pattern[i] != '?' && wanted->pattern[i] != head->text[i])
+            return false;
+    return wanted->bytes > 0;
+}
+
+static bool matches(const input_format *format, const file_head *head)
+{
+    if (head->gzipped && format->extensions && !format->may_be_gzipped)
+        return false;
+    for (size_t i = 0; i < COUNT(format->signatures); i++)
+        if (has_signature(head, &format->signatures[i]))
+            return true;
+    return format->test && format->test(head);
+}
+
+static const input_format *format_of(const file_head *head)
+{
+    static const input_format video = {.open = dlpc_open_video};
+    for (size_t i = 0; i < COUNT(FORMATS); i++)
+        if (matches(&FORMATS[i], head))
+            return &FORMATS[i];
+    return &video;
 }
 
 dlpc_status dlpc_open_by_content(dlpc_input **input, const dlpc_input_request *request,
@@ -198,25 +282,39 @@ dlpc_status dlpc_open_by_content(dlpc_input **input, const dlpc_input_request *r
 {
     file_head head;
     DLPC_TRY(read_head(request->path, &head, error));
-    dlpc_input_opener *opener = picture_opener(&head);
-    if (opener)
-        return opener(input, request, error);
-    const char *document = name_document(&head);
-    if (document)
-        return dlpc_fail(error, DLPC_BAD_INPUT, "this is %s", document);
-    if (is_playlist(&head))
-        return dlpc_fail(error, DLPC_BAD_INPUT,
-                         "this is a playlist, and the files or URLs that it names are never "
-                         "opened; give the video file itself");
-    if (is_text(&head) || *head.xml_root)
-        return dlpc_fail(error, DLPC_BAD_INPUT,
-                         "this is a text file, not a video or a picture; check the name");
-    return dlpc_open_video(input, request, error);
+    const input_format *format = format_of(&head);
+    if (format->open)
+        return format->open(input, request, error);
+    if (format->read)
+        return dlpc_open_still(input, request, format->read, error);
+    if (format->refusal)
+        return dlpc_fail(error, DLPC_BAD_INPUT, "this is %s", format->refusal);
+    return dlpc_fail_without_library(error, format->name, format->library);
 }
 
-bool dlpc_looks_like_picture(const char *path)
+bool dlpc_is_picture_file(const char *path)
 {
+    const char *dot = strrchr(dlpc_last_name(path), '.');
+    for (size_t i = 0; dot && i < COUNT(FORMATS); i++)
+        if (FORMATS[i].extensions && dlpc_is_one_of(dot + 1, FORMATS[i].extensions))
+            return true;
     file_head head;
     dlpc_error ignored;
-    return read_head(path, &head, &ignored) == DLPC_OK && picture_opener(&head);
+    return read_head(path, &head, &ignored) == DLPC_OK && format_of(&head)->extensions;
+}
+
+dlpc_status dlpc_read_still_header(enum AVCodecID codec, const dlpc_input_request *request,
+                                   dlpc_decoded *picture, dlpc_error *error)
+{
+    const char *name = avcodec_get_name(codec);
+    for (const input_format *format = FORMATS; format < FORMATS + COUNT(FORMATS); format++)
+        if (format->codecs && dlpc_is_one_of(name, format->codecs))
+            return format->read_header
+                       ? dlpc_apply_header(format->read_header, request, picture, error)
+                       : DLPC_OK;
+    dlpc_warn(request->observer,
+              "%s: what this format (%s) says of colour and alpha is not checked; look at the "
+              "preview, or export it as PNG",
+              request->path, name);
+    return DLPC_OK;
 }

@@ -1,6 +1,7 @@
 /* Reads an image sequence, each file as one picture. */
 #include "base/error.h"
 #include "source/file_list.h"
+#include "source/input_formats.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "source/colour/convert.h"
 #include "source/file_list.h"
+#include "source/input_formats.h"
 
 #include <math.h>
 #include <stdlib.h>

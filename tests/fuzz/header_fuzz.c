@@ -2,7 +2,7 @@
  * is read as BMP, Targa, DPX and JPEG 2000, as HEIF, and as every container. */
 #include "source_file.h"
 
-#include "source/still/header.h"
+#include "source/input_formats.h"
 #include "source/still/heif_transform.h"
 #include "source/video/container_crop.h"
 #include "source/video/framing.h"

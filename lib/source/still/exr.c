@@ -69,8 +69,8 @@ static dlpc_status blend_layer(const dlpc_exr_layer *layer, const dlpc_settings 
     return DLPC_OK;
 }
 
-static dlpc_status read_exr(const dlpc_input_request *request, dlpc_decoded *picture,
-                            dlpc_error *error)
+dlpc_status dlpc_read_exr(const dlpc_input_request *request, dlpc_decoded *picture,
+                          dlpc_error *error)
 {
     dlpc_exr_layer layer = {0};
     dlpc_status status = dlpc_exr_read_layer(&layer, request, error);
@@ -78,20 +78,6 @@ static dlpc_status read_exr(const dlpc_input_request *request, dlpc_decoded *pic
         status = blend_layer(&layer, request->settings, picture, error);
     av_frame_free(&layer.data);
     return status;
-}
-
-dlpc_status dlpc_open_exr(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
-{
-    return dlpc_open_still(input, request, read_exr, error);
-}
-
-#else
-
-dlpc_status dlpc_open_exr(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
-{
-    (void)input;
-    (void)request;
-    return dlpc_fail_without_library(error, "OpenEXR", "the OpenEXR library");
 }
 
 #endif

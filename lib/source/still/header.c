@@ -5,14 +5,7 @@
 #include <libavutil/intreadwrite.h>
 #include <string.h>
 
-typedef struct still_file {
-    const dlpc_input_request *request;
-    const uint8_t *data;
-    size_t bytes;
-    dlpc_decoded *picture;
-} still_file;
-
-static dlpc_status take_profile(const still_file *file, uint64_t at, uint64_t bytes,
+static dlpc_status take_profile(const dlpc_still_file *file, uint64_t at, uint64_t bytes,
                                 dlpc_error *error)
 {
     if (bytes && at + bytes <= file->bytes)
@@ -51,7 +44,7 @@ static void read_bmp_calibration(const uint8_t *header, dlpc_calibration *calibr
     *calibration = read;
 }
 
-static dlpc_status read_bmp(const still_file *file, dlpc_error *error)
+dlpc_status dlpc_read_bmp_header(const dlpc_still_file *file, dlpc_error *error)
 {
     /* The bitmap in an icon has no such header. */
     if (file->bytes < BMP_FILE_HEADER_BYTES + BMP_V4_BYTES || memcmp(file->data, "BM", 2) != 0)
@@ -89,7 +82,7 @@ enum {
     TGA_PREMULTIPLIED = 4,
 };
 
-static const uint8_t *find_targa_extension(const still_file *file)
+static const uint8_t *find_targa_extension(const dlpc_still_file *file)
 {
     static const char signature[] = "TRUEVISION-XFILE.";
     if (file->bytes < TGA_HEADER_BYTES + TGA_EXTENSION_BYTES + TGA_FOOTER_BYTES)
@@ -115,7 +108,7 @@ static double targa_ratio(const uint8_t *at)
     return AV_RL16(at + 2) ? (double)AV_RL16(at) / AV_RL16(at + 2) : 0;
 }
 
-static dlpc_status read_targa(const still_file *file, dlpc_error *error)
+dlpc_status dlpc_read_targa_header(const dlpc_still_file *file, dlpc_error *error)
 {
     (void)error;
     if (file->bytes < TGA_HEADER_BYTES)
@@ -162,13 +155,13 @@ enum {
     DPX_ACADEMY_DENSITY = 13,
 };
 
-static uint32_t dpx_word(const still_file *file, size_t at)
+static uint32_t dpx_word(const dlpc_still_file *file, size_t at)
 {
     return file->data[0] == 'S' ? AV_RB32(file->data + at) : AV_RL32(file->data + at);
 }
 
 /* Many writers, FFmpeg among them, label ordinary codes "linear", so that label is not believed. */
-static dlpc_status read_dpx(const still_file *file, dlpc_error *error)
+dlpc_status dlpc_read_dpx_header(const dlpc_still_file *file, dlpc_error *error)
 {
     (void)error;
     if (file->bytes <= DPX_AT_BITS)
@@ -204,7 +197,7 @@ static dlpc_status read_dpx(const still_file *file, dlpc_error *error)
 }
 
 /* ITU-T T.800, section I.5.3.3. A bare codestream has no boxes. */
-static dlpc_status read_jpeg2000(const still_file *file, dlpc_error *error)
+dlpc_status dlpc_read_jpeg2000_header(const dlpc_still_file *file, dlpc_error *error)
 {
     const size_t colour_fields_bytes = 8 + 3;
     for (size_t at = 0; at + colour_fields_bytes < file->bytes;) {
@@ -222,36 +215,13 @@ static dlpc_status read_jpeg2000(const still_file *file, dlpc_error *error)
     return DLPC_OK;
 }
 
-dlpc_status dlpc_read_still_header(enum AVCodecID codec, const dlpc_input_request *request,
-                                   dlpc_decoded *picture, dlpc_error *error)
+dlpc_status dlpc_apply_header(dlpc_header_reader *read, const dlpc_input_request *request,
+                              dlpc_decoded *picture, dlpc_error *error)
 {
-    static const struct {
-        enum AVCodecID codec;
-        dlpc_status (*read)(const still_file *file, dlpc_error *error);
-    } readers[] = {
-        {AV_CODEC_ID_BMP, read_bmp},
-        {AV_CODEC_ID_TARGA, read_targa},
-        {AV_CODEC_ID_DPX, read_dpx},
-        {AV_CODEC_ID_JPEG2000, read_jpeg2000},
-    };
-    /* These say nothing more of colour or alpha, or have it read elsewhere. */
-    static const char complete[] =
-        "apng,png,mjpeg,pbm,pgm,ppm,pam,pfm,phm,qoi,pcx,sgi,sunrast,xbm,xpm,xwd";
-    for (size_t i = 0; i < sizeof readers / sizeof *readers; i++) {
-        if (readers[i].codec != codec)
-            continue;
-        dlpc_buffer content = {0};
-        dlpc_status status = dlpc_input_read_whole(&content, request, error);
-        if (status == DLPC_OK)
-            status = readers[i].read(&(still_file){request, content.data, content.bytes, picture},
-                                     error);
-        dlpc_buffer_free(&content);
-        return status;
-    }
-    if (!dlpc_is_one_of(avcodec_get_name(codec), complete))
-        dlpc_warn(request->observer,
-                  "%s: what this format (%s) says of colour and alpha is not checked; look at the "
-                  "preview, or export it as PNG",
-                  request->path, avcodec_get_name(codec));
-    return DLPC_OK;
+    dlpc_buffer content = {0};
+    dlpc_status status = dlpc_input_read_whole(&content, request, error);
+    if (status == DLPC_OK)
+        status = read(&(dlpc_still_file){request, content.data, content.bytes, picture}, error);
+    dlpc_buffer_free(&content);
+    return status;
 }

@@ -5,10 +5,23 @@
 
 #include "source/input.h"
 
-#include <libavcodec/codec_id.h>
+/* The whole of a file, and the picture that FFmpeg made of it. */
+typedef struct dlpc_still_file {
+    const dlpc_input_request *request;
+    const uint8_t *data;
+    size_t bytes;
+    dlpc_decoded *picture;
+} dlpc_still_file;
 
-/* Completes a picture that FFmpeg decoded. It warns of a format whose header is not checked. */
-dlpc_status dlpc_read_still_header(enum AVCodecID codec, const dlpc_input_request *request,
-                                   dlpc_decoded *picture, dlpc_error *error);
+typedef dlpc_status dlpc_header_reader(const dlpc_still_file *file, dlpc_error *error);
+
+dlpc_header_reader dlpc_read_bmp_header;
+dlpc_header_reader dlpc_read_targa_header;
+dlpc_header_reader dlpc_read_dpx_header;
+dlpc_header_reader dlpc_read_jpeg2000_header;
+
+/* Loads the file, and has `read` complete the picture from it. */
+dlpc_status dlpc_apply_header(dlpc_header_reader *read, const dlpc_input_request *request,
+                              dlpc_decoded *picture, dlpc_error *error);
 
 #endif

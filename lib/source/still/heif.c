@@ -232,8 +232,8 @@ static void start_library(void)
     heif_init(NULL);
 }
 
-static dlpc_status read_heif(const dlpc_input_request *request, dlpc_decoded *picture,
-                             dlpc_error *error)
+dlpc_status dlpc_read_heif(const dlpc_input_request *request, dlpc_decoded *picture,
+                           dlpc_error *error)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, start_library);
@@ -245,20 +245,6 @@ static dlpc_status read_heif(const dlpc_input_request *request, dlpc_decoded *pi
     release(&file);
     dlpc_buffer_free(&content);
     return status;
-}
-
-dlpc_status dlpc_open_heif(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
-{
-    return dlpc_open_still(input, request, read_heif, error);
-}
-
-#else
-
-dlpc_status dlpc_open_heif(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
-{
-    (void)input;
-    (void)request;
-    return dlpc_fail_without_library(error, "HEIC or AVIF", "libheif");
 }
 
 #endif

@@ -152,13 +152,4 @@ dlpc_status dlpc_open_jxl(dlpc_input **input, const dlpc_input_request *request,
     return DLPC_OK;
 }
 
-#else
-
-dlpc_status dlpc_open_jxl(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
-{
-    (void)input;
-    (void)request;
-    return dlpc_fail_without_library(error, "JPEG XL", "libjxl");
-}
-
 #endif

@@ -339,8 +339,8 @@ static dlpc_status read_merged(psd_file *psd, dlpc_decoded *picture, dlpc_error 
     return dlpc_pixels_set_profile(picture->pixels, psd->profile.at, psd->profile.bytes, error);
 }
 
-static dlpc_status read_psd(const dlpc_input_request *request, dlpc_decoded *picture,
-                            dlpc_error *error)
+dlpc_status dlpc_read_psd(const dlpc_input_request *request, dlpc_decoded *picture,
+                          dlpc_error *error)
 {
     dlpc_buffer content = {0};
     psd_file psd = {.clear_index = -1};
@@ -355,9 +355,4 @@ static dlpc_status read_psd(const dlpc_input_request *request, dlpc_decoded *pic
                   "%s: Photoshop's %s are left out; convert it to RGB, or export it as PNG",
                   request->path, psd.mode == MODE_DUOTONE ? "duotone inks" : "spot colours");
     return status;
-}
-
-dlpc_status dlpc_open_psd(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
-{
-    return dlpc_open_still(input, request, read_psd, error);
 }

@@ -121,8 +121,8 @@ static dlpc_status draw(const dlpc_svg_document *document, const dlpc_settings *
     return paint(handle, &size, pixels, error);
 }
 
-static dlpc_status read_svg(const dlpc_input_request *request, dlpc_decoded *picture,
-                            dlpc_error *error)
+dlpc_status dlpc_read_svg(const dlpc_input_request *request, dlpc_decoded *picture,
+                          dlpc_error *error)
 {
     dlpc_buffer xml = {0};
     dlpc_svg_document document = {0};
@@ -139,9 +139,4 @@ static dlpc_status read_svg(const dlpc_input_request *request, dlpc_decoded *pic
     dlpc_svg_document_free(&document);
     dlpc_svg_lint_free(&lint);
     return status;
-}
-
-dlpc_status dlpc_open_svg(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
-{
-    return dlpc_open_still(input, request, read_svg, error);
 }

@@ -20,7 +20,7 @@ static const char *utf16_order(const char *head)
     return NULL;
 }
 
-static const char *skip_to_markup(const char *text)
+const char *dlpc_skip_leading_space(const char *text)
 {
     text += g_str_has_prefix(text, UTF8_MARK) ? strlen(UTF8_MARK) : 0;
     return text + strspn(text, XML_SPACE);
@@ -28,7 +28,7 @@ static const char *skip_to_markup(const char *text)
 
 bool dlpc_may_be_xml(const char *head)
 {
-    const char *markup = skip_to_markup(head);
+    const char *markup = dlpc_skip_leading_space(head);
     return utf16_order(head) || *markup == '<' || (markup != head && !*markup);
 }
 
@@ -91,7 +91,7 @@ dlpc_status dlpc_xml_read(dlpc_buffer *text, const char *path, dlpc_error *error
 
 bool dlpc_xml_parse(XML_Parser parser, const char *text, size_t bytes)
 {
-    const char *start = skip_to_markup(text);
+    const char *start = dlpc_skip_leading_space(text);
     bytes -= (size_t)(start - text);
     return bytes <= INT_MAX && XML_Parse(parser, start, (int)bytes, XML_TRUE) == XML_STATUS_OK;
 }

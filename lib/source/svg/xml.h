@@ -6,6 +6,9 @@
 
 #include <expat.h>
 
+/* Passes over a UTF-8 byte order mark, and then over white space. */
+const char *dlpc_skip_leading_space(const char *text);
+
 /* Whether a file that starts with these bytes, four at least and then a NUL, is worth parsing. */
 bool dlpc_may_be_xml(const char *head);
 

@@ -1,6 +1,6 @@
 /* Reads whatever FFmpeg decodes. It keeps one frame ahead, whose time is the end of this one. */
 #include "base/error.h"
-#include "source/still/header.h"
+#include "source/input_formats.h"
 #include "source/video/clock.h"
 #include "source/video/container_crop.h"
 #include "source/video/decoder.h"
