@@ -8,7 +8,6 @@
 
 typedef struct still_input {
     dlpc_input input;
-    const dlpc_input_request *request;
     dlpc_still_reader *read; /* NULL once it has been called */
 } still_input;
 
@@ -18,29 +17,33 @@ static dlpc_status next_still(dlpc_input *input, dlpc_decoded *picture, dlpc_err
     dlpc_still_reader *read = self->read;
     self->read = NULL;
     picture->still = read;
-    return read ? read(self->request, picture, error) : DLPC_OK;
-}
-
-static void close_still(dlpc_input *input)
-{
-    free(input);
+    return read ? read(input->request, picture, error) : DLPC_OK;
 }
 
 dlpc_status dlpc_open_still(dlpc_input **input, const dlpc_input_request *request,
                             dlpc_still_reader *read, dlpc_error *error)
 {
-    still_input *self = malloc(sizeof *self);
+    still_input *self = dlpc_input_create(input, sizeof *self, request, next_still, NULL);
     if (!self)
         return dlpc_out_of_memory(error);
-    *self = (still_input){{.next = next_still, .close = close_still}, request, read};
-    *input = &self->input;
+    self->read = read;
     return DLPC_OK;
+}
+
+void *dlpc_input_create(dlpc_input **input, size_t bytes, const dlpc_input_request *request,
+                        dlpc_input_next *next, void (*release)(dlpc_input *self))
+{
+    *input = calloc(1, bytes);
+    if (*input)
+        **input = (dlpc_input){.request = request, .next = next, .release = release};
+    return *input;
 }
 
 void dlpc_input_close(dlpc_input **input)
 {
-    if (*input)
-        (*input)->close(*input);
+    if (*input && (*input)->release)
+        (*input)->release(*input);
+    free(*input);
     *input = NULL;
 }
 

@@ -14,15 +14,20 @@ typedef struct dlpc_input_request {
     dlpc_observer *observer;
 } dlpc_input_request;
 
+typedef struct dlpc_input dlpc_input;
+
+/* Fills an empty `picture`, which the caller frees even after a failure. At the end it stays
+ * empty. Pictures that end before the start setting may be left out. */
+typedef dlpc_status dlpc_input_next(dlpc_input *self, dlpc_decoded *picture, dlpc_error *error);
+
 /* The first member of each reader's state. */
-typedef struct dlpc_input {
-    /* Fills an empty `picture`, which the caller frees even after a failure. At the end it stays
-     * empty. Pictures that end before the start setting may be left out. */
-    dlpc_status (*next)(struct dlpc_input *self, dlpc_decoded *picture, dlpc_error *error);
-    void (*close)(struct dlpc_input *self);
-    double length_s;  /* an estimate; 0 when unknown, and for a still */
+struct dlpc_input {
+    const dlpc_input_request *request;
+    dlpc_input_next *next;
+    void (*release)(dlpc_input *self); /* frees what the state holds; may be NULL */
+    double length_s;                   /* an estimate; 0 when unknown, and for a still */
     double taken_fps; /* the rate given to pictures that have no times of their own; else 0 */
-} dlpc_input;
+};
 
 /* Sets `*input` as soon as it exists, so the caller closes it even after a failure. */
 typedef dlpc_status dlpc_input_opener(dlpc_input **input, const dlpc_input_request *request,
@@ -47,6 +52,10 @@ dlpc_still_reader dlpc_read_psd;
 dlpc_still_reader dlpc_read_exr;
 dlpc_still_reader dlpc_read_heif; /* HEIC, and AVIF stills */
 
+/* Allocates a reader's state of `bytes`, all 0 after its first member, and sets `*input` to it.
+ * Returns the state, or NULL when memory runs out. */
+void *dlpc_input_create(dlpc_input **input, size_t bytes, const dlpc_input_request *request,
+                        dlpc_input_next *next, void (*release)(dlpc_input *self));
 void dlpc_input_close(dlpc_input **input);
 
 #define DLPC_MAX_WHOLE_FILE_BYTES ((size_t)1 << 30)

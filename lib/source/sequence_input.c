@@ -3,7 +3,6 @@
 #include "source/file_list.h"
 #include "source/input_formats.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
 
@@ -22,7 +21,6 @@ typedef struct warning_filter {
 
 typedef struct sequence_input {
     dlpc_input input;
-    const dlpc_input_request *request;
     const dlpc_file_list *list;
     uint32_t index;
     warning_filter filter;
@@ -60,7 +58,7 @@ static dlpc_status next_file(dlpc_input *input, dlpc_decoded *picture, dlpc_erro
     sequence_input *self = (sequence_input *)input;
     if (self->index == self->list->count)
         return DLPC_OK;
-    dlpc_input_request request = *self->request;
+    dlpc_input_request request = *input->request;
     request.path = self->list->paths[self->index];
     request.observer = &self->filter.observer;
     self->filter.name_bytes = strlen(request.path);
@@ -72,25 +70,17 @@ static dlpc_status next_file(dlpc_input *input, dlpc_decoded *picture, dlpc_erro
     return status;
 }
 
-static void close_sequence(dlpc_input *input)
-{
-    free(input);
-}
-
 dlpc_status dlpc_open_sequence(dlpc_input **input, const dlpc_input_request *request,
                                const dlpc_file_list *list, dlpc_error *error)
 {
     const double fps = dlpc_untimed_fps(request->settings);
-    sequence_input *self = malloc(sizeof *self);
+    sequence_input *self = dlpc_input_create(input, sizeof *self, request, next_file, NULL);
     if (!self)
         return dlpc_out_of_memory(error);
-    *self = (sequence_input){
-        .input = {next_file, close_sequence, list->count / fps, list->count > 1 ? fps : 0},
-        .request = request,
-        .list = list,
-        .index = (uint32_t)fmin(request->settings->source.start_s * fps, list->count - 1),
-        .filter = {.observer.warn = filter_warning, .next = request->observer},
-    };
-    *input = &self->input;
+    self->input.length_s = list->count / fps;
+    self->input.taken_fps = list->count > 1 ? fps : 0;
+    self->list = list;
+    self->index = (uint32_t)fmin(request->settings->source.start_s * fps, list->count - 1);
+    self->filter = (warning_filter){.observer.warn = filter_warning, .next = request->observer};
     return DLPC_OK;
 }

@@ -15,7 +15,7 @@ struct dlpc_source {
     dlpc_input_request request;
     dlpc_file_list files; /* empty unless the input is an image sequence */
     dlpc_input *input;
-    dlpc_converter *converter;
+    dlpc_colour_map *colour_map;
     double frames_wanted;  /* by the duration setting; infinite without one */
     uint32_t frames_given; /* output frames */
     double reached_s;      /* the end of the last picture read */
@@ -50,7 +50,7 @@ static double expected_frames(const dlpc_source *source)
 static dlpc_status open_input(dlpc_source *source, dlpc_error *error)
 {
     const dlpc_input_request *request = &source->request;
-    DLPC_TRY(dlpc_converter_create(&source->converter, request, error));
+    DLPC_TRY(dlpc_colour_map_create(&source->colour_map, request, error));
     if (dlpc_names_sequence(request->path)) {
         DLPC_TRY(dlpc_file_list_find(&source->files, request, error));
         DLPC_TRY(dlpc_open_sequence(&source->input, request, &source->files, error));
@@ -86,7 +86,7 @@ void dlpc_source_close(dlpc_source **source)
         return;
     dlpc_decoded_free(&self->fallback);
     dlpc_input_close(&self->input);
-    dlpc_converter_destroy(&self->converter);
+    dlpc_colour_map_destroy(&self->colour_map);
     dlpc_file_list_free(&self->files);
     free(self->path);
     free(self);
@@ -181,7 +181,8 @@ dlpc_status dlpc_source_next(dlpc_source *source, dlpc_frame **frame, uint32_t *
     dlpc_decoded picture = {0};
     dlpc_status status = next_shown(source, &picture, repeats, error);
     if (status == DLPC_OK && picture.pixels)
-        status = dlpc_convert(source->converter, &picture, frame, error);
+        status = dlpc_convert(source->colour_map, &source->request.settings->source, &picture,
+                              frame, error);
     dlpc_decoded_free(&picture);
     source->frames_given += *repeats;
     if (status != DLPC_OK)

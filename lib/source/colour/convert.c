@@ -1,39 +1,15 @@
 #include "source/colour/convert.h"
 
 #include "base/error.h"
-#include "source/colour/colour_map.h"
 #include "source/colour/deinterlace.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-struct dlpc_converter {
-    const dlpc_source_settings *settings;
-    dlpc_colour_map *colour;
-};
-
 typedef struct owned_frame {
     dlpc_frame frame;
     AVFrame *pixels;
 } owned_frame;
-
-dlpc_status dlpc_converter_create(dlpc_converter **converter, const dlpc_input_request *request,
-                                  dlpc_error *error)
-{
-    dlpc_converter *self = *converter = calloc(1, sizeof *self);
-    if (!self)
-        return dlpc_out_of_memory(error);
-    self->settings = &request->settings->source;
-    return dlpc_colour_map_create(&self->colour, request, error);
-}
-
-void dlpc_converter_destroy(dlpc_converter **converter)
-{
-    if (*converter)
-        dlpc_colour_map_destroy(&(*converter)->colour);
-    free(*converter);
-    *converter = NULL;
-}
 
 static void unpremultiply(const dlpc_pixel_row *row)
 {
@@ -73,22 +49,22 @@ static void narrow(uint8_t *restrict out, const uint16_t *restrict in, size_t wi
         out[x] = (uint8_t)((in[x] * 255U + 32895) >> 16); /* a rounded division by 257 */
 }
 
-static void convert_row(const dlpc_converter *self, dlpc_pixel_reader *unpacker, uint32_t y,
-                        const AVFrame *out)
+static void convert_row(const dlpc_colour_map *map, const uint8_t background[3],
+                        dlpc_pixel_reader *unpacker, uint32_t y, const AVFrame *out)
 {
     const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(out->format);
     const dlpc_pixel_row *row = &unpacker->row;
     dlpc_unpack_row(unpacker, y);
     const bool premultiplied = row->alpha && unpacker->layout->premultiplied;
-    const bool adds = premultiplied && dlpc_colour_map_is_identity(self->colour);
+    const bool adds = premultiplied && dlpc_colour_map_is_identity(map);
     if (premultiplied && !adds)
         unpremultiply(row);
-    dlpc_colour_map_apply(self->colour, row);
+    dlpc_colour_map_apply(map, row);
     for (int c = 0; c < 3; c++) {
         if (adds)
-            add_over(row->colour[c], row->alpha, row->width, self->settings->background[c]);
+            add_over(row->colour[c], row->alpha, row->width, background[c]);
         else if (row->alpha)
-            composite(row->colour[c], row->alpha, row->width, self->settings->background[c]);
+            composite(row->colour[c], row->alpha, row->width, background[c]);
         uint8_t *to = dlpc_pixels_row(out, format->comp[c].plane, y);
         if (format->comp[c].depth == 8)
             narrow(to, row->colour[c], row->width);
@@ -98,17 +74,18 @@ static void convert_row(const dlpc_converter *self, dlpc_pixel_reader *unpacker,
 }
 
 /* Replaces the picture's pixels with planar RGB. */
-static dlpc_status convert_pixels(const dlpc_converter *self, dlpc_decoded *picture,
-                                  const dlpc_layout *layout, dlpc_error *error)
+static dlpc_status convert_pixels(const dlpc_colour_map *map, const uint8_t background[3],
+                                  dlpc_decoded *picture, const dlpc_layout *layout,
+                                  dlpc_error *error)
 {
-    const bool deep = layout->bits > 8 || dlpc_colour_map_gives_light(self->colour);
+    const bool deep = layout->bits > 8 || dlpc_colour_map_gives_light(map);
     AVFrame *out = NULL;
     DLPC_TRY(dlpc_pixels_create(&out, deep ? AV_PIX_FMT_GBRP16 : AV_PIX_FMT_GBRP,
                                 picture->pixels->width, picture->pixels->height, error));
     dlpc_pixel_reader unpacker;
     const dlpc_status status = dlpc_pixel_reader_init(&unpacker, picture, layout, error);
     for (int y = 0; status == DLPC_OK && y < out->height; y++)
-        convert_row(self, &unpacker, (uint32_t)y, out);
+        convert_row(map, background, &unpacker, (uint32_t)y, out);
     dlpc_pixel_reader_free(&unpacker);
     out->sample_aspect_ratio = picture->pixels->sample_aspect_ratio;
     av_frame_free(&picture->pixels);
@@ -178,19 +155,18 @@ static void cut_margins(const dlpc_decoded *picture)
     av_frame_apply_cropping(pixels, AV_FRAME_CROP_UNALIGNED);
 }
 
-dlpc_status dlpc_convert(dlpc_converter *converter, dlpc_decoded *picture, dlpc_frame **frame,
-                         dlpc_error *error)
+dlpc_status dlpc_convert(dlpc_colour_map *map, const dlpc_source_settings *settings,
+                         dlpc_decoded *picture, dlpc_frame **frame, dlpc_error *error)
 {
     dlpc_layout layout;
     DLPC_TRY(dlpc_check_picture_size(picture->pixels->width, picture->pixels->height, error));
-    DLPC_TRY(dlpc_layout_of(&layout, picture, converter->settings, error));
+    DLPC_TRY(dlpc_layout_of(&layout, picture, settings, error));
     DLPC_TRY(dlpc_deinterlace(picture, error));
-    DLPC_TRY(dlpc_colour_map_prepare(converter->colour, picture, &layout, error));
-    const bool light = dlpc_colour_map_gives_light(converter->colour);
+    DLPC_TRY(dlpc_colour_map_prepare(map, picture, &layout, error));
+    const bool light = dlpc_colour_map_gives_light(map);
     dlpc_pixels kind = layout.ycbcr ? DLPC_PIXELS_YUV8 : DLPC_PIXELS_RGB8;
-    if (!is_plain(&layout, &picture->margins) || light ||
-        !dlpc_colour_map_is_identity(converter->colour)) {
-        DLPC_TRY(convert_pixels(converter, picture, &layout, error));
+    if (!is_plain(&layout, &picture->margins) || light || !dlpc_colour_map_is_identity(map)) {
+        DLPC_TRY(convert_pixels(map, settings->background, picture, &layout, error));
         kind = layout.bits > 8 ? DLPC_PIXELS_RGB16 : DLPC_PIXELS_RGB8;
     }
     cut_margins(picture);

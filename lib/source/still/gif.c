@@ -6,7 +6,6 @@
 #include "source/video/ffmpeg_log.h"
 
 #include <libavutil/intreadwrite.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -159,22 +158,19 @@ static double length_s(const dlpc_buffer *file)
     return frames > 1 ? sum_s : 0;
 }
 
-static void close_gif(dlpc_input *input)
+static void release_gif(dlpc_input *input)
 {
     gif_input *self = (gif_input *)input;
     avcodec_free_context(&self->codec);
     av_packet_free(&self->packet);
     dlpc_buffer_free(&self->file);
-    free(self);
 }
 
 dlpc_status dlpc_open_gif(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
 {
-    gif_input *self = calloc(1, sizeof *self);
+    gif_input *self = dlpc_input_create(input, sizeof *self, request, next_picture, release_gif);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->input = (dlpc_input){.next = next_picture, .close = close_gif};
-    *input = &self->input;
     DLPC_TRY(dlpc_input_read_whole(&self->file, request, error));
     if (self->file.bytes < HEADER_BYTES)
         return dlpc_fail_damaged(error, 0, "the file ends early");

@@ -21,7 +21,6 @@ enum {
 
 typedef struct jpeg_input {
     dlpc_input input;
-    const dlpc_input_request *request;
     dlpc_buffer file;
     size_t offset; /* of the next picture; the file's size after the last */
     uint32_t index;
@@ -60,7 +59,7 @@ static const struct jpeg_marker_struct *find_marker(const jpeg_input *self, int 
 static enum AVPixelFormat choose_output(jpeg_input *self, dlpc_decoded *picture)
 {
     struct jpeg_decompress_struct *jpeg = &self->jpeg;
-    const dlpc_source_settings *settings = &self->request->settings->source;
+    const dlpc_source_settings *settings = &self->input.request->settings->source;
     const bool overridden =
         settings->matrix != DLPC_MATRIX_AUTO || settings->range != DLPC_RANGE_AUTO;
     if (jpeg->jpeg_color_space == JCS_YCbCr && overridden) {
@@ -128,9 +127,9 @@ static dlpc_status read_picture(jpeg_input *self, dlpc_decoded *picture, dlpc_er
         !photograph && rest >= 2 && !memcmp(jpeg->src->next_input_byte, "\xFF\xD8", 2);
     self->offset = self->file.bytes - (more ? rest : 0);
     if (more && !self->index)
-        dlpc_warn(self->request->observer,
+        dlpc_warn(self->input.request->observer,
                   "%s: it has no usable timestamps, so %d frames a second are assumed",
-                  self->request->path, MOTION_JPEG_FPS);
+                  self->input.request->path, MOTION_JPEG_FPS);
     picture->still = !more && !self->index;
     picture->end_s = (double)++self->index / MOTION_JPEG_FPS;
     return DLPC_OK;
@@ -160,25 +159,21 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
     return read_picture(self, picture, error);
 }
 
-static void close_jpeg(dlpc_input *input)
+static void release_jpeg(dlpc_input *input)
 {
     jpeg_input *self = (jpeg_input *)input;
     jpeg_destroy_decompress(&self->jpeg);
     dlpc_buffer_free(&self->file);
-    free(self);
 }
 
 dlpc_status dlpc_open_jpeg(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
 {
-    jpeg_input *self = calloc(1, sizeof *self);
+    jpeg_input *self = dlpc_input_create(input, sizeof *self, request, next_picture, release_jpeg);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->input = (dlpc_input){.next = next_picture, .close = close_jpeg};
-    self->request = request;
     self->jpeg.err = jpeg_std_error(&self->errors);
     self->jpeg.client_data = self;
     self->errors.error_exit = on_error;
     self->errors.emit_message = on_message;
-    *input = &self->input;
     return dlpc_input_read_whole(&self->file, request, error);
 }

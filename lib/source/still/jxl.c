@@ -6,7 +6,6 @@
 
 #include <jxl/decode.h>
 #include <jxl/version.h>
-#include <stdlib.h>
 
 /* Before version 0.9, the calls about colour took a pixel format that they did not use. */
 #if JPEGXL_MAJOR_VERSION == 0 && JPEGXL_MINOR_VERSION < 9
@@ -128,21 +127,18 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
     }
 }
 
-static void close_jxl(dlpc_input *input)
+static void release_jxl(dlpc_input *input)
 {
     jxl_input *self = (jxl_input *)input;
     JxlDecoderDestroy(self->decoder);
     dlpc_buffer_free(&self->file);
-    free(self);
 }
 
 dlpc_status dlpc_open_jxl(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
 {
-    jxl_input *self = calloc(1, sizeof *self);
+    jxl_input *self = dlpc_input_create(input, sizeof *self, request, next_picture, release_jxl);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->input = (dlpc_input){.next = next_picture, .close = close_jxl};
-    *input = &self->input;
     DLPC_TRY(dlpc_input_read_whole(&self->file, request, error));
     self->decoder = JxlDecoderCreate(NULL);
     const int events = JXL_DEC_BASIC_INFO | JXL_DEC_FRAME | JXL_DEC_FULL_IMAGE;

@@ -7,7 +7,6 @@
 #include <libavutil/avstring.h>
 #include <libavutil/intreadwrite.h>
 #include <png.h>
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct png_input {
@@ -16,7 +15,6 @@ typedef struct png_input {
     png_structp png;
     png_infop info;
     char cause[128];
-    const dlpc_input_request *request;
     bool animated;
     bool from_xcode;      /* it has Apple's CgBI chunk */
     bool profile_doubted; /* libpng complained of the iCCP chunk, and may have dropped it */
@@ -108,7 +106,7 @@ static dlpc_status describe_colour(png_input *self, dlpc_decoded *picture, dlpc_
     if (png_get_valid(self->png, self->info, PNG_INFO_sRGB))
         return DLPC_OK;
     if (self->profile_doubted)
-        dlpc_warn_of_profile(self->request);
+        dlpc_warn_of_profile(self->input.request);
     self->profile_doubted = false;
     double encoding = 0;
     if (png_get_gAMA(self->png, self->info, &encoding) && encoding > 0)
@@ -188,25 +186,21 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
     return picture->pixels ? guard(describe, self, picture, error) : DLPC_OK;
 }
 
-static void close_png(dlpc_input *input)
+static void release_png(dlpc_input *input)
 {
     png_input *self = (png_input *)input;
     dlpc_input_close(&self->animation);
     png_destroy_read_struct(&self->png, &self->info, NULL);
     if (self->file)
         fclose(self->file);
-    free(self);
 }
 
 dlpc_status dlpc_open_png(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
 {
-    png_input *self = calloc(1, sizeof *self);
+    png_input *self = dlpc_input_create(input, sizeof *self, request, next_picture, release_png);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->input = (dlpc_input){.next = next_picture, .close = close_png};
-    self->request = request;
     self->next_chunk = 8; /* after the signature */
-    *input = &self->input;
     self->file = fopen(request->path, "rbe");
     if (!self->file)
         return dlpc_fail(error, DLPC_BAD_INPUT, "cannot open it: %s; check the name",

@@ -4,12 +4,10 @@
 #include "source/still/tiff_page.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct tiff_input {
     dlpc_input input;
-    const dlpc_settings *settings;
     TIFF *tiff;
     char cause[256]; /* the first complaint since it was last cleared */
     uint32_t index;
@@ -86,7 +84,7 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
     if (damaged || *self->cause)
         return fail(self, error);
     DLPC_TRY(describe(self->tiff, picture, error));
-    picture->end_s = ++self->index / dlpc_untimed_fps(self->settings);
+    picture->end_s = ++self->index / dlpc_untimed_fps(input->request->settings);
     DLPC_TRY(find_next_page(self, error));
     picture->still = self->index == 1 && !self->at_page;
     return DLPC_OK;
@@ -105,22 +103,18 @@ static bool has_more_pages(TIFF *tiff)
     return found;
 }
 
-static void close_tiff(dlpc_input *input)
+static void release_tiff(dlpc_input *input)
 {
     tiff_input *self = (tiff_input *)input;
     if (self->tiff)
         TIFFClose(self->tiff);
-    free(self);
 }
 
 dlpc_status dlpc_open_tiff(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
 {
-    tiff_input *self = calloc(1, sizeof *self);
+    tiff_input *self = dlpc_input_create(input, sizeof *self, request, next_picture, release_tiff);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->input = (dlpc_input){.next = next_picture, .close = close_tiff};
-    self->settings = request->settings;
-    *input = &self->input;
     TIFFOpenOptions *options = TIFFOpenOptionsAlloc();
     if (!options)
         return dlpc_out_of_memory(error);
@@ -137,6 +131,6 @@ dlpc_status dlpc_open_tiff(dlpc_input **input, const dlpc_input_request *request
         return fail(self, error);
     self->at_page = true;
     if (has_more_pages(self->tiff))
-        self->input.taken_fps = dlpc_untimed_fps(self->settings);
+        self->input.taken_fps = dlpc_untimed_fps(request->settings);
     return DLPC_OK;
 }

@@ -3,7 +3,6 @@
 #include "source/input.h"
 
 #include <libavutil/imgutils.h>
-#include <stdlib.h>
 #include <webp/demux.h>
 
 typedef struct webp_input {
@@ -74,21 +73,18 @@ static dlpc_status check_container(const WebPData *data, dlpc_error *error)
                                                              : "the file ends early");
 }
 
-static void close_webp(dlpc_input *input)
+static void release_webp(dlpc_input *input)
 {
     webp_input *self = (webp_input *)input;
     WebPAnimDecoderDelete(self->decoder);
     dlpc_buffer_free(&self->file);
-    free(self);
 }
 
 dlpc_status dlpc_open_webp(dlpc_input **input, const dlpc_input_request *request, dlpc_error *error)
 {
-    webp_input *self = calloc(1, sizeof *self);
+    webp_input *self = dlpc_input_create(input, sizeof *self, request, next_picture, release_webp);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->input = (dlpc_input){.next = next_picture, .close = close_webp};
-    *input = &self->input;
     DLPC_TRY(dlpc_input_read_whole(&self->file, request, error));
     const WebPData data = {self->file.data, self->file.bytes};
     DLPC_TRY(check_container(&data, error));

@@ -6,7 +6,6 @@
 #include "source/video/decoder.h"
 
 #include <libavutil/pixdesc.h>
-#include <stdlib.h>
 #include <string.h>
 
 #if LIBAVUTIL_VERSION_INT >= AV_VERSION_INT(58, 7, 100)
@@ -24,7 +23,6 @@
 
 typedef struct video_input {
     dlpc_input input;
-    const dlpc_input_request *request;
     dlpc_demuxer demuxer;
     dlpc_video_decoder decoder;
     dlpc_clock clock;
@@ -51,9 +49,9 @@ static void read_display_matrix(video_input *self, const uint8_t *data, size_t b
         .mirror_y = (transpose ? matrix[1] : matrix[4]) < 0,
     };
     if (!self->clock.started && fmin(fabs(a), fabs(b)) > 0.02 * fmax(fabs(a), fabs(b)))
-        dlpc_warn(self->request->observer,
+        dlpc_warn(self->input.request->observer,
                   "%s: it asks to be shown at a slant; the nearest quarter turn is used",
-                  self->request->path);
+                  self->input.request->path);
 }
 
 /* A writer that says nothing may leave 0, which is reserved or, for the matrix, means RGB. */
@@ -113,7 +111,7 @@ static void start_clock(video_input *self)
             flags & AVFMT_NOTIMESTAMPS ? coded_fps : rate_or(stream->avg_frame_rate, coded_fps),
         .may_jump = flags & AVFMT_TS_DISCONT,
     };
-    const double given_fps = self->request->settings->source.fps;
+    const double given_fps = self->input.request->settings->source.fps;
     const bool raw =
         flags & AVFMT_NOTIMESTAMPS || dlpc_demuxer_is(&self->demuxer, "h264,hevc,mjpeg,jpeg_pipe");
     if (raw && given_fps > 0)
@@ -133,10 +131,10 @@ static dlpc_status read_ahead(video_input *self, dlpc_error *error)
     dlpc_clock_advance(&self->clock,
                        timed ? self->ahead->best_effort_timestamp : DLPC_NO_TIMESTAMP);
     if (self->clock.guessed && !warned && self->input.taken_fps == 0)
-        dlpc_warn(self->request->observer,
+        dlpc_warn(self->input.request->observer,
                   "%s: it has no usable timestamps, so the nominal rate of about %.0f frames a "
                   "second is used",
-                  self->request->path, self->clock.nominal_fps);
+                  self->input.request->path, self->clock.nominal_fps);
     return inherit_tags(self, self->ahead, error);
 }
 
@@ -177,7 +175,7 @@ static dlpc_status split_fields(video_input *self, dlpc_decoded *picture, double
     picture->neighbours[0] = self->previous;
     DLPC_TRY(share(&self->previous, picture->pixels, error));
     DLPC_TRY(share(&picture->neighbours[1], self->ahead, error));
-    if (self->request->settings->fps < 1.1 * self->clock.nominal_fps)
+    if (self->input.request->settings->fps < 1.1 * self->clock.nominal_fps)
         return DLPC_OK;
     dlpc_decoded *second = &self->second_field;
     second->orientation = picture->orientation;
@@ -210,8 +208,8 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
     picture->still = self->decoder.frames == 1 && dlpc_demuxer_is_picture(&self->demuxer);
     dlpc_container_crop_apply(&self->crop, picture);
     if (picture->still)
-        DLPC_TRY(
-            dlpc_read_still_header(self->decoder.codec->codec_id, self->request, picture, error));
+        DLPC_TRY(dlpc_read_still_header(self->decoder.codec->codec_id, self->input.request, picture,
+                                        error));
     picture->field = first_field(self, frame);
     if (picture->field != DLPC_FIELD_BOTH)
         return split_fields(self, picture, start_s, error);
@@ -223,7 +221,8 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
 static dlpc_status skip_to_start(video_input *self, dlpc_error *error)
 {
     const double margin_s = 2; /* for pictures that are stored out of order */
-    const double target_s = fmin(self->request->settings->source.start_s, self->input.length_s);
+    const double target_s =
+        fmin(self->input.request->settings->source.start_s, self->input.length_s);
     const double ticks = self->clock.origin_ticks + (target_s - margin_s) / self->clock.tick_s;
     if (!self->ahead || target_s <= margin_s || fabs(ticks) > 1e18 ||
         !dlpc_video_decoder_skip_to(&self->decoder, (int64_t)ticks))
@@ -232,7 +231,7 @@ static dlpc_status skip_to_start(video_input *self, dlpc_error *error)
     return read_ahead(self, error);
 }
 
-static void close_video(dlpc_input *input)
+static void release_video(dlpc_input *input)
 {
     video_input *self = (video_input *)input;
     dlpc_decoded_free(&self->second_field);
@@ -240,18 +239,15 @@ static void close_video(dlpc_input *input)
     av_frame_free(&self->previous);
     dlpc_video_decoder_close(&self->decoder);
     dlpc_demuxer_close(&self->demuxer);
-    free(self);
 }
 
 dlpc_status dlpc_open_video(dlpc_input **input, const dlpc_input_request *request,
                             dlpc_error *error)
 {
-    video_input *self = calloc(1, sizeof *self);
+    video_input *self =
+        dlpc_input_create(input, sizeof *self, request, next_picture, release_video);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->input = (dlpc_input){.next = next_picture, .close = close_video};
-    self->request = request;
-    *input = &self->input;
     DLPC_TRY(dlpc_demuxer_open(&self->demuxer, request, error));
     DLPC_TRY(
         dlpc_video_decoder_open(&self->decoder, &self->demuxer, request->settings->threads, error));
