@@ -6,6 +6,10 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* Files round their gamma and their resolution, so a value this near the usual one means it. */
+#define ROUNDING_TOLERANCE 0.005
+#define MAX_PIXEL_ASPECT 4.0
+
 dlpc_status dlpc_check_picture_size(int64_t width, int64_t height, dlpc_error *error)
 {
     if (width <= DLPC_MAX_PICTURE_SIDE && height <= DLPC_MAX_PICTURE_SIDE &&
@@ -51,7 +55,7 @@ dlpc_status dlpc_pixels_set_profile(AVFrame *pixels, const uint8_t *icc, size_t 
 
 void dlpc_calibration_set_gamma(dlpc_calibration *calibration, double gamma)
 {
-    if (gamma > 0 && isfinite(gamma) && fabs(1 / gamma - 1 / 2.2) > 0.005)
+    if (gamma > 0 && isfinite(gamma) && fabs(1 / gamma - 1 / 2.2) > ROUNDING_TOLERANCE)
         calibration->gamma = gamma;
 }
 
@@ -59,7 +63,8 @@ void dlpc_pixels_set_resolution(AVFrame *pixels, double across, double down)
 {
     /* Writers leave nonsense in these fields, and round them unevenly. */
     const double aspect = across > 0 ? down / across : 0;
-    if (aspect >= 0.25 && aspect <= 4 && fabs(aspect - 1) > 0.005)
+    if (aspect >= 1 / MAX_PIXEL_ASPECT && aspect <= MAX_PIXEL_ASPECT &&
+        fabs(aspect - 1) > ROUNDING_TOLERANCE)
         pixels->sample_aspect_ratio = av_d2q(aspect, 1 << 16);
 }
 
@@ -86,11 +91,12 @@ dlpc_orientation dlpc_orientation_of_exif(const uint8_t *exif, size_t bytes)
 {
     const uint32_t orientation_tag = 0x112;
     const uint32_t long_type = 4;
+    const uint32_t tiff_magic = 42;
     if (bytes >= 6 && !memcmp(exif, "Exif", 4)) {
         exif += 6;
         bytes -= 6;
     }
-    if (bytes < 8 || exif_number(exif, 2, 2) != 42 || exif_number(exif, 4, 4) > bytes - 2)
+    if (bytes < 8 || exif_number(exif, 2, 2) != tiff_magic || exif_number(exif, 4, 4) > bytes - 2)
         return dlpc_orientation_of_tag(1);
     size_t at = exif_number(exif, 4, 4);
     uint32_t entries = exif_number(exif, at, 2);
@@ -105,7 +111,7 @@ dlpc_orientation dlpc_orientation_of_exif(const uint8_t *exif, size_t bytes)
 void dlpc_decoded_free(dlpc_decoded *picture)
 {
     av_frame_free(&picture->pixels);
-    av_frame_free(&picture->matte);
+    av_frame_free(&picture->alpha_plane);
     av_frame_free(&picture->neighbours[0]);
     av_frame_free(&picture->neighbours[1]);
     *picture = (dlpc_decoded){0};

@@ -7,16 +7,16 @@
 
 #include <libavutil/frame.h>
 
-/* What the channels mean, where FFmpeg has no pixel format for it. They are then stored as RGB(A).
- */
-typedef enum dlpc_model {
+/* What the channels mean. Those that FFmpeg has no pixel format for are stored as RGB(A). */
+typedef enum dlpc_colour_model {
     DLPC_MODEL_OF_FORMAT,
     DLPC_MODEL_YCBCR,
     DLPC_MODEL_CMYK, /* 0 is no ink */
     DLPC_MODEL_LAB,  /* a and b offset by half their range, as in ICC profiles */
-} dlpc_model;
+} dlpc_colour_model;
 
-/* Colour described by numbers, as in PNG. It counts for less than an ICC profile. 0: not given. */
+/* Colour described by numbers, as in PNG. An ICC profile overrides it. A member that the file
+ * does not give is 0. */
 typedef struct dlpc_calibration {
     double gamma;    /* light = code ^ gamma */
     double xy[4][2]; /* red, green, blue, white */
@@ -37,15 +37,15 @@ typedef struct dlpc_margins {
     uint32_t bottom;
 } dlpc_margins;
 
-/* Start from {0}. It owns its four frames. */
+/* Start from {0}. It owns every AVFrame that it points to. */
 typedef struct dlpc_decoded {
-    AVFrame *pixels; /* with its colour tags, pixel aspect and ICC profile */
-    AVFrame *matte;  /* alpha as a grey picture, when `pixels` has no room for it */
-    dlpc_model model;
+    AVFrame *pixels;      /* with its colour tags, pixel aspect and ICC profile */
+    AVFrame *alpha_plane; /* alpha as a grey picture, when `pixels` has no channel for it */
+    dlpc_colour_model model;
     bool premultiplied;
-    bool alpha_certain; /* the reader made the alpha itself, so no setting overrides its kind */
-    bool alpha_unused;  /* the pixel format has an alpha channel, but it is not transparency */
-    bool narrow_rgb;    /* black is 16 and white is 235, on the scale of 8 bits */
+    bool alpha_kind_known; /* the format fixes `premultiplied`, so --alpha is ignored */
+    bool alpha_unused;     /* the pixel format has an alpha channel, but it is not transparency */
+    bool limited_rgb;      /* black is 16 and white is 235, on the scale of 8 bits */
     dlpc_margins margins;
     dlpc_calibration calibration;
     dlpc_orientation orientation;

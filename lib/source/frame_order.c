@@ -20,7 +20,7 @@ static bool is_negative(const char *text)
     return text[0] == '-' && av_isdigit(text[1]);
 }
 
-/* The length of what two paths share, less any digits at the end of that. */
+/* The length of two paths' common prefix, without the digits at the prefix's end. */
 static size_t shared_bytes(const char *a, const char *b)
 {
     size_t at = 0;

@@ -8,8 +8,8 @@
 
 #define DLPC_NO_SIGN SIZE_MAX
 
-/* The offset in these paths at which a hyphen is a minus sign, or DLPC_NO_SIGN. It is one in
- * f-001 beside f0000, and in f_-1; it is none in logo-1 beside logo-2. */
+/* The offset in these paths at which a hyphen is a minus sign, or DLPC_NO_SIGN. The hyphen is a
+ * sign in f_-1, and in f-001 beside f0000. It is only a separator in logo-1 beside logo-2. */
 size_t dlpc_find_sign(char *const *paths, uint32_t count);
 
 /* Numbers sort by value, letters without regard to case, and logo.png before logo-1.png. */

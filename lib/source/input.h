@@ -26,7 +26,7 @@ struct dlpc_input {
     dlpc_input_next *next;
     void (*release)(dlpc_input *self); /* frees what the state holds; may be NULL */
     double length_s;                   /* an estimate; 0 when unknown, and for a still */
-    double taken_fps; /* the rate given to pictures that have no times of their own; else 0 */
+    double assigned_fps; /* the rate given to pictures that have no times of their own; else 0 */
 };
 
 /* Sets `*input` as soon as it exists, so the caller closes it even after a failure. */
@@ -74,6 +74,10 @@ void dlpc_warn_of_profile(const dlpc_input_request *request);
 
 /* Refuses a format whose library was left out of this build. */
 dlpc_status dlpc_fail_without_library(dlpc_error *error, const char *format, const char *library);
+
+enum {
+    DLPC_RAW_STREAM_FPS = 25 /* for a stream that states no rate; FFmpeg assumes the same */
+};
 
 /* The rate of an image sequence or of a file's pages: by default one picture an output frame. */
 static inline double dlpc_untimed_fps(const dlpc_settings *settings)

@@ -10,7 +10,7 @@ enum {
     MAX_WARNINGS = 32
 };
 
-/* The files of a sequence are alike, so it passes each warning on for the first file only. */
+/* The files of a sequence are alike, so each warning is passed on for the first file only. */
 typedef struct warning_filter {
     dlpc_observer observer;
     dlpc_observer *next;
@@ -78,7 +78,7 @@ dlpc_status dlpc_open_sequence(dlpc_input **input, const dlpc_input_request *req
     if (!self)
         return dlpc_out_of_memory(error);
     self->input.length_s = list->count / fps;
-    self->input.taken_fps = list->count > 1 ? fps : 0;
+    self->input.assigned_fps = list->count > 1 ? fps : 0;
     self->list = list;
     self->index = (uint32_t)fmin(request->settings->source.start_s * fps, list->count - 1);
     self->filter = (warning_filter){.observer.warn = filter_warning, .next = request->observer};

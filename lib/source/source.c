@@ -10,6 +10,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Times that differ by less than this differ only by rounding. */
+#define ROUNDING_S 1e-6
+
 struct dlpc_source {
     char *path;
     dlpc_input_request request;
@@ -26,8 +29,7 @@ struct dlpc_source {
  * change of picture takes the new one, whatever the rounding of the two times. */
 static double frames_before(const dlpc_settings *settings, double elapsed_s)
 {
-    const double rounding_s = 1e-6;
-    return fmax(ceil((elapsed_s - rounding_s) * settings->fps - 0.5), 0);
+    return fmax(ceil((elapsed_s - ROUNDING_S) * settings->fps - 0.5), 0);
 }
 
 static dlpc_status too_long(const dlpc_source *source, double frames, dlpc_error *error)
@@ -43,8 +45,8 @@ static double expected_frames(const dlpc_source *source)
     const dlpc_settings *settings = source->request.settings;
     if (!source->input || source->input->length_s <= 0)
         return 0;
-    const double rest_s = source->input->length_s - settings->source.start_s;
-    return fmin(frames_before(settings, rest_s), source->frames_wanted);
+    const double remaining_s = source->input->length_s - settings->source.start_s;
+    return fmin(frames_before(settings, remaining_s), source->frames_wanted);
 }
 
 static dlpc_status open_input(dlpc_source *source, dlpc_error *error)
@@ -97,7 +99,7 @@ static void warn_of_unused_rate(const dlpc_source *source, const dlpc_decoded *p
 {
     const bool first = source->reached_s == 0;
     if (first && source->request.settings->source.fps > 0 && !picture->still &&
-        source->input->taken_fps == 0)
+        source->input->assigned_fps == 0)
         dlpc_warn(source->request.observer,
                   "%s: it has its own timing, so --source-fps is ignored; that setting is for "
                   "image sequences",
@@ -164,7 +166,7 @@ static dlpc_status next_shown(dlpc_source *source, dlpc_decoded *picture, uint32
             break;
         }
         const double shown_s = picture->end_s - source->request.settings->source.start_s;
-        if (!source->frames_given && shown_s > 1e-6) {
+        if (!source->frames_given && shown_s > ROUNDING_S) {
             source->fallback = *picture;
             *picture = (dlpc_decoded){0};
         }
@@ -197,7 +199,7 @@ uint32_t dlpc_source_expected_frames(const dlpc_source *source)
 
 double dlpc_source_sequence_fps(const dlpc_source *source)
 {
-    return source->input->taken_fps;
+    return source->input->assigned_fps;
 }
 
 const char *dlpc_source_file(const dlpc_source *source, uint32_t index)

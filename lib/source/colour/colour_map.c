@@ -12,24 +12,24 @@ typedef enum map_method {
     METHOD_NONE,
     METHOD_SHAPER,
     METHOD_LCMS,
-    METHOD_PLAIN_INK, /* CMYK without a profile */
+    METHOD_SUBTRACT_INK, /* CMYK without a profile */
 } map_method;
 
 /* All that a map depends on. */
-typedef struct description {
-    dlpc_model model;
+typedef struct colour_description {
+    dlpc_colour_model model;
     enum AVColorTransferCharacteristic transfer;
     dlpc_calibration calibration;
     size_t profile_bytes;
     unsigned long profile_crc;
     bool grey;
     bool alpha;
-} description;
+} colour_description;
 
 struct dlpc_colour_map {
     const dlpc_input_request *request;
     bool prepared;
-    description source;
+    colour_description source;
     map_method method;
     dlpc_shaper *shaper;
     cmsHTRANSFORM transform;
@@ -82,10 +82,10 @@ static void describe_primaries(enum AVColorPrimaries tag, bool hdr, double xy[4]
     }
 }
 
-static description describe(const dlpc_decoded *picture, const dlpc_layout *layout,
-                            const AVFrameSideData *icc)
+static colour_description describe(const dlpc_decoded *picture, const dlpc_pixel_layout *layout,
+                                   const AVFrameSideData *icc)
 {
-    description source = {
+    colour_description source = {
         .model = picture->model,
         .transfer = picture->pixels->color_trc,
         .calibration = picture->calibration,
@@ -101,7 +101,7 @@ static description describe(const dlpc_decoded *picture, const dlpc_layout *layo
     return source;
 }
 
-static bool are_alike(const description *a, const description *b)
+static bool are_alike(const colour_description *a, const colour_description *b)
 {
     for (int i = 0; i < 4; i++)
         for (int axis = 0; axis < 2; axis++)
@@ -120,7 +120,7 @@ static dlpc_status start_shaper(dlpc_colour_map *map, dlpc_error *error)
         map->shaper = malloc(sizeof *map->shaper);
     if (!map->shaper)
         return dlpc_out_of_memory(error);
-    const description *source = &map->source;
+    const colour_description *source = &map->source;
     dlpc_shaper_set_transfer(map->shaper, source->transfer, &source->calibration);
     /* Linear light must come back unchanged, also when alpha needs it as codes in between. */
     const double linear_gamma = source->alpha ? map->request->settings->picture.gamma : 1;
@@ -191,7 +191,7 @@ static dlpc_status try_profile(dlpc_colour_map *map, const AVFrameSideData *icc,
 
 static dlpc_status use_tags(dlpc_colour_map *map, dlpc_error *error)
 {
-    const description *source = &map->source;
+    const colour_description *source = &map->source;
     const bool hdr = dlpc_is_hdr(source->transfer);
     const bool primaries = source->calibration.xy[3][1] > 0 && !source->grey;
     if (!primaries && !dlpc_transfer_needs_conversion(source->transfer) &&
@@ -220,10 +220,10 @@ static dlpc_status use_lab(dlpc_colour_map *map, dlpc_error *error)
 }
 
 dlpc_status dlpc_colour_map_prepare(dlpc_colour_map *map, const dlpc_decoded *picture,
-                                    const dlpc_layout *layout, dlpc_error *error)
+                                    const dlpc_pixel_layout *layout, dlpc_error *error)
 {
     const AVFrameSideData *icc = av_frame_get_side_data(picture->pixels, AV_FRAME_DATA_ICC_PROFILE);
-    const description source = describe(picture, layout, icc);
+    const colour_description source = describe(picture, layout, icc);
     if (map->prepared && are_alike(&source, &map->source))
         return DLPC_OK;
     reset(map);
@@ -234,7 +234,7 @@ dlpc_status dlpc_colour_map_prepare(dlpc_colour_map *map, const dlpc_decoded *pi
     if (source.model == DLPC_MODEL_LAB)
         DLPC_TRY(use_lab(map, error));
     else if (!profiled && source.model == DLPC_MODEL_CMYK)
-        map->method = METHOD_PLAIN_INK;
+        map->method = METHOD_SUBTRACT_INK;
     else if (!profiled)
         DLPC_TRY(use_tags(map, error));
     map->prepared = true;
@@ -265,7 +265,7 @@ void dlpc_colour_map_apply(const dlpc_colour_map *map, const dlpc_pixel_row *row
     const cmsUInt32Number plane_bytes = row->width * (cmsUInt32Number)sizeof *row->colour[0];
     if (map->method == METHOD_SHAPER)
         dlpc_shaper_apply(map->shaper, row);
-    else if (map->method == METHOD_PLAIN_INK)
+    else if (map->method == METHOD_SUBTRACT_INK)
         subtract_ink(row);
     else if (map->method == METHOD_LCMS)
         cmsDoTransformLineStride(map->transform, row->colour[0], row->colour[0], row->width, 1, 0,

@@ -13,7 +13,7 @@ void dlpc_colour_map_destroy(dlpc_colour_map **map);
 
 /* Sets the map up for a picture. It costs nothing while pictures are described alike. */
 dlpc_status dlpc_colour_map_prepare(dlpc_colour_map *map, const dlpc_decoded *picture,
-                                    const dlpc_layout *layout, dlpc_error *error);
+                                    const dlpc_pixel_layout *layout, dlpc_error *error);
 
 bool dlpc_colour_map_is_identity(const dlpc_colour_map *map);
 

@@ -43,31 +43,31 @@ static void add_over(uint16_t *restrict colour, const uint16_t *restrict alpha, 
     }
 }
 
-static void narrow(uint8_t *restrict out, const uint16_t *restrict in, size_t width)
+static void reduce_to_8_bits(uint8_t *restrict out, const uint16_t *restrict in, size_t width)
 {
     for (size_t x = 0; x < width; x++)
         out[x] = (uint8_t)((in[x] * 255U + 32895) >> 16); /* a rounded division by 257 */
 }
 
 static void convert_row(const dlpc_colour_map *map, const uint8_t background[3],
-                        dlpc_pixel_reader *unpacker, uint32_t y, const AVFrame *out)
+                        dlpc_pixel_reader *reader, uint32_t y, const AVFrame *out)
 {
     const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(out->format);
-    const dlpc_pixel_row *row = &unpacker->row;
-    dlpc_unpack_row(unpacker, y);
-    const bool premultiplied = row->alpha && unpacker->layout->premultiplied;
-    const bool adds = premultiplied && dlpc_colour_map_is_identity(map);
-    if (premultiplied && !adds)
+    const dlpc_pixel_row *row = &reader->row;
+    dlpc_pixel_reader_read(reader, y);
+    const bool premultiplied = row->alpha && reader->layout->premultiplied;
+    const bool add_directly = premultiplied && dlpc_colour_map_is_identity(map);
+    if (premultiplied && !add_directly)
         unpremultiply(row);
     dlpc_colour_map_apply(map, row);
     for (int c = 0; c < 3; c++) {
-        if (adds)
+        if (add_directly)
             add_over(row->colour[c], row->alpha, row->width, background[c]);
         else if (row->alpha)
             composite(row->colour[c], row->alpha, row->width, background[c]);
         uint8_t *to = dlpc_pixels_row(out, format->comp[c].plane, y);
         if (format->comp[c].depth == 8)
-            narrow(to, row->colour[c], row->width);
+            reduce_to_8_bits(to, row->colour[c], row->width);
         else
             memcpy(to, row->colour[c], row->width * sizeof *row->colour[c]);
     }
@@ -75,18 +75,18 @@ static void convert_row(const dlpc_colour_map *map, const uint8_t background[3],
 
 /* Replaces the picture's pixels with planar RGB. */
 static dlpc_status convert_pixels(const dlpc_colour_map *map, const uint8_t background[3],
-                                  dlpc_decoded *picture, const dlpc_layout *layout,
+                                  dlpc_decoded *picture, const dlpc_pixel_layout *layout,
                                   dlpc_error *error)
 {
-    const bool deep = layout->bits > 8 || dlpc_colour_map_gives_light(map);
+    const bool two_bytes = layout->bits > 8 || dlpc_colour_map_gives_light(map);
     AVFrame *out = NULL;
-    DLPC_TRY(dlpc_pixels_create(&out, deep ? AV_PIX_FMT_GBRP16 : AV_PIX_FMT_GBRP,
+    DLPC_TRY(dlpc_pixels_create(&out, two_bytes ? AV_PIX_FMT_GBRP16 : AV_PIX_FMT_GBRP,
                                 picture->pixels->width, picture->pixels->height, error));
-    dlpc_pixel_reader unpacker;
-    const dlpc_status status = dlpc_pixel_reader_init(&unpacker, picture, layout, error);
+    dlpc_pixel_reader reader;
+    const dlpc_status status = dlpc_pixel_reader_init(&reader, picture, layout, error);
     for (int y = 0; status == DLPC_OK && y < out->height; y++)
-        convert_row(map, background, &unpacker, (uint32_t)y, out);
-    dlpc_pixel_reader_free(&unpacker);
+        convert_row(map, background, &reader, (uint32_t)y, out);
+    dlpc_pixel_reader_free(&reader);
     out->sample_aspect_ratio = picture->pixels->sample_aspect_ratio;
     av_frame_free(&picture->pixels);
     picture->pixels = out;
@@ -94,13 +94,13 @@ static dlpc_status convert_pixels(const dlpc_colour_map *map, const uint8_t back
 }
 
 /* Whether a dlpc_frame can describe these planes as they are. */
-static bool is_plain(const dlpc_layout *layout, const dlpc_margins *margins)
+static bool is_usable_as_stored(const dlpc_pixel_layout *layout, const dlpc_margins *margins)
 {
     const AVPixFmtDescriptor *format = layout->format;
     for (int c = 0; c < format->nb_components; c++)
         if (format->comp[c].step != 1)
             return false;
-    if (format->flags & AV_PIX_FMT_FLAG_PAL || layout->alpha || layout->narrow_rgb ||
+    if (format->flags & AV_PIX_FMT_FLAG_PAL || layout->alpha || layout->limited_rgb ||
         (layout->grey && layout->ycbcr))
         return false;
     if (margins->left & format->log2_chroma_w || margins->top & format->log2_chroma_h)
@@ -117,8 +117,8 @@ static void release_frame(dlpc_frame *frame)
     free(owned);
 }
 
-static dlpc_status hand_over(dlpc_decoded *picture, dlpc_pixels kind, const dlpc_yuv *yuv,
-                             dlpc_frame **frame, dlpc_error *error)
+static dlpc_status move_into_frame(dlpc_decoded *picture, dlpc_pixels kind, const dlpc_yuv *yuv,
+                                   dlpc_frame **frame, dlpc_error *error)
 {
     owned_frame *owned = malloc(sizeof *owned);
     if (!owned)
@@ -158,17 +158,18 @@ static void cut_margins(const dlpc_decoded *picture)
 dlpc_status dlpc_convert(dlpc_colour_map *map, const dlpc_source_settings *settings,
                          dlpc_decoded *picture, dlpc_frame **frame, dlpc_error *error)
 {
-    dlpc_layout layout;
+    dlpc_pixel_layout layout;
     DLPC_TRY(dlpc_check_picture_size(picture->pixels->width, picture->pixels->height, error));
-    DLPC_TRY(dlpc_layout_of(&layout, picture, settings, error));
+    DLPC_TRY(dlpc_pixel_layout_of(&layout, picture, settings, error));
     DLPC_TRY(dlpc_deinterlace(picture, error));
     DLPC_TRY(dlpc_colour_map_prepare(map, picture, &layout, error));
     const bool light = dlpc_colour_map_gives_light(map);
     dlpc_pixels kind = layout.ycbcr ? DLPC_PIXELS_YUV8 : DLPC_PIXELS_RGB8;
-    if (!is_plain(&layout, &picture->margins) || light || !dlpc_colour_map_is_identity(map)) {
+    if (!is_usable_as_stored(&layout, &picture->margins) || light ||
+        !dlpc_colour_map_is_identity(map)) {
         DLPC_TRY(convert_pixels(map, settings->background, picture, &layout, error));
         kind = layout.bits > 8 ? DLPC_PIXELS_RGB16 : DLPC_PIXELS_RGB8;
     }
     cut_margins(picture);
-    return hand_over(picture, light ? DLPC_PIXELS_LINEAR16 : kind, &layout.yuv, frame, error);
+    return move_into_frame(picture, light ? DLPC_PIXELS_LINEAR16 : kind, &layout.yuv, frame, error);
 }

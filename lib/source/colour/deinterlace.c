@@ -15,31 +15,32 @@ typedef struct nearby_rows {
     const uint8_t *at[3][3];
 } nearby_rows;
 
-static inline int sample(const uint8_t *row, size_t x, bool deep)
+static inline int sample(const uint8_t *row, size_t x, bool two_bytes)
 {
-    return deep ? AV_RN16(row + 2 * x) : row[x];
+    return two_bytes ? AV_RN16(row + 2 * x) : row[x];
 }
 
-static inline int change(const nearby_rows *rows, int row, size_t x, bool deep)
+static inline int change(const nearby_rows *rows, int row, size_t x, bool two_bytes)
 {
-    const int now = sample(rows->at[0][row], x, deep);
-    const int before = abs(now - sample(rows->at[1][row], x, deep));
-    const int after = abs(now - sample(rows->at[2][row], x, deep));
+    const int now = sample(rows->at[0][row], x, two_bytes);
+    const int before = abs(now - sample(rows->at[1][row], x, two_bytes));
+    const int after = abs(now - sample(rows->at[2][row], x, two_bytes));
     return FFMAX(before, after);
 }
 
-static inline void make_row(uint8_t *restrict out, nearby_rows rows, size_t count, bool deep,
+static inline void make_row(uint8_t *restrict out, nearby_rows rows, size_t count, bool two_bytes,
                             int least_motion)
 {
     for (size_t x = 0; x < count; x++) {
-        const int above = change(&rows, 0, x, deep);
-        const int here = change(&rows, 1, x, deep);
-        const int below = change(&rows, 2, x, deep);
+        const int above = change(&rows, 0, x, two_bytes);
+        const int here = change(&rows, 1, x, two_bytes);
+        const int below = change(&rows, 2, x, two_bytes);
         const int motion = FFMAX3(above, here, below) + least_motion;
-        const int woven = sample(rows.at[0][1], x, deep);
-        const int mean = (sample(rows.at[0][0], x, deep) + sample(rows.at[0][2], x, deep) + 1) / 2;
+        const int woven = sample(rows.at[0][1], x, two_bytes);
+        const int mean =
+            (sample(rows.at[0][0], x, two_bytes) + sample(rows.at[0][2], x, two_bytes) + 1) / 2;
         const int value = FFMIN(FFMAX(mean, woven - motion), woven + motion);
-        if (deep)
+        if (two_bytes)
             AV_WN16(out + 2 * x, (uint16_t)value);
         else
             out[x] = (uint8_t)value;

@@ -1,5 +1,5 @@
-/* lcms2 reads the profiles, but is not asked to apply these: at 16 bits it either interpolates in a
- * coarse grid or is slow, and it does not map HDR. */
+/* lcms2 reads the profiles, but does not apply curves and matrices: at 16 bits it either
+ * interpolates in a coarse grid or is slow, and it does not map HDR. */
 #include "source/colour/shaper.h"
 
 #include "base/srgb.h"
@@ -165,9 +165,10 @@ dlpc_status dlpc_matrix_to_srgb(float matrix[3][3], const dlpc_calibration *cali
 
 bool dlpc_shaper_is_identity(const dlpc_shaper *shaper)
 {
+    const float matrix_tolerance = 0.003F; /* less than one 8-bit code in linear light */
     for (int c = 0; c < 3; c++) {
         for (int from = 0; from < 3; from++)
-            if (fabsf(shaper->matrix[c][from] - (c == from ? 1.0F : 0.0F)) > 0.003F)
+            if (fabsf(shaper->matrix[c][from] - (c == from ? 1.0F : 0.0F)) > matrix_tolerance)
                 return false;
         for (int code = 0; code < DLPC_SHAPER_LEVELS; code += 257)
             if (abs(shaper->from_light[dlpc_to_16_bits(shaper->to_light[c][code])] - code) > 257)

@@ -1,4 +1,5 @@
-/* The conversion that nearly all RGB needs: curves to light, a matrix, and a curve back. */
+/* The conversion that nearly all RGB needs: curves to light, a matrix, and a curve back. ICC
+ * profiles of this kind are called matrix-shaper profiles. */
 #ifndef DLPC_SOURCE_COLOUR_SHAPER_H
 #define DLPC_SOURCE_COLOUR_SHAPER_H
 

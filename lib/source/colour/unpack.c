@@ -8,6 +8,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    MAX_SD_ROWS = 576 /* players take an untagged video with more rows for BT.709 */
+};
+
 static bool is_readable(const AVFrame *pixels, const AVPixFmtDescriptor *format)
 {
     if (!format || format->flags & (AV_PIX_FMT_FLAG_BAYER | AV_PIX_FMT_FLAG_HWACCEL))
@@ -31,10 +35,10 @@ static enum AVColorSpace choose_matrix(const AVFrame *pixels, dlpc_matrix settin
     const enum AVColorSpace tag = pixels->colorspace;
     if (tag != AVCOL_SPC_UNSPECIFIED && tag != AVCOL_SPC_RESERVED && tag != AVCOL_SPC_RGB)
         return tag;
-    return pixels->height > 576 ? AVCOL_SPC_BT709 : AVCOL_SPC_SMPTE170M;
+    return pixels->height > MAX_SD_ROWS ? AVCOL_SPC_BT709 : AVCOL_SPC_SMPTE170M;
 }
 
-static dlpc_status describe_yuv(dlpc_layout *layout, const AVFrame *pixels,
+static dlpc_status describe_yuv(dlpc_pixel_layout *layout, const AVFrame *pixels,
                                 const dlpc_source_settings *settings, dlpc_error *error)
 {
     const enum AVColorSpace matrix = choose_matrix(pixels, settings->matrix);
@@ -60,8 +64,8 @@ static dlpc_status describe_yuv(dlpc_layout *layout, const AVFrame *pixels,
     return DLPC_OK;
 }
 
-dlpc_status dlpc_layout_of(dlpc_layout *layout, const dlpc_decoded *picture,
-                           const dlpc_source_settings *settings, dlpc_error *error)
+dlpc_status dlpc_pixel_layout_of(dlpc_pixel_layout *layout, const dlpc_decoded *picture,
+                                 const dlpc_source_settings *settings, dlpc_error *error)
 {
     const AVFrame *pixels = picture->pixels;
     const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(pixels->format);
@@ -72,13 +76,13 @@ dlpc_status dlpc_layout_of(dlpc_layout *layout, const dlpc_decoded *picture,
     const bool rgb = format->flags & (AV_PIX_FMT_FLAG_RGB | AV_PIX_FMT_FLAG_PAL);
     const bool alpha = format->flags & AV_PIX_FMT_FLAG_ALPHA && picture->model != DLPC_MODEL_CMYK &&
                        !picture->alpha_unused;
-    const bool as_stated = settings->alpha == DLPC_ALPHA_AUTO || picture->alpha_certain;
-    *layout = (dlpc_layout){
+    const bool as_stated = settings->alpha == DLPC_ALPHA_AUTO || picture->alpha_kind_known;
+    *layout = (dlpc_pixel_layout){
         .format = format,
         .bits = (uint32_t)format->comp[0].depth,
         .grey = !rgb && format->nb_components <= 2,
-        .narrow_rgb = picture->narrow_rgb && settings->range != DLPC_RANGE_FULL,
-        .alpha = alpha || picture->matte,
+        .limited_rgb = picture->limited_rgb && settings->range != DLPC_RANGE_FULL,
+        .alpha = alpha || picture->alpha_plane,
         .premultiplied =
             as_stated ? picture->premultiplied : settings->alpha == DLPC_ALPHA_PREMULTIPLIED,
     };
@@ -89,29 +93,29 @@ dlpc_status dlpc_layout_of(dlpc_layout *layout, const dlpc_decoded *picture,
     return layout->ycbcr ? describe_yuv(layout, pixels, settings, error) : DLPC_OK;
 }
 
-dlpc_status dlpc_pixel_reader_init(dlpc_pixel_reader *unpacker, const dlpc_decoded *picture,
-                                   const dlpc_layout *layout, dlpc_error *error)
+dlpc_status dlpc_pixel_reader_init(dlpc_pixel_reader *reader, const dlpc_decoded *picture,
+                                   const dlpc_pixel_layout *layout, dlpc_error *error)
 {
     const size_t width = (size_t)picture->pixels->width;
-    *unpacker = (dlpc_pixel_reader){
+    *reader = (dlpc_pixel_reader){
         .picture = picture,
         .layout = layout,
         .row.width = (uint32_t)width,
-        .samples = calloc(5 * width, sizeof *unpacker->samples),
-        .chroma = calloc(3 * width + 2, sizeof *unpacker->chroma),
+        .samples = calloc(5 * width, sizeof *reader->samples),
+        .chroma = calloc(3 * width + 2, sizeof *reader->chroma),
     };
-    if (!unpacker->samples || !unpacker->chroma)
+    if (!reader->samples || !reader->chroma)
         return dlpc_out_of_memory(error);
     for (size_t c = 0; c < 4; c++)
-        unpacker->row.colour[c] = unpacker->samples + c * width;
-    unpacker->row.alpha = layout->alpha ? unpacker->samples + 4 * width : NULL;
+        reader->row.colour[c] = reader->samples + c * width;
+    reader->row.alpha = layout->alpha ? reader->samples + 4 * width : NULL;
     return DLPC_OK;
 }
 
-void dlpc_pixel_reader_free(dlpc_pixel_reader *unpacker)
+void dlpc_pixel_reader_free(dlpc_pixel_reader *reader)
 {
-    free(unpacker->samples);
-    free(unpacker->chroma);
+    free(reader->samples);
+    free(reader->chroma);
 }
 
 /* Inlined with a constant step, this loop is vectorised. */
@@ -204,8 +208,8 @@ static void read_palette(const AVFrame *pixels, uint32_t y, const dlpc_pixel_row
 }
 
 /* `in` has a spare value at each end. */
-static void widen_chroma(float *restrict out, const float *restrict in, uint32_t width,
-                         int log2_factor, bool centred)
+static void upsample_chroma(float *restrict out, const float *restrict in, uint32_t width,
+                            int log2_factor, bool centred)
 {
     const uint32_t factor = 1U << log2_factor;
     const float site = centred ? (float)(factor - 1) / 2 : 0;
@@ -241,8 +245,8 @@ static void read_chroma(dlpc_pixel_reader *self, int c, uint32_t y, float *out)
         return;
     stored[-1] = stored[0];
     stored[count] = stored[count - 1];
-    widen_chroma(out, stored, self->row.width, format->log2_chroma_w,
-                 self->layout->yuv.chroma_centred);
+    upsample_chroma(out, stored, self->row.width, format->log2_chroma_w,
+                    self->layout->yuv.chroma_centred);
 }
 
 /* The equations of ITU-T H.273, section 8.3. */
@@ -282,7 +286,7 @@ static void read_ycbcr(dlpc_pixel_reader *self, uint32_t y)
 }
 
 /* ITU-T H.273, section 8.3: the limits are 16 and 235 times a power of two. */
-static void widen_range(const dlpc_pixel_row *row, uint32_t bits)
+static void expand_limited_range(const dlpc_pixel_row *row, uint32_t bits)
 {
     const uint32_t unit = 1U << (FFMAX(bits, 8) - 8);
     const float to_codes = (float)(256 * unit - 1) / (float)unit / 65535;
@@ -290,17 +294,17 @@ static void widen_range(const dlpc_pixel_row *row, uint32_t bits)
         row->colour[0][i] = dlpc_to_16_bits(((float)row->colour[0][i] * to_codes - 16) / 219);
 }
 
-void dlpc_unpack_row(dlpc_pixel_reader *unpacker, uint32_t y)
+void dlpc_pixel_reader_read(dlpc_pixel_reader *reader, uint32_t y)
 {
-    const dlpc_decoded *picture = unpacker->picture;
-    const dlpc_layout *layout = unpacker->layout;
-    const dlpc_pixel_row *row = &unpacker->row;
+    const dlpc_decoded *picture = reader->picture;
+    const dlpc_pixel_layout *layout = reader->layout;
+    const dlpc_pixel_row *row = &reader->row;
     if (layout->format->flags & AV_PIX_FMT_FLAG_PAL) {
         read_palette(picture->pixels, y, row);
         return;
     }
     if (layout->ycbcr) {
-        read_ycbcr(unpacker, y);
+        read_ycbcr(reader, y);
     } else if (layout->grey) {
         read_full_scale(picture->pixels, 0, y, row->colour[0]);
         for (int c = 1; c < 3; c++)
@@ -309,10 +313,10 @@ void dlpc_unpack_row(dlpc_pixel_reader *unpacker, uint32_t y)
         for (int c = 0; c < (picture->model == DLPC_MODEL_CMYK ? 4 : 3); c++)
             read_full_scale(picture->pixels, c, y, row->colour[c]);
     }
-    if (layout->narrow_rgb && !layout->ycbcr)
-        widen_range(row, layout->bits);
-    if (picture->matte)
-        read_full_scale(picture->matte, 0, y, row->alpha);
+    if (layout->limited_rgb && !layout->ycbcr)
+        expand_limited_range(row, layout->bits);
+    if (picture->alpha_plane)
+        read_full_scale(picture->alpha_plane, 0, y, row->alpha);
     else if (layout->alpha)
         read_full_scale(picture->pixels, layout->format->nb_components - 1, y, row->alpha);
 }

@@ -15,36 +15,36 @@ typedef struct dlpc_pixel_row {
 } dlpc_pixel_row;
 
 /* How a picture's samples are to be understood. */
-typedef struct dlpc_layout {
+typedef struct dlpc_pixel_layout {
     const AVPixFmtDescriptor *format;
     uint32_t bits; /* of a colour sample */
     bool grey;
     bool ycbcr; /* also a grey of limited range */
-    bool narrow_rgb;
+    bool limited_rgb;
     bool alpha;
     bool premultiplied;
     dlpc_yuv yuv;
-} dlpc_layout;
+} dlpc_pixel_layout;
 
 /* Settles the matrix, the range and the kind of alpha from settings, tags and size. */
-dlpc_status dlpc_layout_of(dlpc_layout *layout, const dlpc_decoded *picture,
-                           const dlpc_source_settings *settings, dlpc_error *error);
+dlpc_status dlpc_pixel_layout_of(dlpc_pixel_layout *layout, const dlpc_decoded *picture,
+                                 const dlpc_source_settings *settings, dlpc_error *error);
 
 typedef struct dlpc_pixel_reader {
     const dlpc_decoded *picture;
-    const dlpc_layout *layout;
+    const dlpc_pixel_layout *layout;
     dlpc_pixel_row row;
     uint16_t *samples; /* the row's channels */
     float *chroma;     /* Cb and Cr at full width, and one row as stored */
 } dlpc_pixel_reader;
 
 /* Free it after success or failure. */
-dlpc_status dlpc_pixel_reader_init(dlpc_pixel_reader *unpacker, const dlpc_decoded *picture,
-                                   const dlpc_layout *layout, dlpc_error *error);
-void dlpc_pixel_reader_free(dlpc_pixel_reader *unpacker);
+dlpc_status dlpc_pixel_reader_init(dlpc_pixel_reader *reader, const dlpc_decoded *picture,
+                                   const dlpc_pixel_layout *layout, dlpc_error *error);
+void dlpc_pixel_reader_free(dlpc_pixel_reader *reader);
 
-/* Fills unpacker->row. YCbCr comes out as RGB. */
-void dlpc_unpack_row(dlpc_pixel_reader *unpacker, uint32_t y);
+/* Fills reader->row. YCbCr comes out as RGB. */
+void dlpc_pixel_reader_read(dlpc_pixel_reader *reader, uint32_t y);
 
 /* An IEEE 754 number of 16, 24, 32 or 64 bits, cut to the range 0 to 1. NaN gives 0. */
 float dlpc_read_float(uint64_t word, uint32_t bits);

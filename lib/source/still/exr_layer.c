@@ -1,7 +1,6 @@
 /* OpenEXR has two interfaces for C. The core one reads any layer, but knows nothing of
  * luminance and chroma, and in version 3.1 lacks DWA compression and misreads floats in B44.
- * The RGBA one reads all of these, but only
- * from the unnamed layer of the first part. */
+ * The RGBA one reads all of these, but only from the unnamed layer of the first part. */
 #include "source/still/exr_layer.h"
 
 #ifdef DLPC_HAVE_OPENEXR

@@ -144,7 +144,7 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
         dlpc_pixels_set_resolution(picture->pixels, 64, aspect + 15);
     self->shown_s += delay_s(&self->file, &frame);
     picture->end_s = self->shown_s;
-    picture->alpha_certain = true;
+    picture->alpha_kind_known = true;
     picture->still = self->index++ == 0 && step(&self->file, &frame) == STEP_END;
     return DLPC_OK;
 }

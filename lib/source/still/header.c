@@ -191,8 +191,8 @@ dlpc_status dlpc_read_dpx_header(const dlpc_still_file *file, dlpc_error *error)
                   "it as sRGB or Rec. 709 to choose the look yourself",
                   file->request->path);
     else if (bits >= 8 && bits <= 16)
-        picture->narrow_rgb = dpx_word(file, DPX_AT_BLACK_CODE) == 16U << (bits - 8) &&
-                              dpx_word(file, DPX_AT_WHITE_CODE) == 235U << (bits - 8);
+        picture->limited_rgb = dpx_word(file, DPX_AT_BLACK_CODE) == 16U << (bits - 8) &&
+                               dpx_word(file, DPX_AT_WHITE_CODE) == 235U << (bits - 8);
     return DLPC_OK;
 }
 

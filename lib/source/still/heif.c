@@ -115,7 +115,7 @@ static dlpc_status copy_colour(const heif_file *file, dlpc_decoded *picture, dlp
     } else if (tags.matrix_coefficients == heif_matrix_coefficients_RGB_GBR &&
                chroma == heif_chroma_444) {
         DLPC_TRY(copy_planes(image, "gbrp", identity, &picture->pixels, error));
-        picture->narrow_rgb = !tags.full_range_flag;
+        picture->limited_rgb = !tags.full_range_flag;
     } else {
         const char *layout = chroma == heif_chroma_monochrome ? "gray"
                              : chroma == heif_chroma_420      ? "yuv420p"
@@ -148,9 +148,9 @@ static dlpc_status copy_alpha(const heif_file *file, dlpc_decoded *picture, dlpc
                                               heif_channel_Alpha};
     if (!heif_image_has_channel(file->image, heif_channel_Alpha))
         return DLPC_OK;
-    DLPC_TRY(copy_planes(file->image, "gray", alpha, &picture->matte, error));
-    if (picture->matte->width != picture->pixels->width ||
-        picture->matte->height != picture->pixels->height)
+    DLPC_TRY(copy_planes(file->image, "gray", alpha, &picture->alpha_plane, error));
+    if (picture->alpha_plane->width != picture->pixels->width ||
+        picture->alpha_plane->height != picture->pixels->height)
         return dlpc_fail(
             error, DLPC_BAD_INPUT,
             "its alpha differs in size from its colour, which is not supported; export it as PNG");
@@ -220,7 +220,7 @@ static dlpc_status read_primary(heif_file *file, const dlpc_buffer *content,
     heif_item_id item = 0;
     DLPC_TRY(check(heif_context_get_primary_image_ID(file->context, &item), error));
     AVIOContext *boxes = NULL;
-    DLPC_TRY(dlpc_open_file(&boxes, request->path, error));
+    DLPC_TRY(dlpc_avio_open(&boxes, request->path, error));
     dlpc_read_heif_transforms(boxes, item, picture);
     avio_closep(&boxes);
     return DLPC_OK;

@@ -14,7 +14,8 @@ static void rotate(dlpc_orientation *turn, int quarters)
             .transpose = !turn->transpose, .mirror_x = turn->mirror_y, .mirror_y = !turn->mirror_x};
 }
 
-/* The aperture is of the picture as the earlier transforms left it, and margins are as stored. */
+/* The aperture applies to the picture after the earlier transforms, but margins count in the stored
+ * picture, so those transforms are undone here. */
 static void crop(AVIOContext *file, dlpc_decoded *picture)
 {
     const dlpc_orientation *turn = &picture->orientation;

@@ -16,7 +16,6 @@
 enum {
     EXIF_MARKER = JPEG_APP0 + 1,
     ICC_MARKER = JPEG_APP0 + 2,
-    MOTION_JPEG_FPS = 25, /* the stream has no clock; FFmpeg assumes the same */
 };
 
 typedef struct jpeg_input {
@@ -111,7 +110,7 @@ static dlpc_status read_picture(jpeg_input *self, dlpc_decoded *picture, dlpc_er
     jpeg_save_markers(jpeg, EXIF_MARKER, UINT16_MAX);
     jpeg_save_markers(jpeg, ICC_MARKER, UINT16_MAX);
     jpeg_read_header(jpeg, TRUE);
-    if (jpeg->out_color_space == JCS_UNKNOWN) /* libjpeg would hand over up to ten, as they are */
+    if (jpeg->out_color_space == JCS_UNKNOWN) /* libjpeg would not convert the channels */
         return dlpc_fail(error, DLPC_BAD_INPUT,
                          "a JPEG of %d channels is not supported; export it as RGB, or as PNG",
                          jpeg->num_components);
@@ -129,9 +128,9 @@ static dlpc_status read_picture(jpeg_input *self, dlpc_decoded *picture, dlpc_er
     if (more && !self->index)
         dlpc_warn(self->input.request->observer,
                   "%s: it has no usable timestamps, so %d frames a second are assumed",
-                  self->input.request->path, MOTION_JPEG_FPS);
+                  self->input.request->path, DLPC_RAW_STREAM_FPS);
     picture->still = !more && !self->index;
-    picture->end_s = (double)++self->index / MOTION_JPEG_FPS;
+    picture->end_s = (double)++self->index / DLPC_RAW_STREAM_FPS;
     return DLPC_OK;
 }
 

@@ -17,7 +17,7 @@ typedef struct png_input {
     char cause[128];
     bool animated;
     bool from_xcode;      /* it has Apple's CgBI chunk */
-    bool profile_doubted; /* libpng complained of the iCCP chunk, and may have dropped it */
+    bool profile_suspect; /* libpng complained of the iCCP chunk, and may have dropped it */
     bool has_code_points;
     uint8_t code_points[4]; /* the cICP chunk: primaries, transfer, matrix, range */
     dlpc_input *animation;
@@ -36,7 +36,7 @@ static void on_error(png_structp png, png_const_charp message)
 static void on_warning(png_structp png, png_const_charp message)
 {
     png_input *self = png_get_error_ptr(png);
-    self->profile_doubted |= av_strstart(message, "iCCP", NULL);
+    self->profile_suspect |= av_strstart(message, "iCCP", NULL);
 }
 
 static int on_chunk(png_structp png, png_unknown_chunkp chunk)
@@ -77,10 +77,11 @@ static dlpc_status read_header(png_input *self, dlpc_decoded *picture, dlpc_erro
 {
     (void)picture;
     /* Some builds of libpng know these chunks themselves. */
-    static const png_byte ours[] = "acTL\0fcTL\0fdAT\0cICP";
-    png_set_keep_unknown_chunks(self->png, PNG_HANDLE_CHUNK_IF_SAFE, ours, sizeof ours / 5);
+    static const png_byte names[] = "acTL\0fcTL\0fdAT\0cICP";
+    png_set_keep_unknown_chunks(self->png, PNG_HANDLE_CHUNK_IF_SAFE, names,
+                                sizeof names / sizeof "acTL");
     png_set_read_user_chunk_fn(self->png, self, on_chunk);
-    png_set_user_limits(self->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); /* ours give the numbers */
+    png_set_user_limits(self->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); /* ours are checked below */
     png_init_io(self->png, self->file);
     png_read_info(self->png, self->info);
     return dlpc_check_picture_size(png_get_image_width(self->png, self->info),
@@ -94,7 +95,7 @@ static dlpc_status describe_colour(png_input *self, dlpc_decoded *picture, dlpc_
     av_frame_remove_side_data(pixels, AV_FRAME_DATA_ICC_PROFILE);
     pixels->color_primaries = self->has_code_points ? self->code_points[0] : AVCOL_PRI_UNSPECIFIED;
     pixels->color_trc = self->has_code_points ? self->code_points[1] : AVCOL_TRC_UNSPECIFIED;
-    picture->narrow_rgb = self->has_code_points && !self->code_points[3];
+    picture->limited_rgb = self->has_code_points && !self->code_points[3];
     if (self->has_code_points)
         return DLPC_OK;
     png_charp name = NULL;
@@ -105,9 +106,9 @@ static dlpc_status describe_colour(png_input *self, dlpc_decoded *picture, dlpc_
         return dlpc_pixels_set_profile(pixels, icc, icc_bytes, error);
     if (png_get_valid(self->png, self->info, PNG_INFO_sRGB))
         return DLPC_OK;
-    if (self->profile_doubted)
+    if (self->profile_suspect)
         dlpc_warn_of_profile(self->input.request);
-    self->profile_doubted = false;
+    self->profile_suspect = false;
     double encoding = 0;
     if (png_get_gAMA(self->png, self->info, &encoding) && encoding > 0)
         dlpc_calibration_set_gamma(&picture->calibration, 1 / encoding);
@@ -141,10 +142,10 @@ static dlpc_status read_still(png_input *self, dlpc_decoded *picture, dlpc_error
     png_set_expand(self->png);
     const int passes = png_set_interlace_handling(self->png);
     png_read_update_info(self->png, self->info);
-    const bool deep = png_get_bit_depth(self->png, self->info) == 16;
+    const bool two_bytes = png_get_bit_depth(self->png, self->info) == 16;
     const uint32_t height = png_get_image_height(self->png, self->info);
     DLPC_TRY(dlpc_pixels_create(&picture->pixels,
-                                formats[deep][png_get_channels(self->png, self->info) - 1],
+                                formats[two_bytes][png_get_channels(self->png, self->info) - 1],
                                 png_get_image_width(self->png, self->info), height, error));
     for (int pass = 0; pass < passes; pass++)
         for (uint32_t y = 0; y < height; y++)

@@ -27,11 +27,11 @@ enum {
     PALETTE_COLOURS = 256,
 };
 
-/* Bytes yet to be read. Reading past the end gives zeros and sets `cut`. */
+/* Bytes yet to be read. Reading past the end gives zeros and sets `truncated`. */
 typedef struct cursor {
     const uint8_t *at;
     size_t bytes;
-    bool cut;
+    bool truncated;
 } cursor;
 
 typedef struct psd_file {
@@ -41,7 +41,7 @@ typedef struct psd_file {
     uint32_t height;
     uint32_t bits;
     uint32_t mode;
-    uint32_t colours; /* the first so many channels */
+    uint32_t colours; /* how many channels hold colour; they come first */
     cursor palette;
     cursor profile;
     int clear_index; /* of the palette, or -1 */
@@ -59,53 +59,54 @@ static cursor take(cursor *from, uint64_t bytes)
 {
     const size_t taken = (size_t)FFMIN(bytes, from->bytes);
     const cursor part = {from->at, taken, taken < bytes};
-    *from = (cursor){from->at + taken, from->bytes - taken, from->cut || part.cut};
+    *from = (cursor){from->at + taken, from->bytes - taken, from->truncated || part.truncated};
     return part;
 }
 
-static uint64_t number(cursor *from, size_t bytes)
+static uint64_t read_number(cursor *from, size_t bytes)
 {
     const cursor part = take(from, bytes);
     uint64_t value = 0;
-    for (size_t i = 0; i < bytes && !part.cut; i++)
+    for (size_t i = 0; i < bytes && !part.truncated; i++)
         value = value << 8 | part.at[i];
     return value;
 }
 
 /* A length of so many bytes, and then that much data. */
-static cursor section(cursor *from, size_t length_bytes)
+static cursor read_section(cursor *from, size_t length_bytes)
 {
-    return take(from, number(from, length_bytes));
+    return take(from, read_number(from, length_bytes));
 }
 
 static void read_resources(psd_file *psd, cursor list)
 {
     while (list.bytes) {
         take(&list, 4); /* the signature */
-        const uint64_t id = number(&list, 2);
-        take(&list, number(&list, 1) | 1); /* the name, padded with its length to an even size */
-        cursor body = section(&list, 4);
+        const uint64_t id = read_number(&list, 2);
+        take(&list,
+             read_number(&list, 1) | 1); /* the name, padded with its length to an even size */
+        cursor body = read_section(&list, 4);
         take(&list, body.bytes % 2);
         if (id == RESOURCE_PROFILE) {
             psd->profile = body;
         } else if (id == RESOURCE_CLEAR_INDEX) {
-            psd->clear_index = (int)number(&body, 2);
+            psd->clear_index = (int)read_number(&body, 2);
         } else if (id == RESOURCE_VERSION) {
             take(&body, 4);
-            psd->unmerged = !number(&body, 1) && !body.cut;
+            psd->unmerged = !read_number(&body, 1) && !body.truncated;
         } else if (id == RESOURCE_PIXEL_ASPECT) {
             take(&body, 4);
-            psd->pixel_aspect = av_int2double(number(&body, 8));
+            psd->pixel_aspect = av_int2double(read_number(&body, 8));
         } else if (id == RESOURCE_SPOT_COLOURS) {
             take(&body, 2);
-            psd->spot_colours = number(&body, 2);
+            psd->spot_colours = read_number(&body, 2);
         }
     }
 }
 
 static bool has_negative_count(cursor layers)
 {
-    return number(&layers, 2) & 0x8000;
+    return read_number(&layers, 2) & 0x8000;
 }
 
 /* A negative count of layers says that the merged picture has alpha. In a file of 16 bits, the
@@ -114,13 +115,14 @@ static bool has_merged_alpha(const psd_file *psd, cursor all)
 {
     static const char long_in_psb[] =
         "LMsk,Lr16,Lr32,Layr,Mt16,Mt32,Mtrn,Alph,FMsk,lnk2,FEid,FXid,PxSD";
-    bool alpha = has_negative_count(section(&all, psd->large ? 8 : 4));
-    section(&all, 4); /* the global mask */
+    bool alpha = has_negative_count(read_section(&all, psd->large ? 8 : 4));
+    read_section(&all, 4); /* the global mask */
     while (all.bytes >= 12 && !alpha) {
         take(&all, 4); /* the signature */
         char key[5] = {0};
         memcpy(key, take(&all, 4).at, 4);
-        const cursor body = section(&all, psd->large && dlpc_is_one_of(key, long_in_psb) ? 8 : 4);
+        const cursor body =
+            read_section(&all, psd->large && dlpc_is_one_of(key, long_in_psb) ? 8 : 4);
         take(&all, -body.bytes % 4);
         alpha = dlpc_is_one_of(key, "Mtrn,Mt16") ||
                 (dlpc_is_one_of(key, "Layr,Lr16") && has_negative_count(body));
@@ -160,21 +162,21 @@ static size_t row_bytes(const psd_file *psd)
 static dlpc_status read_header(psd_file *psd, cursor file, dlpc_error *error)
 {
     take(&file, 4); /* the signature */
-    const uint64_t version = number(&file, 2);
+    const uint64_t version = read_number(&file, 2);
     psd->large = version == 2;
     take(&file, 6);
-    psd->channels = (uint32_t)number(&file, 2);
-    psd->height = (uint32_t)number(&file, 4);
-    psd->width = (uint32_t)number(&file, 4);
-    psd->bits = (uint32_t)number(&file, 2);
-    psd->mode = (uint32_t)number(&file, 2);
+    psd->channels = (uint32_t)read_number(&file, 2);
+    psd->height = (uint32_t)read_number(&file, 4);
+    psd->width = (uint32_t)read_number(&file, 4);
+    psd->bits = (uint32_t)read_number(&file, 2);
+    psd->mode = (uint32_t)read_number(&file, 2);
     psd->colours = count_colours(psd->mode);
-    psd->palette = section(&file, 4);
-    read_resources(psd, section(&file, 4));
-    const cursor layers = section(&file, psd->large ? 8 : 4);
+    psd->palette = read_section(&file, 4);
+    read_resources(psd, read_section(&file, 4));
+    const cursor layers = read_section(&file, psd->large ? 8 : 4);
     psd->transparent =
         psd->channels > psd->colours && psd->mode != MODE_INDEXED && has_merged_alpha(psd, layers);
-    const uint64_t compression = number(&file, 2);
+    const uint64_t compression = read_number(&file, 2);
     psd->packed = compression == 1;
     psd->row_lengths =
         take(&file, psd->packed ? (uint64_t)psd->channels * psd->height * (psd->large ? 4 : 2) : 0);
@@ -184,7 +186,7 @@ static dlpc_status read_header(psd_file *psd, cursor file, dlpc_error *error)
         return dlpc_fail(error, DLPC_BAD_INPUT,
                          "this Photoshop file was saved with no merged picture; save it with "
                          "Maximize Compatibility on, or export it as PNG");
-    if (file.cut)
+    if (file.truncated)
         return dlpc_fail_damaged(error, 0, "the file ends early");
     if (psd->bits == 32)
         return unsupported("of 32 bits a channel", error);
@@ -205,10 +207,10 @@ static dlpc_status read_header(psd_file *psd, cursor file, dlpc_error *error)
 static bool unpack_bits(cursor in, uint8_t *out, size_t bytes)
 {
     while (bytes && in.bytes) {
-        const size_t code = (size_t)number(&in, 1);
+        const size_t code = (size_t)read_number(&in, 1);
         const size_t count = code < 128 ? code + 1 : code > 128 ? 257 - code : 0;
         const cursor run = take(&in, code < 128 ? count : count > 0);
-        if (run.cut || count > bytes)
+        if (run.truncated || count > bytes)
             return false;
         if (code < 128)
             memcpy(out, run.at, count);
@@ -225,8 +227,8 @@ static bool read_row(psd_file *psd, uint8_t *scratch, uint16_t *out)
 {
     const size_t bytes = row_bytes(psd);
     const cursor stored =
-        take(&psd->rows, psd->packed ? number(&psd->row_lengths, psd->large ? 4 : 2) : bytes);
-    if (stored.cut || (psd->packed && !unpack_bits(stored, scratch, bytes)))
+        take(&psd->rows, psd->packed ? read_number(&psd->row_lengths, psd->large ? 4 : 2) : bytes);
+    if (stored.truncated || (psd->packed && !unpack_bits(stored, scratch, bytes)))
         return false;
     const uint8_t *in = psd->packed ? scratch : stored.at;
     for (size_t x = 0; x < psd->width; x++)
@@ -242,7 +244,7 @@ static uint16_t *channel_row(const psd_file *psd, const dlpc_decoded *picture, u
 {
     static const int planes[4] = {2, 0, 1, 3}; /* FFmpeg's order is green, blue, red */
     if (channel == psd->colours)
-        return (uint16_t *)dlpc_pixels_row(picture->matte, 0, y);
+        return (uint16_t *)dlpc_pixels_row(picture->alpha_plane, 0, y);
     const bool grey = picture->pixels->format == AV_PIX_FMT_GRAY16;
     return (uint16_t *)dlpc_pixels_row(picture->pixels, grey ? 0 : planes[channel], y);
 }
@@ -264,7 +266,7 @@ static dlpc_status read_channels(psd_file *psd, const dlpc_decoded *picture, dlp
 static void look_up_palette(const psd_file *psd, const dlpc_decoded *picture, uint32_t y)
 {
     const uint16_t *indices = channel_row(psd, picture, 0, y);
-    uint16_t *alpha = (uint16_t *)dlpc_pixels_row(picture->matte, 0, y);
+    uint16_t *alpha = (uint16_t *)dlpc_pixels_row(picture->alpha_plane, 0, y);
     for (size_t x = 0; x < psd->width; x++) {
         const int index = indices[x] >> 8;
         alpha[x] = index == psd->clear_index ? 0 : UINT16_MAX;
@@ -275,26 +277,27 @@ static void look_up_palette(const psd_file *psd, const dlpc_decoded *picture, ui
 }
 
 /* Photoshop stores the merged picture as it looks on white, and some other programs do not. On
- * white, no pixel is darker than its transparency allows, so a large share of such pixels tells. */
+ * white, no pixel is darker than its transparency allows, so a file in which a quarter of the
+ * translucent samples are darker was not blended with white. */
 static bool is_matted(const psd_file *psd, const dlpc_decoded *picture)
 {
     const uint32_t rounding = 2 * 257;
-    uint64_t clear = 0;
+    uint64_t translucent = 0;
     uint64_t too_dark = 0;
     for (uint32_t y = 0; y < psd->height && psd->transparent; y++) {
         const uint16_t *alpha = channel_row(psd, picture, psd->colours, y);
         for (uint32_t c = 0; c < (psd->mode == MODE_LAB ? 1 : psd->colours); c++) {
             const uint16_t *row = channel_row(psd, picture, c, y);
             for (size_t x = 0; x < psd->width; x++) {
-                clear += alpha[x] < UINT16_MAX;
+                translucent += alpha[x] < UINT16_MAX;
                 too_dark += row[x] + rounding + alpha[x] < UINT16_MAX;
             }
         }
     }
-    return 4 * too_dark < clear;
+    return 4 * too_dark < translucent;
 }
 
-/* Takes the white matte away. The file has 0 for full ink, and we for none. */
+/* Takes the white matte away. In the file 0 is full ink, and in the result 0 is no ink. */
 static void restore_colour(const psd_file *psd, const dlpc_decoded *picture, uint32_t channel,
                            uint32_t y)
 {
@@ -321,8 +324,8 @@ static dlpc_status read_merged(psd_file *psd, dlpc_decoded *picture, dlpc_error 
                                                                      : AV_PIX_FMT_GRAY16;
     DLPC_TRY(dlpc_pixels_create(&picture->pixels, format, psd->width, psd->height, error));
     if (psd->transparent || indexed)
-        DLPC_TRY(
-            dlpc_pixels_create(&picture->matte, AV_PIX_FMT_GRAY16, psd->width, psd->height, error));
+        DLPC_TRY(dlpc_pixels_create(&picture->alpha_plane, AV_PIX_FMT_GRAY16, psd->width,
+                                    psd->height, error));
     DLPC_TRY(read_channels(psd, picture, error));
     psd->matted = is_matted(psd, picture);
     for (uint32_t y = 0; y < psd->height; y++) {
@@ -334,7 +337,7 @@ static dlpc_status read_merged(psd_file *psd, dlpc_decoded *picture, dlpc_error 
     picture->model = psd->mode == MODE_CMYK  ? DLPC_MODEL_CMYK
                      : psd->mode == MODE_LAB ? DLPC_MODEL_LAB
                                              : DLPC_MODEL_OF_FORMAT;
-    picture->alpha_certain = true;
+    picture->alpha_kind_known = true;
     dlpc_pixels_set_resolution(picture->pixels, 1, psd->pixel_aspect);
     return dlpc_pixels_set_profile(picture->pixels, psd->profile.at, psd->profile.bytes, error);
 }

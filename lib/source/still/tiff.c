@@ -131,6 +131,6 @@ dlpc_status dlpc_open_tiff(dlpc_input **input, const dlpc_input_request *request
         return fail(self, error);
     self->at_page = true;
     if (has_more_pages(self->tiff))
-        self->input.taken_fps = dlpc_untimed_fps(request->settings);
+        self->input.assigned_fps = dlpc_untimed_fps(request->settings);
     return DLPC_OK;
 }

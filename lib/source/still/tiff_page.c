@@ -18,7 +18,7 @@ typedef struct tiff_page {
     uint16_t bits;
     uint16_t sample_format;
     uint16_t samples; /* in a pixel */
-    uint16_t colours; /* the first so many samples */
+    uint16_t colours; /* how many samples hold colour; they come first */
     int alpha;        /* its place among the samples, or -1 */
     bool planar;      /* each sample in strips or tiles of its own */
     uint16_t *palette[3];
@@ -77,16 +77,16 @@ static uint16_t to_full_scale(const tiff_page *page, uint64_t word, uint16_t sam
     return (uint16_t)(page->bits == 8 ? word * 257 : (word * 65535 + top / 2) / top);
 }
 
-static void put(const AVFrame *pixels, bool deep, size_t index, uint32_t y, uint16_t value)
+static void put(const AVFrame *pixels, bool two_bytes, size_t index, uint32_t y, uint16_t value)
 {
     uint8_t *row = dlpc_pixels_row(pixels, 0, y);
-    if (deep)
+    if (two_bytes)
         AV_WN16(row + 2 * index, value);
     else
         row[index] = (uint8_t)((value + 128) / 257);
 }
 
-static bool is_deep(const tiff_page *page)
+static bool needs_16_bits(const tiff_page *page)
 {
     return page->bits > 8 || page->palette[0];
 }
@@ -102,15 +102,16 @@ static void store_sample(const tiff_page *page, uint64_t word, uint16_t sample, 
                          uint32_t y)
 {
     const dlpc_decoded *picture = page->picture;
-    const bool deep = is_deep(page);
+    const bool two_bytes = needs_16_bits(page);
     if (sample == page->alpha) {
-        put(picture->matte, deep, x, y, to_full_scale(page, word, sample));
+        put(picture->alpha_plane, two_bytes, x, y, to_full_scale(page, word, sample));
     } else if (page->palette[0]) {
         for (size_t c = 0; c < 3; c++)
-            put(picture->pixels, deep, 3 * x + c, y, palette_value(page, page->palette[c][word]));
+            put(picture->pixels, two_bytes, 3 * x + c, y,
+                palette_value(page, page->palette[c][word]));
     } else {
         const uint16_t value = to_full_scale(page, word, sample);
-        put(picture->pixels, deep, page->colours * x + sample, y,
+        put(picture->pixels, two_bytes, page->colours * x + sample, y,
             page->photometric == PHOTOMETRIC_MINISWHITE ? (uint16_t)~value : value);
     }
 }
@@ -267,12 +268,12 @@ static dlpc_status read_directly(tiff_page *page, bool *damaged, dlpc_error *err
         return unsupported("its channels or palette are incomplete", error);
     find_alpha(page);
     dlpc_decoded *picture = page->picture;
-    const enum AVPixelFormat *by_count = formats[is_deep(page)];
+    const enum AVPixelFormat *by_count = formats[needs_16_bits(page)];
     DLPC_TRY(dlpc_pixels_create(&picture->pixels, by_count[page->palette[0] ? 3 : page->colours],
                                 page->width, page->height, error));
     if (page->alpha >= 0)
-        DLPC_TRY(
-            dlpc_pixels_create(&picture->matte, by_count[1], page->width, page->height, error));
+        DLPC_TRY(dlpc_pixels_create(&picture->alpha_plane, by_count[1], page->width, page->height,
+                                    error));
     if (page->colours == 4)
         picture->model = DLPC_MODEL_CMYK;
     else if (page->colours == 3 && page->photometric != PHOTOMETRIC_RGB)

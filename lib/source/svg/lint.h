@@ -1,4 +1,4 @@
-/* Finds what librsvg would leave out of a drawing or change in it, for it says nothing itself. */
+/* Finds what librsvg would leave out of a drawing or change in it without a warning. */
 #ifndef DLPC_SOURCE_SVG_LINT_H
 #define DLPC_SOURCE_SVG_LINT_H
 

@@ -1,4 +1,4 @@
-/* Draws SVG with librsvg. That is given the text alone, with no address, and so loads nothing that
+/* Draws SVG with librsvg. It is given the text alone, with no base URL, and so loads nothing that
  * the drawing refers to except data: URLs. */
 #include "base/error.h"
 #include "source/svg/document.h"
@@ -8,7 +8,8 @@
 #include <string.h>
 
 enum {
-    /* The drawing's edges are smoothed on codes; drawn finer, they are averaged as light. */
+    /* librsvg smooths edges by averaging codes. Drawing larger leaves more of the smoothing to the
+     * resampler, which averages light. */
     OVERSAMPLING = 2,
     MAX_SIDE = 8192, /* of a long, thin drawing that must cover the array */
     CSS_PIXELS_PER_INCH = 96,
@@ -115,7 +116,7 @@ static dlpc_status draw(const dlpc_svg_document *document, const dlpc_settings *
                                 to_pixels(size.height * scale), error));
     const AVFrame *pixels = picture->pixels;
     memset(pixels->data[0], 0, (size_t)pixels->linesize[0] * (size_t)pixels->height);
-    picture->premultiplied = picture->alpha_certain = true; /* as all of cairo's pictures are */
+    picture->premultiplied = picture->alpha_kind_known = true; /* as all of cairo's pictures are */
     if (document->background)
         DLPC_TRY(paint_background(document->background, pixels, error));
     return paint(handle, &size, pixels, error);

@@ -7,11 +7,11 @@
 
 #define DLPC_NO_TIMESTAMP INT64_MIN
 
-/* Set the first three, and the rest to 0. */
-typedef struct dlpc_clock {
+/* The caller sets the first three members, and leaves the others 0. */
+typedef struct dlpc_video_clock {
     double tick_s;
     double nominal_fps;
-    bool may_jump; /* as broadcast streams do, forwards too, where recordings were joined */
+    bool may_jump; /* timestamps may jump forwards where recordings were joined, as in MPEG-TS */
     bool started;
     bool running; /* the timestamps have advanced at least once */
     bool guessed; /* a time was made up, and no timestamp had advanced until then */
@@ -19,12 +19,12 @@ typedef struct dlpc_clock {
     double origin_ticks; /* the timestamp of time 0 */
     double now_s;        /* the last picture's time */
     double gap_s;        /* from the picture before it */
-} dlpc_clock;
+} dlpc_video_clock;
 
 /* The time of the next picture. */
-double dlpc_clock_advance(dlpc_clock *clock, int64_t timestamp);
+double dlpc_video_clock_advance(dlpc_video_clock *clock, int64_t timestamp);
 
 /* When the last picture ends, given its own duration in ticks, or 0. */
-double dlpc_clock_end_s(const dlpc_clock *clock, int64_t duration);
+double dlpc_video_clock_end_s(const dlpc_video_clock *clock, int64_t duration);
 
 #endif

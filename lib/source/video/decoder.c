@@ -36,7 +36,8 @@ static void configure(dlpc_video_decoder *self, uint32_t threads)
     codec->max_pixels = DLPC_MAX_PICTURE_PIXELS + (DLPC_MAX_PICTURE_PIXELS >> 3); /* with padding */
     codec->flags |= AV_CODEC_FLAG_BITEXACT;
     codec->idct_algo = FF_IDCT_SIMPLE;
-    /* Decoders that patch damage up say so, and would "explode" at harmless flaws as well. */
+    /* Decoders that conceal damage report it anyway, and AV_EF_EXPLODE would make them fail at
+     * harmless flaws too. */
     const bool conceals = is_mpeg(codec->codec_id) && codec->codec_id != AV_CODEC_ID_HEVC;
     codec->err_recognition = AV_EF_CRCCHECK | (conceals ? 0 : AV_EF_EXPLODE);
     /* Without this, a stream that does not state its reordering loses an early B-frame. */

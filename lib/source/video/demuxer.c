@@ -12,7 +12,7 @@
 static const char VIDEO_FORMATS[] =
     "mov,matroska,avi,apng,mpegts,mpeg,mxf,flv,asf,ogg,nut,ivf,obu,av1,h264,hevc,vvc,m4v,"
     "mpegvideo,vc1,h263,yuv4mpegpipe,dv,dnxhd,dirac,mjpeg,swf,rm,ico,flic,bink,wtv,gxf";
-/* Their header says all that the decoder needs, so nothing is decoded just to find out. */
+/* The headers of these formats give all that the decoder needs, so no packets are probed. */
 static const char DESCRIBED_FORMATS[] = "mov,matroska,apng";
 
 static bool is_picture_format(const AVInputFormat *format)
@@ -116,7 +116,8 @@ static dlpc_status open_format(dlpc_demuxer *self, const dlpc_input_request *req
     return DLPC_OK;
 }
 
-/* A stream of several pictures, then the default one, then the largest; never cover art. */
+/* Prefers a stream of several pictures, then the default one, then the largest. Cover art and
+ * anything that is not video get -1. */
 static int64_t rank(const AVStream *stream)
 {
     const int artwork = AV_DISPOSITION_ATTACHED_PIC | AV_DISPOSITION_TIMED_THUMBNAILS;
@@ -163,7 +164,7 @@ static dlpc_status choose_stream(dlpc_demuxer *self, dlpc_error *error)
     return DLPC_OK;
 }
 
-dlpc_status dlpc_open_file(AVIOContext **file, const char *path, dlpc_error *error)
+dlpc_status dlpc_avio_open(AVIOContext **file, const char *path, dlpc_error *error)
 {
     /* The prefix keeps a name with a colon from being taken for a URL. */
     char *url = av_asprintf("file:%s", path);
@@ -179,7 +180,7 @@ dlpc_status dlpc_demuxer_open(dlpc_demuxer *demuxer, const dlpc_input_request *r
                               dlpc_error *error)
 {
     dlpc_ffmpeg_log_capture();
-    DLPC_TRY(dlpc_open_file(&demuxer->file, request->path, error));
+    DLPC_TRY(dlpc_avio_open(&demuxer->file, request->path, error));
     demuxer->format = avformat_alloc_context();
     if (!demuxer->format)
         return dlpc_out_of_memory(error);
@@ -194,7 +195,8 @@ dlpc_status dlpc_demuxer_open(dlpc_demuxer *demuxer, const dlpc_input_request *r
 
 void dlpc_demuxer_close(dlpc_demuxer *demuxer)
 {
-    if (demuxer->format) /* or one that was never opened would close our file */
+    /* Without the flag, a context that was never opened would close our file itself. */
+    if (demuxer->format)
         demuxer->format->flags |= AVFMT_FLAG_CUSTOM_IO;
     avformat_close_input(&demuxer->format);
     avio_closep(&demuxer->file);

@@ -17,7 +17,7 @@ typedef struct dlpc_demuxer {
 } dlpc_demuxer;
 
 /* Opens a local file to read, whatever its name holds. Close it with avio_closep. */
-dlpc_status dlpc_open_file(AVIOContext **file, const char *path, dlpc_error *error);
+dlpc_status dlpc_avio_open(AVIOContext **file, const char *path, dlpc_error *error);
 
 dlpc_status dlpc_demuxer_open(dlpc_demuxer *demuxer, const dlpc_input_request *request,
                               dlpc_error *error);
@@ -36,8 +36,7 @@ double dlpc_demuxer_length_s(const dlpc_demuxer *demuxer);
 const uint8_t *dlpc_demuxer_side_data(const dlpc_demuxer *demuxer, enum AVPacketSideDataType type,
                                       size_t *bytes);
 
-/* Returns 0, AVERROR_EOF at the true end, or another of FFmpeg's codes where the file is damaged.
- */
+/* Returns 0, AVERROR_EOF at the true end, or another of FFmpeg's codes at damage. */
 int dlpc_demuxer_read(dlpc_demuxer *demuxer, AVPacket *packet);
 
 #endif

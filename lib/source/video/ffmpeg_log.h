@@ -15,10 +15,10 @@ void dlpc_ffmpeg_log_capture(void);
  * with the numbers, if FFmpeg has refused such a size on this thread since the capture call. */
 dlpc_status dlpc_ffmpeg_log_check_size(dlpc_error *error);
 
-/* Before FFmpeg 6.1, frame threads lose the flag that marks a picture as patched up after damage.
+/* Before FFmpeg 6.1, frame threads lose the flag that marks a picture with concealed damage.
  * FFV1 never sets it. A watch finds those pictures all the same. */
 typedef struct dlpc_damage_watch {
-    atomic_int_fast64_t first_packet; /* the earliest that was patched up */
+    atomic_int_fast64_t first_packet; /* the earliest with concealed damage */
 } dlpc_damage_watch;
 
 /* Call before opening the decoder. */

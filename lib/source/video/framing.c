@@ -5,7 +5,8 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-/* Other boxes are left alone: devices append data of their own that only looks like a box. */
+/* Only a cut moof, mdat or moov box counts as damage, because devices append data of their own that
+ * looks like a box. */
 static int64_t check_mp4(AVIOContext *file, int64_t size)
 {
     bool media_due = false;
@@ -121,11 +122,13 @@ static int64_t check_transport_stream(AVIOContext *file, int64_t size)
     return size;
 }
 
-/* All frames are multiples of the two standard-definition sizes. */
+/* The size of every DV frame is a multiple of that of an NTSC frame or of a PAL frame. */
 static int64_t check_dv(AVIOContext *file, int64_t size)
 {
     (void)file;
-    return size % 120000 && size % 144000 ? size : DLPC_INTACT;
+    const int64_t ntsc_bytes = 120000;
+    const int64_t pal_bytes = 144000;
+    return size % ntsc_bytes && size % pal_bytes ? size : DLPC_INTACT;
 }
 
 static int64_t check_qoi(AVIOContext *file, int64_t size)

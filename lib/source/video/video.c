@@ -21,11 +21,16 @@
 #define DURATION(frame) ((frame)->pkt_duration)
 #endif
 
+/* A display matrix that is within about a degree of a quarter turn counts as that turn. */
+#define MAX_SLANT_TANGENT 0.02
+/* Both fields are shown when the output's rate exceeds the video's by this factor. */
+#define MIN_RATE_FOR_FIELDS 1.1
+
 typedef struct video_input {
     dlpc_input input;
     dlpc_demuxer demuxer;
     dlpc_video_decoder decoder;
-    dlpc_clock clock;
+    dlpc_video_clock clock;
     dlpc_orientation orientation;
     dlpc_container_crop crop;
     AVFrame *ahead;    /* NULL after the last */
@@ -48,7 +53,7 @@ static void read_display_matrix(video_input *self, const uint8_t *data, size_t b
         .mirror_x = (transpose ? matrix[3] : matrix[0]) < 0,
         .mirror_y = (transpose ? matrix[1] : matrix[4]) < 0,
     };
-    if (!self->clock.started && fmin(fabs(a), fabs(b)) > 0.02 * fmax(fabs(a), fabs(b)))
+    if (!self->clock.started && fmin(fabs(a), fabs(b)) > MAX_SLANT_TANGENT * fmax(fabs(a), fabs(b)))
         dlpc_warn(self->input.request->observer,
                   "%s: it asks to be shown at a slant; the nearest quarter turn is used",
                   self->input.request->path);
@@ -68,7 +73,7 @@ static void clear_unset_tags(AVFrame *frame)
         frame->color_trc = AVCOL_TRC_UNSPECIFIED;
 }
 
-/* Where the coded stream is silent, the container's tags count. */
+/* The container's tags apply wherever the coded stream has none. */
 static dlpc_status inherit_tags(video_input *self, AVFrame *frame, dlpc_error *error)
 {
     AVStream *stream = self->demuxer.stream;
@@ -93,7 +98,7 @@ static dlpc_status inherit_tags(video_input *self, AVFrame *frame, dlpc_error *e
     return dlpc_pixels_set_profile(frame, icc, bytes, error);
 }
 
-/* Where FFmpeg finds no rate, it offers the clock's, which is 1000 or more. */
+/* Where FFmpeg finds no rate, it gives that of the time base, which is 1000 or more. */
 static double rate_or(AVRational rate, double otherwise_fps)
 {
     return rate.num > 0 && rate.den > 0 && av_q2d(rate) < 1000 ? av_q2d(rate) : otherwise_fps;
@@ -104,8 +109,8 @@ static void start_clock(video_input *self)
     const AVStream *stream = self->demuxer.stream;
     const int flags = self->demuxer.format->iformat->flags;
     const double coded_fps =
-        rate_or(self->decoder.codec->framerate, rate_or(stream->r_frame_rate, 25));
-    self->clock = (dlpc_clock){
+        rate_or(self->decoder.codec->framerate, rate_or(stream->r_frame_rate, DLPC_RAW_STREAM_FPS));
+    self->clock = (dlpc_video_clock){
         .tick_s = av_q2d(stream->time_base),
         .nominal_fps =
             flags & AVFMT_NOTIMESTAMPS ? coded_fps : rate_or(stream->avg_frame_rate, coded_fps),
@@ -115,7 +120,7 @@ static void start_clock(video_input *self)
     const bool raw =
         flags & AVFMT_NOTIMESTAMPS || dlpc_demuxer_is(&self->demuxer, "h264,hevc,mjpeg,jpeg_pipe");
     if (raw && given_fps > 0)
-        self->clock.nominal_fps = self->input.taken_fps = given_fps;
+        self->clock.nominal_fps = self->input.assigned_fps = given_fps;
 }
 
 static dlpc_status read_ahead(video_input *self, dlpc_error *error)
@@ -125,12 +130,12 @@ static dlpc_status read_ahead(video_input *self, dlpc_error *error)
         return DLPC_OK;
     if (!self->clock.started)
         start_clock(self);
-    const bool timed =
-        !(self->demuxer.format->iformat->flags & AVFMT_NOTIMESTAMPS) && self->input.taken_fps == 0;
+    const bool timed = !(self->demuxer.format->iformat->flags & AVFMT_NOTIMESTAMPS) &&
+                       self->input.assigned_fps == 0;
     const bool warned = self->clock.guessed;
-    dlpc_clock_advance(&self->clock,
-                       timed ? self->ahead->best_effort_timestamp : DLPC_NO_TIMESTAMP);
-    if (self->clock.guessed && !warned && self->input.taken_fps == 0)
+    dlpc_video_clock_advance(&self->clock,
+                             timed ? self->ahead->best_effort_timestamp : DLPC_NO_TIMESTAMP);
+    if (self->clock.guessed && !warned && self->input.assigned_fps == 0)
         dlpc_warn(self->input.request->observer,
                   "%s: it has no usable timestamps, so the nominal rate of about %.0f frames a "
                   "second is used",
@@ -140,15 +145,15 @@ static dlpc_status read_ahead(video_input *self, dlpc_error *error)
 
 static double end_of_last_s(const video_input *self, const AVFrame *frame)
 {
-    const double end_s = dlpc_clock_end_s(&self->clock, DURATION(frame));
-    /* With B-frames, FFmpeg 5.1 gives all frames of an MP4 one duration, also a last one that is
-     * held. The track's length tells. */
+    const double end_s = dlpc_video_clock_end_s(&self->clock, DURATION(frame));
+    /* With B-frames, FFmpeg 5.1 gives all frames of an MP4 the same duration, even a last frame
+     * that is held. The track's length then says when that frame ends. */
     const bool indexed = dlpc_demuxer_is(&self->demuxer, "mov") && self->demuxer.stream->nb_frames;
     const bool held = self->input.length_s - end_s > end_s - self->clock.now_s;
     return indexed && held && self->decoder.codec->has_b_frames ? self->input.length_s : end_s;
 }
 
-static dlpc_status share(AVFrame **copy, const AVFrame *frame, dlpc_error *error)
+static dlpc_status clone_frame(AVFrame **copy, const AVFrame *frame, dlpc_error *error)
 {
     *copy = frame ? av_frame_clone(frame) : NULL;
     return frame && !*copy ? dlpc_out_of_memory(error) : DLPC_OK;
@@ -160,7 +165,7 @@ static dlpc_field first_field(const video_input *self, const AVFrame *frame)
     const enum AVCodecID codec = self->decoder.codec->codec_id;
     if (IS_INTERLACED(frame) && codec != AV_CODEC_ID_PNG && codec != AV_CODEC_ID_APNG)
         return IS_TOP_FIRST(frame) ? DLPC_FIELD_TOP : DLPC_FIELD_BOTTOM;
-    /* Lossless codecs leave it to the container; the others know better, frame by frame. */
+    /* Lossless codecs leave the field order to the container. Others flag each frame. */
     const AVCodecDescriptor *kind = avcodec_descriptor_get(codec);
     const enum AVFieldOrder order = self->demuxer.stream->codecpar->field_order;
     if (!kind || kind->props & AV_CODEC_PROP_LOSSY || order <= AV_FIELD_PROGRESSIVE)
@@ -173,9 +178,9 @@ static dlpc_status split_fields(video_input *self, dlpc_decoded *picture, double
                                 dlpc_error *error)
 {
     picture->neighbours[0] = self->previous;
-    DLPC_TRY(share(&self->previous, picture->pixels, error));
-    DLPC_TRY(share(&picture->neighbours[1], self->ahead, error));
-    if (self->input.request->settings->fps < 1.1 * self->clock.nominal_fps)
+    DLPC_TRY(clone_frame(&self->previous, picture->pixels, error));
+    DLPC_TRY(clone_frame(&picture->neighbours[1], self->ahead, error));
+    if (self->input.request->settings->fps < MIN_RATE_FOR_FIELDS * self->clock.nominal_fps)
         return DLPC_OK;
     dlpc_decoded *second = &self->second_field;
     second->orientation = picture->orientation;
@@ -183,9 +188,9 @@ static dlpc_status split_fields(video_input *self, dlpc_decoded *picture, double
     second->field = picture->field == DLPC_FIELD_TOP ? DLPC_FIELD_BOTTOM : DLPC_FIELD_TOP;
     second->end_s = picture->end_s;
     picture->end_s = (start_s + picture->end_s) / 2;
-    DLPC_TRY(share(&second->neighbours[0], picture->neighbours[0], error));
-    DLPC_TRY(share(&second->neighbours[1], picture->neighbours[1], error));
-    return share(&second->pixels, picture->pixels, error);
+    DLPC_TRY(clone_frame(&second->neighbours[0], picture->neighbours[0], error));
+    DLPC_TRY(clone_frame(&second->neighbours[1], picture->neighbours[1], error));
+    return clone_frame(&second->pixels, picture->pixels, error);
 }
 
 static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_error *error)
