@@ -11,6 +11,17 @@ GREY, INDEXED, CMYK, DUOTONE, LAB = 1, 2, 4, 8, 9
 ALPHA = np.linspace(0, 1, 64)[None, :, None]
 ON_WHITE = with_alpha(card() * ALPHA + 255 * (1 - ALPHA), 255 * ALPHA[..., 0])
 
+# XYZ under D50 to linear sRGB, with Bradford adaptation, and the white of ICC profiles.
+D50_TO_SRGB = np.array([[3.1339, -1.6169, -0.4906], [-0.9788, 1.9161, 0.0335],
+                        [0.0719, -0.2290, 1.4052]])
+D50 = np.array([0.9642, 1, 0.8249])
+
+
+def lab_as_srgb(lightness, a, b):
+    """The inverse of CIE 1976 L*a*b*, for colours above its linear part near black."""
+    cube_roots = (lightness + 16) / 116 + np.array([a / 500, 0, -b / 200])
+    return srgb_codes(D50_TO_SRGB @ (D50 * cube_roots**3))
+
 
 class Photoshop(DecodingCase):
 
@@ -58,6 +69,15 @@ class Photoshop(DecodingCase):
         self.near(self.merged(flat(1), mode=INDEXED, palette=palette, resources={1047: b"\0\1"}), 0)
         self.assertIn("duotone",
                       self.decode(self.write("a.psd", psd(flat(9), mode=DUOTONE))).warnings)
+
+    def test_lab_of_16_bits(self):
+        """a and b have 256 steps to a unit, from a neutral of 0x8000. Taking them for the 257 steps
+        and 0x8080 of an ICC profile would tint a grey by more than a code."""
+        for lightness, a, b in ((60, 0, 0), (55, 60, 40), (70, -40, 30), (45, 15, -55)):
+            with self.subTest(a=a, b=b):
+                stored = (round(lightness / 100 * 65535), 0x8000 + 256 * a, 0x8000 + 256 * b)
+                self.near(self.merged(np.full((2, 2, 3), stored, np.uint16), mode=LAB),
+                          lab_as_srgb(lightness, a, b), 0.2)
 
     def test_what_is_refused(self):
         for data, cause in ((psd(card(), resources={1057: b"\0\0\0\1\0"}),

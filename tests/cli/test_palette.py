@@ -70,6 +70,16 @@ class Boost(PaletteCase):
                                     gain * linear(colour), atol=0.01)
                     self.assertEqual(self.inspect()["clips"][0]["light_gain"], gain)
 
+    def test_a_lower_brightness_is_not_undone(self):
+        art = self.stripes(AMBER)
+        for palette in ("rgb", "auto", name_of(AMBER)):
+            with self.subTest(palette):
+                light = {}
+                for brightness in (100, 50):
+                    self.pack(art, "--boost", "--palette", palette, "--brightness", brightness)
+                    light[brightness] = self.flats(self.emitted_ns())[0]
+                assert_allclose(light[50], light[100] / 2, atol=0.01 * light[100].max())
+
     def test_white_has_nothing_to_gain(self):
         art = self.stripes(WHITE, AMBER)
         plain, boosted = self.pack(art), self.pack(art, "--boost")
