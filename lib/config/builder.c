@@ -53,7 +53,11 @@ dlpc_status dlpc_builder_start(dlpc_builder *builder, const dlpc_layer *project,
         DLPC_TRY(dlpc_draft_apply(&builder->shared, project, error));
     DLPC_TRY(settle(builder, NULL, &job->settings, error));
     job->clips = calloc(clips, sizeof *job->clips);
-    return job->clips ? DLPC_OK : dlpc_out_of_memory(error);
+    job->from_files = malloc(sizeof *job->from_files);
+    if (!job->clips || !job->from_files)
+        return dlpc_out_of_memory(error);
+    *job->from_files = builder->shared.settings;
+    return DLPC_OK;
 }
 
 dlpc_status dlpc_builder_add_clip(dlpc_builder *builder, const char *name,

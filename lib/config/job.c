@@ -68,5 +68,6 @@ void dlpc_job_free(dlpc_job *job)
     free(job->base);
     free(job->preset);
     free(job->project);
+    free(job->from_files);
     *job = (dlpc_job){0};
 }

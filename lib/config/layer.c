@@ -99,7 +99,7 @@ void dlpc_blame(const dlpc_given *given, const char *name, dlpc_error *error)
         dlpc_blame_line(given->path, given->line, error);
 }
 
-dlpc_status dlpc_draft_apply(dlpc_draft *draft, const dlpc_layer *layer, dlpc_error *error)
+dlpc_status dlpc_draft_set(dlpc_draft *draft, const dlpc_layer *layer, dlpc_error *error)
 {
     for (size_t i = 0; dlpc_key_at(i); i++) {
         const dlpc_setting *row = dlpc_setting_of(dlpc_key_at(i));
@@ -111,6 +111,13 @@ dlpc_status dlpc_draft_apply(dlpc_draft *draft, const dlpc_layer *layer, dlpc_er
         draft->origins.keys[i] = *given;
     }
     return DLPC_OK;
+}
+
+dlpc_status dlpc_draft_apply(dlpc_draft *draft, const dlpc_layer *layer, dlpc_error *error)
+{
+    if (dlpc_layer_get(layer, "quality")->value)
+        dlpc_settings_clear(&draft->settings, DLPC_CHOOSES_QUALITY);
+    return dlpc_draft_set(draft, layer, error);
 }
 
 dlpc_status dlpc_settings_apply(dlpc_settings *settings, const dlpc_option *options,

@@ -44,6 +44,10 @@ typedef struct dlpc_draft {
     dlpc_layer origins;
 } dlpc_draft;
 
+/* Sets the layer's keys, and no others. */
+dlpc_status dlpc_draft_set(dlpc_draft *draft, const dlpc_layer *layer, dlpc_error *error);
+
+/* The same for a user's layer, whose quality overrides the minimum scores of earlier ones. */
 dlpc_status dlpc_draft_apply(dlpc_draft *draft, const dlpc_layer *layer, dlpc_error *error);
 
 /* Checks the settings against each other, and fills in those that follow from others. */

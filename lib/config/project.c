@@ -95,7 +95,7 @@ static dlpc_status read_clip(dlpc_builder *builder, const dlpc_ini *ini, size_t 
 static dlpc_status check_then(const dlpc_job *job, const dlpc_ini *ini, const char *then,
                               dlpc_error *error)
 {
-    if (!*then || dlpc_job_find_clip(job, then) >= 0)
+    if (!*then || dlpc_same_word(then, "none") || dlpc_job_find_clip(job, then) >= 0)
         return DLPC_OK;
     dlpc_guess guess = {.typed = then};
     for (uint32_t i = 0; i < job->clip_count; i++)

@@ -20,6 +20,16 @@ static void write_lines(const dlpc_settings *settings, const dlpc_settings *base
             dlpc_buffer_printf(text, "%s=%s\n", key->name, values.one);
 }
 
+dlpc_settings dlpc_recipe_of(const dlpc_job *job)
+{
+    dlpc_settings recipe = job->settings;
+    dlpc_settings_clear(&recipe, DLPC_SCOPE_SOURCE);
+    if (job->from_files)
+        dlpc_settings_copy(&recipe, job->from_files, DLPC_SCOPE_SOURCE);
+    dlpc_settings_copy(&recipe, &job->settings, DLPC_ALWAYS_INHERITED);
+    return recipe;
+}
+
 void dlpc_recipe_write(const dlpc_settings *settings, dlpc_buffer *text)
 {
     dlpc_settings initial;
@@ -43,7 +53,7 @@ static bool is_understood(const dlpc_key *key, dlpc_given given)
     dlpc_draft draft = {0};
     dlpc_error unused;
     layer.keys[dlpc_key_index(key)] = given;
-    return dlpc_draft_apply(&draft, &layer, &unused) == DLPC_OK;
+    return dlpc_draft_set(&draft, &layer, &unused) == DLPC_OK;
 }
 
 static dlpc_status read_lines(dlpc_settings *settings, uint32_t scopes, char *text,
@@ -63,7 +73,7 @@ static dlpc_status read_lines(dlpc_settings *settings, uint32_t scopes, char *te
             layer.keys[dlpc_key_index(key)] = given;
     }
     dlpc_draft draft = {.settings = *settings};
-    if (dlpc_draft_apply(&draft, &layer, error) != DLPC_OK ||
+    if (dlpc_draft_set(&draft, &layer, error) != DLPC_OK ||
         dlpc_draft_finish(&draft, settings, error) != DLPC_OK)
         return error->status = DLPC_BAD_INPUT;
     settings->picture.replaced_flip = DLPC_FLIP_NONE; /* the warning was given when it was packed */
@@ -90,6 +100,7 @@ dlpc_status dlpc_recipe_read(dlpc_settings *settings, const char *text, size_t b
 dlpc_status dlpc_clip_recipe_read(dlpc_settings *settings, const char *text, size_t bytes,
                                   dlpc_error *error)
 {
+    dlpc_settings_clear(settings, DLPC_SCOPE_SOURCE);
     return read_text(settings, DLPC_SCOPES_OF_CLIP, text, bytes, error);
 }
 
@@ -121,7 +132,7 @@ dlpc_status dlpc_preset_write(const dlpc_settings *settings, const char *comment
     dlpc_value_pair values;
     for (size_t i = 0; dlpc_key_at(i); i++) {
         const dlpc_key *key = dlpc_key_at(i);
-        if (!(key->scope & DLPC_SCOPES_RECORDED) ||
+        if (!(key->scope & (DLPC_SCOPE_CLIP | DLPC_SCOPES_OF_IMAGE)) ||
             !dlpc_setting_differs(key, settings, &baseline, &values))
             continue;
         const char *quote = dlpc_setting_of(key)->kind != &dlpc_kind_text ? ""

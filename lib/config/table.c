@@ -44,7 +44,7 @@ static const dlpc_setting rows[] = {
      FIELD(choice, source.alpha)},
     {KEY("source-fps", SOURCE, "N", "auto",
          "The rate that numbered pictures were exported at; auto is one file a frame"),
-     FIELD(fps, source.fps), RANGE(0.01, 1e6), .unit = "fps"},
+     FIELD(fps, source.fps), RANGE(0.01, 1e6), .unit = "fps", .traits = DLPC_ALWAYS_INHERITED},
 
     {KEY("fit", CLIP, "contain|cover|stretch", "contain", "How the picture fills the array"),
      FIELD(choice, picture.fit)},
@@ -91,18 +91,18 @@ static const dlpc_setting rows[] = {
     {KEY("quality", CLIP, "N", "80", "0 to 100; lower takes less flash"), FIELD(reals, quality),
      RANGE(0, 100), .unit = "%"},
     {KEY("min-score", CLIP, "DB", "none", "The smallest clip that has this picture score"),
-     FIELD(reals, min_score_db), RANGE(1, 200), .unit = "dB"},
+     FIELD(reals, min_score_db), RANGE(1, 200), .unit = "dB", .traits = DLPC_CHOOSES_QUALITY},
     {KEY("min-close-score", CLIP, "DB", "none",
          "The same for the close score, which sees dither; with both, both hold"),
-     FIELD(reals, min_close_score_db), RANGE(1, 200), .unit = "dB"},
+     FIELD(reals, min_close_score_db), RANGE(1, 200), .unit = "dB", .traits = DLPC_CHOOSES_QUALITY},
     {KEY("effort", CLIP, "fast|default|max", "default", "Packing time against size"),
      FIELD(choice, effort)},
     {KEY("loop", CLIP, "on|off", "off", "Repeats the clip until another is asked for"),
      FIELD(switch, loop)},
     {KEY("repeat", CLIP, "N", "none", "Plays the clip this many times, in place of looping"),
      FIELD(integers, repeat), RANGE(1, DLPC_MAX_REPEAT)},
-    {KEY("then", CLIP, "CLIP", "", "The clip that follows this one, without a gap"),
-     FIELD(text, then)},
+    {KEY("then", CLIP, "CLIP", "", "The clip that follows this one without a gap, or none"),
+     FIELD(text, then), .traits = DLPC_NEVER_INHERITED},
     {KEY("balance", CLIP, "N", "0",
          "Keeps every mirror's landed duty within N to 100-N percent, at a cost in brightness"),
      FIELD(reals, balance), RANGE(0, 50), .unit = "%"},
@@ -110,7 +110,8 @@ static const dlpc_setting rows[] = {
      FIELD(switch, rest)},
 
     {KEY("flash-size", IMAGE, "SIZE", "256MiB", "Capacity, such as 64MiB or 512Mbit"),
-     FIELD(size, flash.bytes), RANGE(1, DLPC_MAX_FLASH_BYTES), .unit = "bit"},
+     FIELD(size, flash.bytes), RANGE(1, DLPC_MAX_FLASH_BYTES), .unit = "bit",
+     .traits = DLPC_JOB_ALONE},
     {KEY("profile", IMAGE, "stream|store", "stream",
          "Whether the controller has no frame memory, or room for two frames"),
      FIELD(choice, profile)},
@@ -141,11 +142,11 @@ static const dlpc_setting rows[] = {
      FIELD(choice, mount.flip)},
     {KEY("lumens", IMAGE, "LM", "none",
          "Light that leaves the lens, for the array's temperature and the lux on the ground"),
-     FIELD(optional, thermal.lumens), RANGE(0, 1e5), .unit = "lm"},
+     FIELD(optional, thermal.lumens), RANGE(0, 1e5), .unit = "lm", .traits = DLPC_JOB_ALONE},
     {KEY("watts", IMAGE, "W", "none", "Light falling on the DMD, in place of lumens"),
-     FIELD(optional, thermal.watts), RANGE(0, 1e4), .unit = "W"},
+     FIELD(optional, thermal.watts), RANGE(0, 1e4), .unit = "W", .traits = DLPC_JOB_ALONE},
     {KEY("ceramic-temp", IMAGE, "C", "none", "Measured temperature of the DMD's ceramic"),
-     FIELD(optional, thermal.ceramic_c), RANGE(-100, 300), .unit = "C"},
+     FIELD(optional, thermal.ceramic_c), RANGE(-100, 300), .unit = "C", .traits = DLPC_JOB_ALONE},
 
     {KEY("shrink", RUN, "on|off", "off", "Lowers the quality just enough to fit the flash"),
      FIELD(switch, shrink)},
@@ -164,8 +165,9 @@ static const dlpc_setting rows[] = {
      FIELD(switch, simd)},
 
     {KEY("part-name", PART, "TEXT", "custom", "The part's name in the image"),
-     FIELD(text, part.name)},
-    {KEY("description", PART, "TEXT", "", "What the part is for"), FIELD(text, part.description)},
+     FIELD(text, part.name), .traits = DLPC_JOB_ALONE},
+    {KEY("description", PART, "TEXT", "", "What the part is for"), FIELD(text, part.description),
+     .traits = DLPC_JOB_ALONE},
     {KEY("columns", PART, "N", "none", "Mirrors in a row"), FIELD(integers, part.array.columns),
      RANGE(1, DLPC_MAX_COLUMNS)},
     {KEY("rows", PART, "N", "none", "Rows of mirrors"), FIELD(integers, part.array.rows),
@@ -189,9 +191,9 @@ static const dlpc_setting rows[] = {
     {KEY("move-ns", PART, "NS", "0", "Dark time for each move of the actuator"),
      FIELD(integers, part.move_ns), RANGE(0, 1e9), .unit = "ns"},
     {KEY("sector-size", PART, "SIZE", "4KiB", "The flash's erase sector, a power of two"),
-     FIELD(size, flash.sector_bytes), RANGE(4096, 1 << 20)},
+     FIELD(size, flash.sector_bytes), RANGE(4096, 1 << 20), .traits = DLPC_JOB_ALONE},
     {KEY("flash-bytes-per-s", PART, "N", "200000000", "How fast the controller reads the flash"),
-     FIELD(integers, flash.read_bytes_per_s), RANGE(1000, 4e9)},
+     FIELD(integers, flash.read_bytes_per_s), RANGE(1000, 4e9), .traits = DLPC_JOB_ALONE},
     {KEY("flash-latency-bytes", PART, "N", "0",
          "Time to begin a read, as the bytes that could be read in that time"),
      FIELD(integers, controller.flash_latency_bytes), RANGE(0, 1e6)},
@@ -211,29 +213,30 @@ static const dlpc_setting rows[] = {
          "The most of a frame that each LED may be lit for, in percent"),
      FIELD(reals, leds.max_duty), RANGE(1, 100), .unit = "%"},
     {KEY("thermal-c-per-w", PART, "N", "none", "Thermal resistance from the array to the ceramic"),
-     FIELD(reals, thermal.resistance_c_per_w), RANGE(0, 1000)},
+     FIELD(reals, thermal.resistance_c_per_w), RANGE(0, 1000), .traits = DLPC_JOB_ALONE},
     {KEY("electrical-w", PART, "W", "0", "The DMD's own dissipation"),
-     FIELD(reals, thermal.electrical_w), RANGE(0, 100), .unit = "W"},
+     FIELD(reals, thermal.electrical_w), RANGE(0, 100), .unit = "W", .traits = DLPC_JOB_ALONE},
     {KEY("w-per-lumen", PART, "W", "none", "Heat for each lumen on the screen"),
-     FIELD(reals, thermal.w_per_lumen), RANGE(0, 1)},
+     FIELD(reals, thermal.w_per_lumen), RANGE(0, 1), .traits = DLPC_JOB_ALONE},
     {KEY("absorption", PART, "N", "none", "Share of the incident watts that becomes heat"),
-     FIELD(reals, thermal.absorption), RANGE(0, 1)},
+     FIELD(reals, thermal.absorption), RANGE(0, 1), .traits = DLPC_JOB_ALONE},
     {KEY("limit-c", PART, "C", "none", "The hottest array that may play"),
-     FIELD(reals, thermal.limit_c), RANGE(0, 300), .unit = "C"},
+     FIELD(reals, thermal.limit_c), RANGE(0, 300), .unit = "C", .traits = DLPC_JOB_ALONE},
     {KEY("any-duty-c", PART, "C", "none",
          "The hottest array that is known to be safe at any landed duty, if that is lower"),
-     FIELD(reals, thermal.any_duty_c), RANGE(0, 300), .unit = "C"},
+     FIELD(reals, thermal.any_duty_c), RANGE(0, 300), .unit = "C", .traits = DLPC_JOB_ALONE},
     {KEY("lowest-c", PART, "C", "none", "The coldest array that may play"),
-     FIELD(optional, thermal.lowest_c), RANGE(-100, 300), .unit = "C"},
+     FIELD(optional, thermal.lowest_c), RANGE(-100, 300), .unit = "C", .traits = DLPC_JOB_ALONE},
     {KEY("limit-w-per-cm2", PART, "ALL,BLUE", "none",
          "The most light that the DMD may take, and the most blue light"),
-     FIELD(reals, thermal.limit_w_per_cm2), RANGE(0.001, 1e4)},
+     FIELD(reals, thermal.limit_w_per_cm2), RANGE(0.001, 1e4), .traits = DLPC_JOB_ALONE},
     {KEY("lit-cm2", PART, "N", "none",
          "The area that the watts fall on: the array and its overfill"),
-     FIELD(reals, thermal.lit_cm2), RANGE(0.001, 100)},
+     FIELD(reals, thermal.lit_cm2), RANGE(0.001, 100), .traits = DLPC_JOB_ALONE},
     {KEY("derating", PART, "DUTY,C ...", "none",
          "The limit by landed duty: pairs of the duty's greater side, 50 to 100, and degrees"),
-     FIELD(derating, thermal.derating), EXTRA(thermal.derating_points), RANGE(-100, 300)},
+     FIELD(derating, thermal.derating), EXTRA(thermal.derating_points), RANGE(-100, 300),
+     .traits = DLPC_JOB_ALONE},
     {KEY("plane-leds", PART, "LED,...", "none",
          "Stock FPGA: red, green, blue, white or none for each of the 20 planes"),
      FIELD(plane_leds, stock.led), EXTRA(stock.learned)},
@@ -298,11 +301,18 @@ void dlpc_setting_copy(const dlpc_setting *row, dlpc_settings *to, const dlpc_se
             row->extra_bytes);
 }
 
-void dlpc_settings_copy(dlpc_settings *to, const dlpc_settings *from, uint32_t scopes)
+void dlpc_settings_copy(dlpc_settings *to, const dlpc_settings *from, uint32_t mask)
 {
     for (size_t i = 0; i < ROW_COUNT; i++)
-        if (rows[i].key.scope & scopes)
+        if ((rows[i].key.scope | rows[i].traits) & mask)
             dlpc_setting_copy(&rows[i], to, from);
+}
+
+void dlpc_settings_clear(dlpc_settings *settings, uint32_t mask)
+{
+    dlpc_settings initial;
+    dlpc_settings_reset(&initial);
+    dlpc_settings_copy(settings, &initial, mask);
 }
 
 bool dlpc_settings_text(const dlpc_settings *settings, const dlpc_key *key,

@@ -9,7 +9,19 @@ enum {
     /* Whom a setting belongs to. The others belong to one run: DLPC_SCOPE_RUN. */
     DLPC_SCOPES_OF_IMAGE = DLPC_SCOPE_IMAGE | DLPC_SCOPE_PART,
     DLPC_SCOPES_OF_CLIP = DLPC_SCOPE_SOURCE | DLPC_SCOPE_CLIP,
-    DLPC_SCOPES_RECORDED = DLPC_SCOPE_CLIP | DLPC_SCOPES_OF_IMAGE,
+    DLPC_SCOPES_RECORDED = DLPC_SCOPES_OF_CLIP | DLPC_SCOPES_OF_IMAGE,
+};
+
+/* Where a row departs from its scope. These bits lie above those of dlpc_scope. */
+enum {
+    /* A caller may set it in the job alone, and is not warned that the clips differ. */
+    DLPC_JOB_ALONE = 1 << 8,
+    /* A source's setting that later clips inherit from an option too, and not only from a file. */
+    DLPC_ALWAYS_INHERITED = 1 << 9,
+    /* A clip that an update adds does not inherit it. */
+    DLPC_NEVER_INHERITED = 1 << 10,
+    /* It chooses the quality, so it is dropped when a later layer gives one. */
+    DLPC_CHOOSES_QUALITY = 1 << 11,
 };
 
 typedef struct dlpc_setting dlpc_setting;
@@ -32,6 +44,7 @@ struct dlpc_setting {
     double least;
     double most;
     const char *unit; /* may follow a number; for a size, "bit" if it is ever quoted in bits */
+    uint32_t traits;
 };
 
 /* A key is its row's first member. */
@@ -47,8 +60,10 @@ void dlpc_settings_reset(dlpc_settings *settings);
 
 void dlpc_setting_copy(const dlpc_setting *row, dlpc_settings *to, const dlpc_settings *from);
 
-/* Copies the settings whose rows have one of these dlpc_scope bits. */
-void dlpc_settings_copy(dlpc_settings *to, const dlpc_settings *from, uint32_t scopes);
+/* These two take the settings whose rows have one of the mask's scopes or traits. The second gives
+ * them their initial values. */
+void dlpc_settings_copy(dlpc_settings *to, const dlpc_settings *from, uint32_t mask);
+void dlpc_settings_clear(dlpc_settings *settings, uint32_t mask);
 
 typedef struct dlpc_value_pair {
     char one[DLPC_VALUE_TEXT_BYTES];

@@ -35,6 +35,7 @@ static dlpc_status start_plan(builder *self, const dlpc_plan *asked, dlpc_error 
     dlpc_job *job = &self->job;
     for (uint32_t i = 0; i < job->clip_count; i++)
         job->clips[i] = asked->job->clips[i];
+    dlpc_list_settle_none(asked, job);
     DLPC_TRY(dlpc_check_job(job, &self->strict.observer, error));
     DLPC_TRY(dlpc_list_metadata(job, asked->old, &self->pairs, error));
     dlpc_warn_of_metadata(asked->job->metadata, asked->job->metadata_count, &self->strict.observer);

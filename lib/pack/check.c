@@ -9,28 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A caller may set these in the job alone, and no warning is given. */
-static void take_flash_and_cooling(dlpc_settings *settings, const dlpc_settings *image)
-{
-    settings->flash = image->flash;
-    settings->thermal = image->thermal;
-    settings->plan = (dlpc_light_plan){0};
-    memcpy(settings->part.name, image->part.name, sizeof image->part.name);
-    memcpy(settings->part.description, image->part.description, sizeof image->part.description);
-}
-
-void dlpc_take_shared_settings(dlpc_settings *settings, const dlpc_settings *image)
-{
-    take_flash_and_cooling(settings, image);
-    settings->part = image->part;
-    settings->leds = image->leds;
-    settings->stock = image->stock;
-    settings->target = image->target;
-    settings->profile = image->profile;
-    settings->mount = image->mount;
-    settings->controller = image->controller;
-}
-
 typedef struct disagreement {
     const char *key; /* NULL if there is none */
     dlpc_value_pair values;
@@ -42,7 +20,7 @@ static disagreement compare_shared(const dlpc_settings *own, const dlpc_settings
     disagreement found = {0};
     const dlpc_key *key = NULL;
     for (size_t i = 0; !found.key && (key = dlpc_key_at(i)); i++)
-        if (key->scope & (DLPC_SCOPE_IMAGE | DLPC_SCOPE_PART) &&
+        if (key->scope & DLPC_SCOPES_OF_IMAGE &&
             dlpc_setting_differs(key, own, other, &found.values))
             found.key = key->name;
     return found;
@@ -68,9 +46,20 @@ static dlpc_status share_settings(dlpc_job *job, dlpc_observer *observer, dlpc_e
                       "the job's %s of %.200s holds for the whole image, so the clips' %.200s is "
                       "not used; make them agree",
                       found.key, found.values.other, found.values.one);
-        dlpc_take_shared_settings(&job->clips[i].settings, &job->settings);
+        dlpc_settings_copy(&job->clips[i].settings, &job->settings, DLPC_SCOPES_OF_IMAGE);
     }
     return DLPC_OK;
+}
+
+/* Those of the run count wherever a caller has set them: in the clip, or else in the job. */
+static void take_run_settings(dlpc_settings *clip, const dlpc_settings *job)
+{
+    dlpc_settings initial;
+    dlpc_settings_reset(&initial);
+    const dlpc_key *key = NULL;
+    for (size_t i = 0; (key = dlpc_key_at(i)); i++)
+        if (key->scope == DLPC_SCOPE_RUN && !dlpc_setting_differs(key, clip, &initial, NULL))
+            dlpc_setting_copy(dlpc_setting_of(key), clip, job);
 }
 
 static dlpc_status check_clip(dlpc_job *job, uint32_t index, dlpc_error *error)
@@ -83,13 +72,15 @@ static dlpc_status check_clip(dlpc_job *job, uint32_t index, dlpc_error *error)
         if (strcmp(job->clips[i].name, clip->name) == 0)
             return dlpc_fail(error, DLPC_BAD_USAGE, "two clips are named '%s'; rename one",
                              clip->name);
-    take_flash_and_cooling(&clip->settings, &job->settings);
-    return dlpc_settings_check(&clip->settings, error);
+    dlpc_settings_copy(&clip->settings, &job->settings, DLPC_JOB_ALONE);
+    DLPC_TRY(dlpc_settings_check(&clip->settings, error));
+    take_run_settings(&clip->settings, &job->settings);
+    return DLPC_OK;
 }
 
 dlpc_status dlpc_check_job(dlpc_job *job, dlpc_observer *observer, dlpc_error *error)
 {
-    job->settings.plan = (dlpc_light_plan){0};
+
     DLPC_TRY(dlpc_settings_check(&job->settings, error));
     for (uint32_t i = 0; i < job->clip_count; i++)
         DLPC_TRY(check_clip(job, i, error));
@@ -151,7 +142,7 @@ dlpc_status dlpc_check_files(const dlpc_job *job, const char *other_output,
             dlpc_source_open(&source, clip->source, &clip->settings, i ? NULL : observer, error));
         result->clips[i].source_fps = dlpc_source_sequence_fps(source);
         *raw_bytes += (uint64_t)dlpc_source_expected_frames(source) *
-                      dlpc_plane_count(&clip->settings) *
+                      dlpc_clip_planes(&(dlpc_clip_plan){.settings = &clip->settings}) *
                       dlpc_plane_bytes(&clip->settings.part.array);
         const dlpc_status status = note_files(source, result, error);
         if (i == 0)

@@ -5,9 +5,6 @@
 #include "dlpc/pack.h"
 #include "source/source.h"
 
-/* Gives `settings` all of `image` that holds for a whole image. */
-void dlpc_take_shared_settings(dlpc_settings *settings, const dlpc_settings *image);
-
 /* Checks the job and its clips, also against the target, and gives the clips what they share. */
 dlpc_status dlpc_check_job(dlpc_job *job, dlpc_observer *observer, dlpc_error *error);
 

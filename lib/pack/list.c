@@ -12,7 +12,7 @@
 static int32_t find_listed(const dlpc_plan *plan, const char *name)
 {
     for (uint32_t i = 0; i < plan->listed_count; i++)
-        if (strcmp(dlpc_listed_name(plan, i), name) == 0)
+        if (dlpc_listed_name(plan, i) && strcmp(dlpc_listed_name(plan, i), name) == 0)
             return (int32_t)i;
     return -1;
 }
@@ -83,6 +83,20 @@ dlpc_status dlpc_list_update(dlpc_plan *plan, const dlpc_update_request *request
         !dlpc_same_word(request->autoplay, "none"))
         return refuse_name(plan, "--autoplay", request->autoplay, error);
     return DLPC_OK;
+}
+
+static void settle_none(const dlpc_plan *plan, dlpc_settings *settings)
+{
+    if (strnlen(settings->then, sizeof "none") == strlen("none") &&
+        dlpc_same_word(settings->then, "none") && find_listed(plan, settings->then) < 0)
+        settings->then[0] = '\0';
+}
+
+void dlpc_list_settle_none(const dlpc_plan *plan, dlpc_job *job)
+{
+    settle_none(plan, &job->settings);
+    for (uint32_t i = 0; i < job->clip_count; i++)
+        settle_none(plan, &job->clips[i].settings);
 }
 
 dlpc_status dlpc_list_link(dlpc_plan *plan, dlpc_error *error)

@@ -9,6 +9,9 @@
 dlpc_status dlpc_list_update(dlpc_plan *plan, const dlpc_update_request *request, int32_t *autoplay,
                              dlpc_error *error);
 
+/* Empties each `then` of "none" in the job, which may be unchecked, unless a clip has that name. */
+void dlpc_list_settle_none(const dlpc_plan *plan, dlpc_job *job);
+
 /* Fills each listed clip's `then`, and refuses one that names no clip of the new image. */
 dlpc_status dlpc_list_link(dlpc_plan *plan, dlpc_error *error);
 

@@ -2,33 +2,26 @@
 #include "dlpc/update.h"
 
 #include "base/error.h"
+#include "config/table.h"
 #include "dlpc/target.h"
 #include "pack/build.h"
-#include "pack/check.h"
 #include "pack/list.h"
+#include "source/source.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-
-/* The image's settings, with those that steer one run taken from `asked`. */
-static dlpc_settings run_settings(const dlpc_image_info *info, const dlpc_settings *asked)
-{
-    dlpc_settings settings = info->settings;
-    settings.format = asked->format;
-    settings.pad = asked->pad;
-    settings.strict = asked->strict;
-    return settings;
-}
 
 /* The request's settings, with all that the image decides taken from the image. */
 static dlpc_status settle_settings(const dlpc_image *image, const dlpc_update_request *request,
                                    dlpc_settings *settings, dlpc_error *error)
 {
     const dlpc_image_info *info = &image->info;
-    *settings = request->clip_name ? request->settings : run_settings(info, &request->settings);
+    const bool recorded = dlpc_target_capabilities(info->target)->records_settings;
+    const uint32_t for_clip = DLPC_SCOPES_OF_CLIP | (recorded ? 0 : DLPC_SCOPES_OF_IMAGE);
+    *settings = info->settings;
+    dlpc_settings_copy(settings, &request->settings,
+                       DLPC_SCOPE_RUN | (request->clip_name ? for_clip : 0));
     settings->target = info->target;
-    if (dlpc_target_capabilities(info->target)->records_settings)
-        dlpc_take_shared_settings(settings, &info->settings);
     settings->flash = info->settings.flash;
     settings->flash.bytes = request->settings.flash.bytes;
     if (!request->convert)
@@ -47,12 +40,29 @@ dlpc_settings dlpc_update_settings(const dlpc_image *image, const char *clip_nam
 {
     uint32_t index = 0;
     dlpc_error unused;
-    if (!clip_name || dlpc_image_find_clip(image, clip_name, &index, &unused) != DLPC_OK)
-        return image->info.settings;
-    dlpc_settings settings =
-        keep_settings ? image->info.clips[index].settings : image->info.settings;
+    dlpc_settings settings = image->info.settings;
+    if (!clip_name || dlpc_image_find_clip(image, clip_name, &index, &unused) != DLPC_OK) {
+        dlpc_settings_clear(&settings, DLPC_NEVER_INHERITED);
+        return settings;
+    }
+    if (keep_settings)
+        settings = image->info.clips[index].settings;
     settings.loop = image->info.clips[index].loop;
     return settings;
+}
+
+/* An inherited rate is for numbered pictures. Other sources ignore it, and need no warning. */
+static void drop_unused_rate(dlpc_job_clip *clip, const dlpc_settings *image)
+{
+    dlpc_source *source = NULL;
+    dlpc_error unused; /* the job's check tells of it */
+    if (clip->name && clip->source && image->source.fps > 0 &&
+        clip->settings.source.fps == image->source.fps &&
+        dlpc_settings_check(&clip->settings, &unused) == DLPC_OK &&
+        dlpc_source_open(&source, clip->source, &clip->settings, NULL, &unused) == DLPC_OK &&
+        dlpc_source_sequence_fps(source) == 0)
+        clip->settings.source.fps = 0;
+    dlpc_source_close(&source);
 }
 
 dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *request,
@@ -77,6 +87,7 @@ dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *requ
                       .reviewer = request->reviewer};
     DLPC_TRY(settle_settings(image, request, &job.settings, error));
     clip.settings = job.settings;
+    drop_unused_rate(&clip, &image->info.settings);
     DLPC_TRY(dlpc_list_update(&plan, request, &job.autoplay, error));
     for (uint32_t i = 0; i < plan.listed_count; i++) {
         result->added |= plan.listed[i].old < 0;

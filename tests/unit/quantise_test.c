@@ -77,6 +77,7 @@ static double squared_error(float cell_bytes)
     ck_assert_int_eq(dlpc_settings_for_part(&settings, "DLP2021", &error), DLPC_OK);
     settings.part.array.columns = COLUMNS;
     settings.part.array.rows = ROWS;
+    settings.quality = 40;
     for (size_t i = 0; i < VALUES; i++)
         values[i] = 0.4F + 0.2F * sinf((float)(i % COLUMNS) / 9) * sinf((float)i / (13 * COLUMNS));
     const dlpc_light light = {settings.part.array, 3, 1, values};

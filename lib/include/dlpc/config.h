@@ -1,5 +1,6 @@
 /* Making checked settings and jobs from presets, project files and options. Each layer overrides
- * the one before: defaults, built-in part, preset file, project, the clip's section, options.
+ * the one before: defaults, built-in part, preset file, project, the clip's section, options. A
+ * quality overrides the minimum scores of earlier layers too.
  * A fault in an option is DLPC_BAD_USAGE; one in a file is DLPC_BAD_INPUT, and gives the line. */
 #ifndef DLPC_CONFIG_H
 #define DLPC_CONFIG_H
@@ -16,7 +17,7 @@ enum {
 /* What a key applies to. These are bits, so that a set of scopes is a mask. */
 typedef enum dlpc_scope {
     DLPC_SCOPE_JOB = 1,    /* names the files and parts of a job; not held in dlpc_settings */
-    DLPC_SCOPE_SOURCE = 2, /* one source file; not recorded in the image */
+    DLPC_SCOPE_SOURCE = 2, /* how one source file is read */
     DLPC_SCOPE_CLIP = 4,
     DLPC_SCOPE_IMAGE = 8,
     DLPC_SCOPE_RUN = 16,  /* not recorded in the image */

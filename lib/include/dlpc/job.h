@@ -23,6 +23,7 @@ typedef struct dlpc_job {
     char *base;   /* the user's stock image */
     char *preset; /* the files that the settings came from */
     char *project;
+    dlpc_settings *from_files; /* what those two give before any option, or NULL */
 } dlpc_job;
 
 #endif

@@ -43,9 +43,9 @@ typedef struct dlpc_update_result {
     uint32_t renumbered;   /* how many clips have a lower number than before */
 } dlpc_update_result;
 
-/* The settings that an update starts from: the image's, with the loop flag of the clip to replace.
- * With `keep_settings` they are all that clip's own, as far as the image records them. `clip_name`
- * may be NULL. */
+/* The settings that an update starts from: the image's, with the loop flag of the clip to replace,
+ * or for a new clip with no `then`. * With `keep_settings` they are all that clip's own, as far as
+ * the image records them. `clip_name` may be NULL. */
 dlpc_settings dlpc_update_settings(const dlpc_image *image, const char *clip_name,
                                    bool keep_settings);
 
