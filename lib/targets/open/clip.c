@@ -8,7 +8,15 @@
 dlpc_cost_model dlpc_openfmt_model(const dlpc_plan *plan)
 {
     dlpc_cost_model model = dlpc_cost_model_of(&plan->job->settings);
-    if (plan->waive_decoder)
+    model.controller =
+        plan->waive_decoder ? (dlpc_controller){0} : dlpc_openfmt_plan_in(plan)->controller;
+    return model;
+}
+
+dlpc_cost_model dlpc_openfmt_image_model(const dlpc_plan *plan)
+{
+    dlpc_cost_model model = dlpc_openfmt_model(plan);
+    if (dlpc_openfmt_plan_in(plan)->kept_late)
         model.controller = (dlpc_controller){0};
     return model;
 }

@@ -10,8 +10,9 @@ static inline dlpc_coded_body *dlpc_body_of(dlpc_coded_clip *coded)
     return (dlpc_coded_body *)coded;
 }
 
-/* What the job's clips are held to. */
+/* What the job's clips are held to, and what all of the image's are, which it records. */
 dlpc_cost_model dlpc_openfmt_model(const dlpc_plan *plan);
+dlpc_cost_model dlpc_openfmt_image_model(const dlpc_plan *plan);
 
 dlpc_status dlpc_openfmt_encode(const dlpc_plan *plan, const dlpc_pass *pass,
                                 dlpc_coded_clip **coded, dlpc_error *error);

@@ -113,6 +113,9 @@ dlpc_status dlpc_openfmt_begin(dlpc_plan *plan, dlpc_error *error)
     /* An image of version 1.0 stays one until it gets a clip. */
     if (job->clip_count)
         self->catalog.minor = DLPC_OPEN_MINOR;
+    self->controller = job->settings.controller;
+    if (plan->old && self->catalog.minor > 0)
+        DLPC_TRY(dlpc_openfmt_end_waiver(plan, &self->controller, &self->kept_late, error));
     self->catalog.clips = self->entries;
     self->catalog.clip_count = plan->listed_count;
     self->catalog.autoplay = job->autoplay;
@@ -130,8 +133,9 @@ dlpc_status dlpc_openfmt_begin(dlpc_plan *plan, dlpc_error *error)
 static dlpc_status write_recipe(dlpc_openfmt_plan *self, dlpc_error *error)
 {
     const dlpc_settings *wanted = &self->plan.job->settings;
-    const dlpc_controller proven = dlpc_openfmt_model(&self->plan).controller;
-    dlpc_settings settings = *self->catalog.settings;
+    const dlpc_controller proven = dlpc_openfmt_image_model(&self->plan).controller;
+    dlpc_settings settings =
+        self->plan.old ? *self->catalog.settings : dlpc_recipe_of(self->plan.job);
     if (self->plan.old && !self->recipe.data && settings.flash.bytes == wanted->flash.bytes &&
         memcmp(&settings.controller, &proven, sizeof settings.controller) == 0)
         return DLPC_OK;

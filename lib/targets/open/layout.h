@@ -8,7 +8,9 @@
 
 typedef struct dlpc_openfmt_plan {
     dlpc_plan plan;
-    dlpc_sequence *sequences; /* for each of the job's clips, before any slot is made longer */
+    dlpc_sequence *sequences;   /* for each of the job's clips, before any slot is made longer */
+    dlpc_controller controller; /* that the job's clips are held to, unless it is waived */
+    bool kept_late; /* a clip that stays is too slow for that, and is held to an ideal one */
     dlpc_buffer fpga_file;
     dlpc_bitstream bitstream;
     dlpc_buffer recipe;

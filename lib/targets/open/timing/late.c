@@ -21,6 +21,7 @@ typedef struct fixer {
     const dlpc_plan *plan;
     dlpc_coded_clip **coded;
     dlpc_cost_model model;
+    dlpc_cost_model kept_model;
     dlpc_pace pace; /* the job's clips, and then those that an update keeps */
     dlpc_worst_frame kept[][DLPC_FRAME_KINDS];
 } fixer;
@@ -40,9 +41,10 @@ static dlpc_status list_clips(fixer *self, dlpc_error *error)
             continue;
         const uint32_t old = (uint32_t)plan->listed[i].old;
         const dlpc_clip_info *clip = &plan->old->info.clips[old];
-        DLPC_TRY(dlpc_openfmt_cost_opening(plan->old, old, &self->model, self->kept[i], error));
+        DLPC_TRY(
+            dlpc_openfmt_cost_opening(plan->old, old, &self->kept_model, self->kept[i], error));
         pace->clips[pace->count++] =
-            (dlpc_paced_clip){&self->model, &plan->old->info.sequences[clip->sequence],
+            (dlpc_paced_clip){&self->kept_model, &plan->old->info.sequences[clip->sequence],
                               clip->frames, self->kept[i], false};
     }
     return DLPC_OK;
@@ -224,6 +226,7 @@ dlpc_status dlpc_openfmt_fix_late(const dlpc_plan *plan, dlpc_coded_clip **coded
     self->plan = plan;
     self->coded = coded;
     self->model = dlpc_openfmt_model(plan);
+    self->kept_model = dlpc_openfmt_image_model(plan);
     const dlpc_status status = fix(self, error);
     for (uint32_t i = 0; status == DLPC_NO_FIT && i < plan->job->clip_count; i++)
         coded[i]->late = dlpc_pace_lateness(&self->pace, i) > 0;
@@ -248,6 +251,26 @@ bool dlpc_openfmt_may_waive_decoder(const dlpc_plan *plan)
         if (is_same_core(&preset.controller, &held))
             return true;
     return false;
+}
+
+dlpc_status dlpc_openfmt_end_waiver(const dlpc_plan *plan, dlpc_controller *controller,
+                                    bool *kept_late, dlpc_error *error)
+{
+    const dlpc_image *old = plan->old;
+    if (memcmp(controller, &(dlpc_controller){0}, sizeof *controller) != 0 ||
+        (!plan->job->clip_count && plan->listed_count == old->info.clip_count))
+        return DLPC_OK;
+    *controller = dlpc_openfmt_core_of(&old->info.settings.part);
+    bool kept[DLPC_MAX_CLIPS] = {false};
+    for (uint32_t i = 0; i < plan->listed_count; i++)
+        if (plan->listed[i].fresh < 0)
+            kept[plan->listed[i].old] = true;
+    DLPC_TRY(dlpc_openfmt_time_on_core(old, kept, NULL, kept_late, error));
+    /* Version 1.0 had no core, so its clips never claimed to play on one. */
+    for (uint32_t i = 0; i < old->info.clip_count; i++)
+        kept[i] &= *kept_late && !dlpc_openfmt_clip_is_1_0(old, i);
+    bool unused = false;
+    return dlpc_openfmt_time_on_core(old, kept, plan->observer, &unused, error);
 }
 
 void dlpc_openfmt_warn_of_fixes(const dlpc_plan *plan, uint32_t clip)

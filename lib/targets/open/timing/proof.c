@@ -13,7 +13,8 @@ enum {
 typedef struct proof {
     const dlpc_image *image;
     dlpc_cost_model model;
-    bool waived; /* clips from version 1.0 are held only to what that release proved */
+    const bool *chosen; /* the clips to prove; NULL: all */
+    bool waived;        /* clips from version 1.0 are held only to what that release proved */
     /* If not 0, the flash is made faster for a late frame, up to this rate. */
     uint32_t fastest_bytes_per_s;
 
@@ -120,10 +121,12 @@ static dlpc_status time_image(proof *self, dlpc_error *error)
     self->margin_ticks = UINT32_MAX;
     self->neighbours = DLPC_NO_NEIGHBOURS;
     for (uint32_t i = 0; i < info->clip_count; i++)
-        dlpc_neighbours_add(&self->neighbours, &self->model, sequence_of(self->image, i),
-                            info->clips[i].frames);
+        if (!self->chosen || self->chosen[i])
+            dlpc_neighbours_add(&self->neighbours, &self->model, sequence_of(self->image, i),
+                                info->clips[i].frames);
     for (self->clip = 0; self->clip < info->clip_count; self->clip++)
-        DLPC_TRY(time_clip(self, error));
+        if (!self->chosen || self->chosen[self->clip])
+            DLPC_TRY(time_clip(self, error));
     return DLPC_OK;
 }
 
@@ -179,8 +182,7 @@ static int64_t load_margin_ticks(const dlpc_image *image)
     return margin;
 }
 
-/* The figures of the core that the built-in preset of this part describes; all 0 if it has none. */
-static dlpc_controller core_of(const dlpc_part *part)
+dlpc_controller dlpc_openfmt_core_of(const dlpc_part *part)
 {
     dlpc_settings preset;
     dlpc_error unused;
@@ -188,14 +190,17 @@ static dlpc_controller core_of(const dlpc_part *part)
                                                                            : (dlpc_controller){0};
 }
 
-static dlpc_status warn_of_core(const dlpc_image *image, dlpc_observer *observer, dlpc_error *error)
+dlpc_status dlpc_openfmt_time_on_core(const dlpc_image *image, const bool *chosen,
+                                      dlpc_observer *observer, bool *late, dlpc_error *error)
 {
-    proof core = {.image = image, .model = dlpc_cost_model_of(&image->info.settings)};
-    core.model.controller = core_of(&image->info.settings.part);
+    proof core = {
+        .image = image, .model = dlpc_cost_model_of(&image->info.settings), .chosen = chosen};
+    core.model.controller = dlpc_openfmt_core_of(&image->info.settings.part);
     if (dlpc_decoder_is_ideal(&core.model))
         return DLPC_OK;
     DLPC_TRY(time_image(&core, error));
-    if (core.margin_ticks < 0)
+    *late = core.margin_ticks < 0;
+    if (*late)
         dlpc_warn(observer,
                   "%s: its timing was proven for an ideal decoder, and by the cost model the core "
                   "at %g MHz, with a flash of %g MB/s, would be %.1f us late in clip '%s', frame "
@@ -213,14 +218,14 @@ dlpc_status dlpc_openfmt_prove(const dlpc_image *image, dlpc_observer *observer,
     proof self = {.image = image, .model = dlpc_cost_model_of(&image->info.settings)};
     DLPC_TRY(time_image(&self, error));
     if (self.margin_ticks < 0) {
-        const proof strict = self;
+        const proof unwaived = self;
         self.waived = true;
         DLPC_TRY(time_image(&self, error));
         if (self.margin_ticks >= 0)
             dlpc_warn(observer,
                       "%s: clip '%s', frame %u can be %.1f us late just after a change of clip; "
                       "pack it again, or play its clips without queueing them",
-                      image->path, late_clip(&strict), strict.margin_frame, late_us(&strict));
+                      image->path, late_clip(&unwaived), unwaived.margin_frame, late_us(&unwaived));
     }
     const int64_t load_margin = load_margin_ticks(image);
     verdict->timed = true;
@@ -234,7 +239,10 @@ dlpc_status dlpc_openfmt_prove(const dlpc_image *image, dlpc_observer *observer,
                          "clip '%s', frame %u cannot be read from flash in time: it is "
                          "%.1f us late; pack it again with a lower --fps or --quality",
                          late_clip(&self), self.margin_frame, late_us(&self));
-    return dlpc_decoder_is_ideal(&self.model) ? warn_of_core(image, observer, error) : DLPC_OK;
+    bool unused = false;
+    return dlpc_decoder_is_ideal(&self.model)
+               ? dlpc_openfmt_time_on_core(image, NULL, observer, &unused, error)
+               : DLPC_OK;
 }
 
 uint32_t dlpc_openfmt_least_read_rate(const dlpc_image *image)

@@ -11,6 +11,13 @@
 dlpc_status dlpc_openfmt_prove(const dlpc_image *image, dlpc_observer *observer,
                                dlpc_verdict *verdict, dlpc_error *error);
 
+/* The figures of the core that the built-in preset of this part describes; all 0 if it has none. */
+dlpc_controller dlpc_openfmt_core_of(const dlpc_part *part);
+
+/* Warns if that core would be late in the `chosen` clips, or with NULL in any. */
+dlpc_status dlpc_openfmt_time_on_core(const dlpc_image *image, const bool *chosen,
+                                      dlpc_observer *observer, bool *late, dlpc_error *error);
+
 /* Whether a clip was packed as version 1.0, even if an update has made its image 1.1 since. */
 bool dlpc_openfmt_clip_is_1_0(const dlpc_image *image, uint32_t clip);
 
