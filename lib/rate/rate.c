@@ -46,7 +46,9 @@ dlpc_status dlpc_rate_encode_clip(dlpc_rate *rate, uint32_t index, dlpc_sampling
     pass.finer_quality = clip->finer_quality;
     pass.score = score;
     pass.warn = !clip->encoded;
-    pass.colors = clip->encoded ? NULL : &rate->plan->results[index].colors;
+    /* Boost and palettes need sequences of our own, so no other target is advised of them. */
+    if (!clip->encoded && rate->target->can.sequences)
+        pass.colors = &rate->plan->results[index].colors;
     pass.baseline = score && !clip->scored ? &clip->baseline : NULL;
     if (clip->encoded || (score && clip->scored))
         dlpc_name_trial(rate, index, pass.quality, pass.task);

@@ -42,6 +42,11 @@ class Pack(WriteCase):
                 for colour in np.flatnonzero(wanted % 1 == 0):
                     np.testing.assert_allclose(patch[..., colour], wanted[colour], atol=1e-9)
 
+    def test_nothing_is_suggested_that_the_target_would_refuse(self):
+        self.module()
+        clip = self.write(self.flat("a.png", "#804000"))["clips"][0]
+        self.assertEqual(clip["suggestions"], {"boost": None, "palette": None})
+
     def test_a_base_whose_second_bitstream_would_be_dropped_is_refused(self):
         _, base = self.module()
         first = jumping(0x400000)
