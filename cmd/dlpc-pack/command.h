@@ -23,7 +23,7 @@ typedef struct invocation {
     dlpc_option *options;  /* the command's own, for dlpc_option_value(); "on" if it takes none */
     dlpc_option *settings; /* keys of the table, for dlpc_settings_apply() and the like */
     bool json;
-    bool quiet;              /* print no summary; the observer prints nothing either */
+    bool quiet;              /* print no summary */
     dlpc_observer *observer; /* progress and warnings */
 } invocation;
 

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -16,8 +17,6 @@ enum {
 };
 
 static bool bar_shown;
-static bool silent;
-static char first_warning[1024];
 
 void console_clear(void)
 {
@@ -41,10 +40,7 @@ static void print_message(const char *kind, const char *message)
 static void warn(dlpc_observer *self, const char *message)
 {
     (void)self;
-    if (!first_warning[0])
-        snprintf(first_warning, sizeof first_warning, "%s", message);
-    if (!silent)
-        print_message("warning: ", message);
+    print_message("warning: ", message);
 }
 
 /* A new task is drawn at once. */
@@ -95,8 +91,7 @@ dlpc_observer *console_observer(bool quiet)
     static dlpc_observer observer;
     const char *terminal = getenv("TERM");
     const bool draws = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
-    silent = quiet;
-    observer.warn = warn;
+    observer.warn = quiet ? NULL : warn;
     observer.progress = quiet || !draws ? NULL : progress;
     return &observer;
 }
@@ -108,22 +103,18 @@ void console_warn(dlpc_observer *observer, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    observer->warn(observer, message);
+    if (observer->warn)
+        observer->warn(observer, message);
 }
 
-const char *console_first_warning(void)
+bool is_standard_output(const char *path)
 {
-    return first_warning[0] ? first_warning : NULL;
-}
-
-/* With --quiet no warning was shown, so the error repeats the first. */
-dlpc_status console_strict_check(const char *output, dlpc_error *error)
-{
-    if (!first_warning[0])
-        return DLPC_OK;
-    return dlpc_fail(error, DLPC_BAD_INPUT,
-                     "%s is not written, because of --strict and a warning: %s", output,
-                     first_warning);
+    struct stat named;
+    struct stat output;
+    /* A file and the summary may both go to /dev/null. */
+    return strcmp(path, "/dev/null") != 0 && stat(path, &named) == 0 &&
+           fstat(STDOUT_FILENO, &output) == 0 && named.st_dev == output.st_dev &&
+           named.st_ino == output.st_ino;
 }
 
 void console_error(const char *message)

@@ -14,11 +14,7 @@ void console_clear(void);
 
 void console_warn(dlpc_observer *observer, const char *format, ...) DLPC_PRINTF(2, 3);
 
-/* The first warning so far, shown or not; NULL if there was none. */
-const char *console_first_warning(void);
-
-/* For --strict: fails if anything has warned so far, shown or not. */
-dlpc_status console_strict_check(const char *output, dlpc_error *error);
+bool is_standard_output(const char *path);
 
 void console_error(const char *message);
 

@@ -53,6 +53,17 @@ static const command *take_command(char ***words)
     return named;
 }
 
+/* A summary would spoil a file that is written to standard output. */
+static bool writes_to_standard_output(const command *self, const invocation *call)
+{
+    for (const command_option *own = self->options; own && own->name; own++) {
+        const char *value = dlpc_option_value(call->options, own->name);
+        if (value && own->value && strcmp(own->value, "FILE") == 0 && is_standard_output(value))
+            return true;
+    }
+    return false;
+}
+
 static dlpc_status run(char **words, invocation *call, dlpc_error *error)
 {
     static char help[] = "--help";
@@ -73,6 +84,7 @@ static dlpc_status run(char **words, invocation *call, dlpc_error *error)
         puts("dlpc-pack " DLPC_VERSION);
     } else {
         call->observer = console_observer(call->quiet);
+        call->quiet |= writes_to_standard_output(self, call);
         status = check_operands(self, call, error);
         if (status == DLPC_OK)
             status = self->run(call, error);

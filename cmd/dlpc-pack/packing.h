@@ -11,6 +11,6 @@ enum {
 
 extern const command_option packing_options[];
 
-dlpc_status run_job(const invocation *call, const dlpc_job *job, dlpc_error *error);
+dlpc_status run_job(const invocation *call, dlpc_job *job, dlpc_error *error);
 
 #endif

@@ -3,22 +3,10 @@
 #include "dlpc/output.h"
 
 #include <signal.h>
-#include <stdatomic.h>
-#include <unistd.h>
-
-static _Atomic(const char *) extra_file;
-
-void remove_on_signal(const char *path)
-{
-    atomic_store(&extra_file, path);
-}
 
 static void end_by_signal(int number)
 {
     dlpc_output_remove_temporaries();
-    const char *path = atomic_load(&extra_file);
-    if (path)
-        unlink(path);
     /* Only now: a second signal, taken by another thread, must not cut the removal short. */
     signal(number, SIG_DFL);
     raise(number);

@@ -6,7 +6,4 @@
  * or a closed pipe becomes an ordinary failed write. */
 void catch_signals(void);
 
-/* One more file for an interrupt to remove, or NULL. */
-void remove_on_signal(const char *path);
-
 #endif

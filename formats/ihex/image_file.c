@@ -1,12 +1,8 @@
 #include "formats/ihex/image_file.h"
 
 #include "base/error.h"
-#include "dlpc/output.h"
-#include "formats/ihex/artwork.h"
-#include "formats/ihex/records.h"
 
 #include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -18,30 +14,6 @@
 enum {
     WRITE_BACK_BYTES = 4 << 20
 };
-
-struct dlpc_image_file {
-    dlpc_output *output;
-    dlpc_file_format format;
-    uint64_t address;
-    bool finished;
-    uint8_t record[DLPC_RECORD_DATA_BYTES]; /* a text format's bytes since the last full record */
-};
-
-dlpc_status dlpc_image_file_open(dlpc_image_file **file, const char *path, dlpc_file_format format,
-                                 dlpc_error *error)
-{
-    *file = NULL;
-    dlpc_output *output = NULL;
-    DLPC_TRY(dlpc_check_not_artwork(path, error));
-    DLPC_TRY(dlpc_output_open(&output, path, error));
-    *file = malloc(sizeof **file);
-    if (!*file) {
-        dlpc_output_discard(&output);
-        return dlpc_out_of_memory(error);
-    }
-    **file = (dlpc_image_file){.output = output, .format = format};
-    return DLPC_OK;
-}
 
 /* Lets the disk work while later bytes are copied, so that little is left for the commit to wait
  * for. It is only a hint: the commit reports any failure. */
@@ -138,31 +110,9 @@ dlpc_status dlpc_image_file_fill_to(dlpc_image_file *file, uint64_t address, dlp
     return DLPC_OK;
 }
 
-dlpc_status dlpc_image_file_finish(dlpc_image_file *file, int *descriptor, dlpc_error *error)
+dlpc_status dlpc_image_file_finish(dlpc_image_file *file, dlpc_error *error)
 {
-    *descriptor = fileno(dlpc_output_stream(file->output));
-    if (!file->finished && file->format != DLPC_FORMAT_BIN)
+    if (file->format != DLPC_FORMAT_BIN)
         DLPC_TRY(write_end_records(file, error));
-    file->finished = true;
     return dlpc_output_flush(file->output, error);
-}
-
-dlpc_status dlpc_image_file_commit(dlpc_image_file **file, dlpc_error *error)
-{
-    dlpc_image_file *self = *file;
-    int unused = -1;
-    dlpc_status status = dlpc_image_file_finish(self, &unused, error);
-    if (status == DLPC_OK)
-        status = dlpc_output_commit(&self->output, true, error);
-    dlpc_image_file_discard(file);
-    return status;
-}
-
-void dlpc_image_file_discard(dlpc_image_file **file)
-{
-    if (!*file)
-        return;
-    dlpc_output_discard(&(*file)->output);
-    free(*file);
-    *file = NULL;
 }

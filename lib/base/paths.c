@@ -1,8 +1,20 @@
 #include "base/paths.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    MAX_LINKS = 32
+};
+
+static bool is_one_file(const struct stat *a, const struct stat *b)
+{
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
 
 void dlpc_folder_of(const char *path, char folder[PATH_MAX])
 {
@@ -17,8 +29,7 @@ bool dlpc_is_same_file(const char *one, const char *other)
 {
     struct stat a;
     struct stat b;
-    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
+    return stat(one, &a) == 0 && stat(other, &b) == 0 && is_one_file(&a, &b);
 }
 
 const char *dlpc_last_name(const char *path)
@@ -27,18 +38,61 @@ const char *dlpc_last_name(const char *path)
     return slash ? slash + 1 : path;
 }
 
-dlpc_status dlpc_check_separate_outputs(const char *one, const char *other, dlpc_error *error)
+bool dlpc_follow_links(const char *path, char target[PATH_MAX])
 {
-    struct stat status;
-    if (!other || (stat(one, &status) == 0 && !S_ISREG(status.st_mode)))
-        return DLPC_OK; /* a device takes any number of outputs */
+    snprintf(target, PATH_MAX, "%s", path);
+    for (int i = 0; i < MAX_LINKS; i++) {
+        char link[PATH_MAX];
+        const ssize_t length = readlink(target, link, sizeof link);
+        if (length <= 0)
+            return true;
+        const ssize_t kept = link[0] == '/' ? 0 : dlpc_last_name(target) - target;
+        if (kept + length >= PATH_MAX)
+            break;
+        memcpy(target + kept, link, (size_t)length);
+        target[kept + length] = '\0';
+    }
+    errno = ELOOP;
+    return false;
+}
+
+bool dlpc_is_same_place(const char *one, const char *other)
+{
+    char targets[2][PATH_MAX];
     char folders[2][PATH_MAX];
-    dlpc_folder_of(one, folders[0]);
-    dlpc_folder_of(other, folders[1]);
-    if (dlpc_is_same_file(one, other) || (strcmp(dlpc_last_name(one), dlpc_last_name(other)) == 0 &&
-                                          dlpc_is_same_file(folders[0], folders[1])))
-        return dlpc_fail(error, DLPC_BAD_USAGE,
-                         "%s: two outputs would be this one file; give each a name of its own",
-                         one);
-    return DLPC_OK;
+    dlpc_follow_links(one, targets[0]);
+    dlpc_follow_links(other, targets[1]);
+    dlpc_folder_of(targets[0], folders[0]);
+    dlpc_folder_of(targets[1], folders[1]);
+    return dlpc_is_same_file(one, other) ||
+           (strcmp(dlpc_last_name(targets[0]), dlpc_last_name(targets[1])) == 0 &&
+            dlpc_is_same_file(folders[0], folders[1]));
+}
+
+/* A program can set a file's time of writing back, but not the time of its last change. */
+bool dlpc_is_unchanged(const char *path, const struct stat *then)
+{
+    struct stat now;
+    return stat(path, &now) == 0 && is_one_file(&now, then) && now.st_size == then->st_size &&
+           now.st_ctim.tv_sec == then->st_ctim.tv_sec &&
+           now.st_ctim.tv_nsec == then->st_ctim.tv_nsec;
+}
+
+int dlpc_inherited_descriptor(const char *path)
+{
+    char folder[PATH_MAX];
+    struct stat named;
+    struct stat held;
+    if (stat(path, &named) != 0)
+        return -1;
+    dlpc_folder_of(path, folder);
+    const int files[] = {
+        dlpc_is_same_file(folder, "/dev/fd") ? (int)strtol(dlpc_last_name(path), NULL, 10) : -1,
+        STDOUT_FILENO, STDERR_FILENO};
+    /* The library's own descriptors are closed on exec, and an inherited one cannot be. */
+    for (size_t i = 0; i < sizeof files / sizeof *files; i++)
+        if (fstat(files[i], &held) == 0 && is_one_file(&named, &held) &&
+            fcntl(files[i], F_GETFD) == 0 && (fcntl(files[i], F_GETFL) & O_ACCMODE) != O_RDONLY)
+            return files[i];
+    return -1;
 }

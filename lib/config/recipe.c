@@ -4,8 +4,7 @@
 #include "base/error.h"
 #include "config/layer.h"
 #include "config/table.h"
-#include "dlpc/output.h"
-#include "formats/ihex/artwork.h"
+#include "formats/ihex/guard.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -122,9 +121,9 @@ dlpc_status dlpc_preset_write(const dlpc_settings *settings, const char *comment
         dlpc_settings_reset(&baseline);
     else if (found != DLPC_OK)
         return found;
+    dlpc_outputs outputs = {0};
     dlpc_output *output = NULL;
-    DLPC_TRY(dlpc_check_not_artwork(path, error));
-    DLPC_TRY(dlpc_output_open(&output, path, error));
+    DLPC_TRY(dlpc_outputs_open(&outputs, &output, path, DLPC_OUTPUT_TEXT, error));
     FILE *file = dlpc_output_stream(output);
     print_comment(file, comment);
     if (found == DLPC_OK)
@@ -140,5 +139,5 @@ dlpc_status dlpc_preset_write(const dlpc_settings *settings, const char *comment
                                                                           : "\"";
         fprintf(file, "\n; %s\n%s = %s%s%s\n", key->help, key->name, quote, values.one, quote);
     }
-    return dlpc_output_commit(&output, true, error);
+    return dlpc_outputs_end(&outputs, DLPC_OK, error);
 }

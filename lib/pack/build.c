@@ -1,16 +1,20 @@
 #include "pack/build.h"
 
 #include "base/error.h"
-#include "base/paths.h"
 #include "config/warnings.h"
 #include "dlpc/config.h"
+#include "dlpc/strict.h"
+#include "dlpc/thermal.h"
+#include "formats/ihex/guard.h"
 #include "pack/changes.h"
 #include "pack/check.h"
 #include "pack/fit.h"
 #include "pack/list.h"
 #include "pack/multiboot.h"
-#include "pack/strict.h"
+#include "pack/warnings.h"
 #include "pipeline/palette.h"
+#include "preview/dump/dump.h"
+#include "production/texts.h"
 #include "rate/scores.h"
 
 #include <inttypes.h>
@@ -19,6 +23,7 @@
 
 typedef struct builder {
     dlpc_job job; /* a copy of the caller's, with clips and metadata of its own */
+    const dlpc_update_request *request; /* or NULL */
     dlpc_job pairs;
     const dlpc_target_row *target;
     dlpc_plan *plan;
@@ -26,9 +31,25 @@ typedef struct builder {
     dlpc_rate rate;
     dlpc_allocator allocator;
     dlpc_image *base;
-    dlpc_image_file *file;
+    dlpc_outputs outputs;
+    dlpc_image_file file;
+    dlpc_production production;
     dlpc_output *layout;
 } builder;
+
+/* Without `info` this checks the operating point alone. An image does not record that. */
+static dlpc_status check_temperature(const builder *self, const dlpc_image_info *info,
+                                     dlpc_observer *observer, dlpc_error *error)
+{
+    dlpc_settings settings = self->request && info ? info->settings : self->job.settings;
+    dlpc_temperature temperature;
+    if (self->request)
+        settings.thermal = self->request->settings.thermal;
+    /* An update without a clip may leave its settings zero, which is no operating point. */
+    if (settings.thermal.lumens == 0 && settings.thermal.watts == 0)
+        return DLPC_OK;
+    return dlpc_image_temperature(info, &settings, observer, &temperature, error);
+}
 
 static dlpc_status start_plan(builder *self, const dlpc_plan *asked, dlpc_error *error)
 {
@@ -38,6 +59,8 @@ static dlpc_status start_plan(builder *self, const dlpc_plan *asked, dlpc_error 
     dlpc_list_settle_none(asked, job);
     DLPC_TRY(dlpc_check_job(job, &self->strict.observer, error));
     DLPC_TRY(dlpc_list_metadata(job, asked->old, &self->pairs, error));
+    DLPC_TRY(check_temperature(self, NULL, NULL, error));
+    dlpc_warn_of_job(job, &self->strict.observer);
     dlpc_warn_of_metadata(asked->job->metadata, asked->job->metadata_count, &self->strict.observer);
     for (uint32_t i = 0; i < job->clip_count; i++)
         dlpc_warn_of_clip(&job->clips[i], &self->strict.observer);
@@ -63,15 +86,37 @@ static dlpc_status start_plan(builder *self, const dlpc_plan *asked, dlpc_error 
     return plan->clips ? DLPC_OK : dlpc_out_of_memory(error);
 }
 
-static dlpc_status open_outputs(builder *self, const char *layout, dlpc_error *error)
+/* Packing is slow, so a path that cannot be used is refused before it. The image is opened first,
+ * so that it takes its name last: a run that is killed in between will be run again by make. */
+static dlpc_status open_outputs(builder *self, const dlpc_pack_result *packed, dlpc_error *error)
 {
     const dlpc_job *job = &self->job;
-    if (layout) {
-        DLPC_TRY(dlpc_output_check_distinct(layout, self->plan->old->path, error));
-        DLPC_TRY(dlpc_check_separate_outputs(layout, job->output, error));
-        DLPC_TRY(dlpc_output_open(&self->layout, layout, error));
+    const dlpc_image *old = self->plan->old;
+    dlpc_outputs *outputs = &self->outputs;
+    if ((job->files.manifest || job->files.depfile) && dlpc_output_is_stream(job->output))
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "%s: --manifest and --depfile describe a file; name one with -o",
+                         job->output);
+    dlpc_protect_inputs(outputs, job, packed);
+    self->file.format = job->settings.format;
+    DLPC_TRY(dlpc_outputs_open(outputs, &self->file.output, job->output, DLPC_OUTPUT_IMAGE, error));
+    if (old) {
+        dlpc_outputs_derive(outputs, old->path, &old->as_read);
+        dlpc_outputs_protect(outputs, old->path);
     }
-    return dlpc_image_file_open(&self->file, job->output, job->settings.format, error);
+    if (self->request && self->request->layout)
+        DLPC_TRY(dlpc_outputs_open(outputs, &self->layout, self->request->layout, DLPC_OUTPUT_TEXT,
+                                   error));
+    DLPC_TRY(dlpc_production_open(&self->production, outputs, error));
+    return job->previews ? dlpc_outputs_add_folder(outputs, job->previews, error) : DLPC_OK;
+}
+
+/* Stops a run that can no longer be committed, before its next slow step. */
+static dlpc_status check_may_commit(const builder *self, dlpc_error *error)
+{
+    if (self->job.settings.strict)
+        DLPC_TRY(dlpc_strict_check(&self->strict, self->job.output, "is not written", error));
+    return dlpc_outputs_check_unchanged(&self->outputs, error);
 }
 
 /* A sector is erased as a whole, so whatever else it holds is at risk while it is written. */
@@ -91,7 +136,7 @@ static void warn_of_shared_sectors(const builder *self, const dlpc_update_result
 }
 
 /* flashrom's layout has no comments, so the names carry the order. */
-static dlpc_status write_layout(builder *self, const dlpc_update_result *changed, dlpc_error *error)
+static void write_layout(builder *self, const dlpc_update_result *changed)
 {
     for (uint32_t i = 0; i < changed->region_count; i++) {
         const dlpc_update_region *region = &changed->regions[i];
@@ -104,7 +149,6 @@ static dlpc_status write_layout(builder *self, const dlpc_update_result *changed
         dlpc_warn(self->plan->observer,
                   "flashrom takes only a binary file of the flash's size; 'dlpc-pack update "
                   "IMAGE --format bin --pad -o FILE' makes one, and leaves the content as it is");
-    return dlpc_output_flush(self->layout, error);
 }
 
 /* A job that only the preset's decoder is too slow for still packs, for an ideal one. If it is late
@@ -131,39 +175,48 @@ static dlpc_status encode_to_fit(builder *self, dlpc_fit_result *fit, dlpc_error
     return DLPC_OK;
 }
 
-static dlpc_status review(builder *self, dlpc_reviewer *reviewer, dlpc_error *error)
+/* The last warnings and the other outputs come from reading the new image back. */
+static dlpc_status read_back(builder *self, dlpc_pack_result *packed, dlpc_error *error)
 {
-    const dlpc_settings *settings = &self->job.settings;
-    dlpc_image *image = NULL;
-    int descriptor = -1;
-    DLPC_TRY(dlpc_image_file_finish(self->file, &descriptor, error));
-    DLPC_TRY(dlpc_image_open_descriptor(&image, self->job.output, descriptor,
-                                        settings->stock.learned ? settings : NULL, error));
-    const dlpc_status status = reviewer->review(reviewer, image, error);
-    dlpc_image_close(&image);
-    return status;
+    const dlpc_job *job = &self->job;
+    dlpc_observer *observer = self->plan->observer;
+    dlpc_reviewer *reviewer = self->plan->reviewer;
+    DLPC_TRY(dlpc_image_file_finish(&self->file, error));
+    DLPC_TRY(dlpc_image_open_descriptor(
+        &packed->image, job->output, fileno(dlpc_output_stream(self->file.output)),
+        job->settings.stock.learned ? &job->settings : NULL, error));
+    DLPC_TRY(check_temperature(self, &packed->image->info, observer, error));
+    DLPC_TRY(check_may_commit(self, error));
+    self->production.image = packed->image;
+    DLPC_TRY(dlpc_production_fill(self->production, self->request, error));
+    const dlpc_dump_request previews = {.output = job->previews, .threads = job->settings.threads};
+    if (job->previews)
+        DLPC_TRY(dlpc_dump_clips_into(&self->outputs, packed->image, &previews, observer, error));
+    DLPC_TRY(check_may_commit(self, error));
+    return reviewer ? reviewer->review(reviewer, packed->image, error) : DLPC_OK;
 }
 
-static dlpc_status build(builder *self, const char *layout, dlpc_pack_result *packed,
-                         dlpc_update_result *changed, dlpc_error *error)
+static dlpc_status build(builder *self, dlpc_pack_result *packed, dlpc_update_result *changed,
+                         dlpc_error *error)
 {
     dlpc_plan *plan = self->plan;
     plan->results = packed->clips;
     DLPC_TRY(dlpc_list_link(plan, error));
     uint64_t raw_bytes = plan->old ? plan->old->info.image_bytes : 0;
-    DLPC_TRY(dlpc_check_files(&self->job, layout, packed, &raw_bytes, &self->rate.first_source,
+    DLPC_TRY(dlpc_check_files(&self->job, packed, &raw_bytes, &self->rate.first_source,
                               plan->observer, error));
     self->rate.may_shrink = self->job.settings.shrink && raw_bytes > self->job.settings.flash.bytes;
-    DLPC_TRY(open_outputs(self, layout, error));
+    DLPC_TRY(open_outputs(self, packed, error));
     for (uint32_t i = 0; i < self->job.clip_count; i++)
         DLPC_TRY(dlpc_plan_light(&plan->clips[i], self->target->measure, &packed->clips[i].colors,
                                  plan->observer, error));
     DLPC_TRY(self->target->begin(plan, error));
     DLPC_TRY(dlpc_keep_second_bitstream(plan, error));
     dlpc_list_warn_of_changes(plan);
-    DLPC_TRY(dlpc_strict_check(&self->strict, &self->job, error));
+    DLPC_TRY(check_may_commit(self, error));
     dlpc_fit_result fit = {0};
     DLPC_TRY(encode_to_fit(self, &fit, error));
+    DLPC_TRY(dlpc_outputs_check_unchanged(&self->outputs, error));
     dlpc_warn_of_idle_boot_address(plan);
     dlpc_list_warn_of_brief_stills(plan);
     DLPC_TRY(dlpc_scores_report(&self->rate, error));
@@ -172,32 +225,32 @@ static dlpc_status build(builder *self, const char *layout, dlpc_pack_result *pa
         (plan->updating && plan->listed_count < plan->old->info.clip_count))
         dlpc_allocator_release(&self->allocator);
     DLPC_TRY(self->target->emit(plan, error));
-    DLPC_TRY(dlpc_changes_write(plan, self->file, changed, error));
+    DLPC_TRY(dlpc_changes_write(plan, &self->file, changed, error));
     packed->unshrunk_bytes = fit.unshrunk_bytes;
     changed->power_safe =
         !changed->region_count || (self->target->can.power_safe && !fit.overwrites);
     warn_of_shared_sectors(self, changed);
     if (self->layout)
-        DLPC_TRY(write_layout(self, changed, error));
-    DLPC_TRY(dlpc_strict_check(&self->strict, &self->job, error));
-    if (plan->reviewer)
-        DLPC_TRY(review(self, plan->reviewer, error));
-    /* The layout goes first: once the old image is replaced, it cannot be worked out again. */
-    if (self->layout)
-        DLPC_TRY(dlpc_output_commit(&self->layout, true, error));
-    return dlpc_image_file_commit(&self->file, error);
+        write_layout(self, changed);
+    return read_back(self, packed, error);
 }
 
-dlpc_status dlpc_build(const dlpc_plan *asked, const char *layout, dlpc_pack_result *packed,
-                       dlpc_update_result *changed, dlpc_error *error)
+dlpc_status dlpc_build(const dlpc_plan *asked, const dlpc_update_request *request,
+                       dlpc_pack_result *packed, dlpc_update_result *changed, dlpc_error *error)
 {
-    builder self = {.job = *asked->job, .strict = dlpc_strict_over(asked->observer)};
+    builder self = {.job = *asked->job,
+                    .request = request,
+                    .strict = dlpc_strict_over(asked->observer),
+                    .production = {.files = &asked->job->files,
+                                   .job = asked->job,
+                                   .result = packed,
+                                   .before = asked->old}};
     self.job.clips = calloc(self.job.clip_count + 1, sizeof *self.job.clips);
     packed->clips = calloc(self.job.clip_count + 1, sizeof *packed->clips);
     dlpc_status status = self.job.clips && packed->clips ? start_plan(&self, asked, error)
                                                          : dlpc_out_of_memory(error);
     if (status == DLPC_OK)
-        status = build(&self, layout, packed, changed, error);
+        status = build(&self, packed, changed, error);
     if (self.plan) {
         dlpc_rate_free(&self.rate);
         if (self.target->end)
@@ -209,9 +262,14 @@ dlpc_status dlpc_build(const dlpc_plan *asked, const char *layout, dlpc_pack_res
     free(self.plan);
     dlpc_buffer_free(&self.allocator.map);
     dlpc_image_close(&self.base);
-    dlpc_image_file_discard(&self.file);
-    dlpc_output_discard(&self.layout);
     dlpc_job_free(&self.pairs);
     free(self.job.clips);
+    /* The decoders' threads have ended, so none of them can take a signal during the commit. */
+    status = dlpc_outputs_end(&self.outputs, status, error);
+    /* Renaming counts as a change, and must not keep this image from being updated. */
+    if (status == DLPC_OK)
+        fstat(packed->image->file, &packed->image->as_read);
+    else
+        dlpc_image_close(&packed->image);
     return status;
 }

@@ -127,17 +127,12 @@ static dlpc_status note_files(const dlpc_source *source, dlpc_pack_result *resul
     return DLPC_OK;
 }
 
-dlpc_status dlpc_check_files(const dlpc_job *job, const char *other_output,
-                             dlpc_pack_result *result, uint64_t *raw_bytes, dlpc_source **first,
-                             dlpc_observer *observer, dlpc_error *error)
+dlpc_status dlpc_check_files(const dlpc_job *job, dlpc_pack_result *result, uint64_t *raw_bytes,
+                             dlpc_source **first, dlpc_observer *observer, dlpc_error *error)
 {
-    const char *const others[] = {job->fpga, job->base, job->preset, job->project};
-    for (size_t i = 0; i < sizeof others / sizeof *others; i++)
-        DLPC_TRY(dlpc_output_check_distinct(job->output, others[i], error));
     for (uint32_t i = 0; i < job->clip_count; i++) {
         const dlpc_job_clip *clip = &job->clips[i];
         dlpc_source *source = NULL;
-        DLPC_TRY(dlpc_output_check_distinct(job->output, clip->source, error));
         DLPC_TRY(
             dlpc_source_open(&source, clip->source, &clip->settings, i ? NULL : observer, error));
         result->clips[i].source_fps = dlpc_source_sequence_fps(source);
@@ -150,11 +145,6 @@ dlpc_status dlpc_check_files(const dlpc_job *job, const char *other_output,
         else
             dlpc_source_close(&source);
         DLPC_TRY(status);
-    }
-    for (uint32_t i = 0; i < result->file_count; i++) {
-        DLPC_TRY(dlpc_output_check_distinct(job->output, result->files[i], error));
-        if (other_output)
-            DLPC_TRY(dlpc_output_check_distinct(other_output, result->files[i], error));
     }
     return DLPC_OK;
 }

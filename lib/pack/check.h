@@ -9,12 +9,11 @@
 dlpc_status dlpc_check_job(dlpc_job *job, dlpc_observer *observer, dlpc_error *error);
 
 /* Opens every input once, so that a mistake in the last is told before the first is packed. It
- * refuses to write over any of them, and lists them in `result`. `other_output` may be NULL. It
- * adds to `raw_bytes` about what the clips' planes would take with no compression. Opening decodes
- * a picture, so the first input stays open for its pass, and warns `observer`. The caller closes
+ * lists them in `result`, and adds to `raw_bytes` about what the clips' planes would take with no
+ * compression. Opening decodes a picture, so the first input stays open for its pass, and warns
+ * `observer`. The caller closes
  * `*first` after success or failure. */
-dlpc_status dlpc_check_files(const dlpc_job *job, const char *other_output,
-                             dlpc_pack_result *result, uint64_t *raw_bytes, dlpc_source **first,
-                             dlpc_observer *observer, dlpc_error *error);
+dlpc_status dlpc_check_files(const dlpc_job *job, dlpc_pack_result *result, uint64_t *raw_bytes,
+                             dlpc_source **first, dlpc_observer *observer, dlpc_error *error);
 
 #endif

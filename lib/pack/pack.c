@@ -38,6 +38,7 @@ void dlpc_pack_result_free(dlpc_pack_result *result)
 {
     for (uint32_t i = 0; i < result->file_count; i++)
         free(result->files[i]);
+    dlpc_image_close(&result->image);
     free(result->files);
     free(result->clips);
     *result = (dlpc_pack_result){0};

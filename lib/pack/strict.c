@@ -1,10 +1,8 @@
-#include "pack/strict.h"
-
-#include "base/error.h"
+#include "dlpc/strict.h"
 
 #include <stdio.h>
 
-/* These two run inside dlpc_warn() and dlpc_progress(), which hold the observers' lock. */
+/* An observer is never called from two threads at once, so these two need no lock. */
 static void count_warning(dlpc_observer *observer, const char *message)
 {
     dlpc_strict *self = (dlpc_strict *)observer;
@@ -27,11 +25,12 @@ dlpc_strict dlpc_strict_over(dlpc_observer *callers)
 }
 
 /* The caller may not be showing warnings, so the error repeats the first. */
-dlpc_status dlpc_strict_check(const dlpc_strict *strict, const dlpc_job *job, dlpc_error *error)
+dlpc_status dlpc_strict_check(const dlpc_strict *strict, const char *name, const char *outcome,
+                              dlpc_error *error)
 {
-    if (!job->settings.strict || !strict->warnings)
+    if (!strict->warnings)
         return DLPC_OK;
-    return dlpc_fail(
-        error, DLPC_BAD_INPUT, "%s is not written, because of --strict and %s: %s", job->output,
-        strict->warnings > 1 ? "several warnings; the first" : "a warning", strict->first);
+    return dlpc_fail(error, DLPC_BAD_INPUT, "%s %s, because of --strict and %s: %s", name, outcome,
+                     strict->warnings > 1 ? "several warnings; the first" : "a warning",
+                     strict->first);
 }

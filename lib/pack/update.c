@@ -77,7 +77,9 @@ dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *requ
                     .clip_count = clip.name != NULL,
                     .metadata = (dlpc_metadata *)request->metadata,
                     .metadata_count = request->metadata_count,
-                    .output = (char *)request->output};
+                    .output = (char *)request->output,
+                    .preset = (char *)request->preset,
+                    .files = {.manifest = request->manifest, .header = request->header}};
     dlpc_plan plan = {.job = &job,
                       .old = image,
                       .updating = true,
@@ -94,15 +96,18 @@ dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *requ
         result->renumbered += plan.listed[i].old > (int32_t)i;
     }
     dlpc_pack_result packed = {0};
-    const dlpc_status status = dlpc_build(&plan, request->layout, &packed, result, error);
+    const dlpc_status status = dlpc_build(&plan, request, &packed, result, error);
     if (status == DLPC_OK)
         result->clip = packed.clips[0];
+    result->image = packed.image;
+    packed.image = NULL;
     dlpc_pack_result_free(&packed);
     return status;
 }
 
 void dlpc_update_result_free(dlpc_update_result *result)
 {
+    dlpc_image_close(&result->image);
     free(result->regions);
     *result = (dlpc_update_result){0};
 }

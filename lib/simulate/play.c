@@ -1,8 +1,7 @@
 #include "dlpc/play.h"
 
 #include "base/error.h"
-#include "dlpc/output.h"
-#include "formats/ihex/artwork.h"
+#include "formats/ihex/guard.h"
 #include "sequence/sequence.h"
 #include "simulate/vcd.h"
 #include "targets/target.h"
@@ -15,6 +14,7 @@ typedef struct run {
     dlpc_observer *observer;
     dlpc_play_result *result;
     dlpc_dmd *dmd;
+    dlpc_outputs outputs;
     dlpc_output *trace;
     dlpc_vcd vcd;
 } run;
@@ -116,14 +116,13 @@ static dlpc_status simulate(run *r, dlpc_error *error)
     r->dmd->move_ticks =
         dlpc_ticks_of_ns(r->dmd->hardware.tick_hz, image->info.settings.part.move_ns);
     if (r->request->trace) {
-        DLPC_TRY(dlpc_output_check_distinct(r->request->trace, image->path, error));
-        DLPC_TRY(dlpc_check_not_artwork(r->request->trace, error));
-        DLPC_TRY(dlpc_output_open(&r->trace, r->request->trace, error));
+        dlpc_outputs_protect(&r->outputs, image->path);
+        DLPC_TRY(
+            dlpc_outputs_open(&r->outputs, &r->trace, r->request->trace, DLPC_OUTPUT_TEXT, error));
         dlpc_vcd_attach(&r->vcd, dlpc_output_stream(r->trace), r->dmd);
     }
     DLPC_TRY(show_frames(r, error));
-    DLPC_TRY(rest_and_park(r, error));
-    return r->trace ? dlpc_output_commit(&r->trace, false, error) : DLPC_OK;
+    return rest_and_park(r, error);
 }
 
 dlpc_status dlpc_play(dlpc_image *image, const dlpc_play_request *request, dlpc_observer *observer,
@@ -140,8 +139,7 @@ dlpc_status dlpc_play(dlpc_image *image, const dlpc_play_request *request, dlpc_
                          "%s: choose one of its %u clips, and up to %d plays", image->path,
                          image->info.clip_count, DLPC_MAX_PLAYS);
     run r = {.image = image, .request = request, .observer = observer, .result = result};
-    const dlpc_status status = simulate(&r, error);
-    dlpc_output_discard(&r.trace);
+    const dlpc_status status = dlpc_outputs_end(&r.outputs, simulate(&r, error), error);
     dlpc_dmd_destroy(&r.dmd);
     return status;
 }

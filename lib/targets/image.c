@@ -44,10 +44,10 @@ static dlpc_status map_file(dlpc_image *image, dlpc_error *error)
     if (file < 0)
         return dlpc_fail(error, DLPC_BAD_INPUT, "cannot open it: %s; check the name",
                          strerror(errno));
-    struct stat facts;
-    const bool regular = fstat(file, &facts) == 0 && S_ISREG(facts.st_mode);
-    const uint8_t *data = regular && facts.st_size > 0
-                              ? mmap(NULL, (size_t)facts.st_size, PROT_READ, MAP_PRIVATE, file, 0)
+    struct stat *facts = &image->as_read;
+    const bool regular = fstat(file, facts) == 0 && S_ISREG(facts->st_mode);
+    const uint8_t *data = regular && facts->st_size > 0
+                              ? mmap(NULL, (size_t)facts->st_size, PROT_READ, MAP_PRIVATE, file, 0)
                               : NULL;
     if (!data)
         return dlpc_fail(error, DLPC_BAD_INPUT, "it is %s; name a flash image",
@@ -55,7 +55,7 @@ static dlpc_status map_file(dlpc_image *image, dlpc_error *error)
     if (data == MAP_FAILED)
         return dlpc_fail(error, DLPC_BAD_INPUT, "cannot read it: %s", strerror(errno));
     image->data = data;
-    image->info.file_bytes = (uint64_t)facts.st_size;
+    image->info.file_bytes = (uint64_t)facts->st_size;
     return DLPC_OK;
 }
 

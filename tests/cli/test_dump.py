@@ -173,11 +173,14 @@ class Files(DumpCase):
         self.assertRegex(warning, "3 stale files.*frames 2 to 4")
         self.assertEqual(len(list((self.dir / "a/b").iterdir())), 6)
 
-    def test_a_dump_that_stops_halfway_says_what_it_left(self):
+    def test_a_dump_that_stops_halfway_changes_nothing(self):
         self.dlpc("dump", "out.bin", "-o", "a")
         (self.dir / "a/frame-00003.png").unlink()
         (self.dir / "a/frame-00003.png").mkdir()
-        self.assertIn("mix of stale and new", self.dlpc("dump", "out.bin", "-o", "a", status=4).stderr)
+        (self.dir / "a/frame-00000.png").write_text("old")
+        self.dlpc("dump", "out.bin", "-o", "a", "--threads", "1", status=4)
+        self.assertEqual((self.dir / "a/frame-00000.png").read_bytes(), b"old")
+        self.assertEqual(len(list((self.dir / "a").iterdir())), 5)
 
     def test_a_damaged_clip_gives_no_video_and_no_report(self):
         clip, image = self.inspect()["clips"][0], bytearray((self.dir / "out.bin").read_bytes())

@@ -79,6 +79,9 @@ class Safety(Case):
                     strangers = self.assert_whole(after, done.returncode == 0)
                     if fault != "kill":
                         self.assertEqual(strangers, set())
+                        self.assertTrue(self.files() in (self.before, after), "a mix")
+                    if fault == "full":
+                        self.assertTrue(self.files() == self.before)
 
     def test_a_full_disk(self):
         self.sweep("full", {4}, "No space left")

@@ -178,6 +178,80 @@ START_TEST(a_reviewer_sees_the_whole_image_and_can_stop_it)
 }
 END_TEST
 
+typedef struct tally {
+    dlpc_observer observer;
+    int warnings;
+} tally;
+
+static void count_warning(dlpc_observer *observer, const char *message)
+{
+    (void)message;
+    ((tally *)observer)->warnings++;
+}
+
+START_TEST(strict_refuses_an_array_that_is_too_hot)
+{
+    static const dlpc_option hot[] = {{"lumens", "50"}, {"ceramic-temp", "150"}, {0}};
+    start();
+    job.settings.strict = true;
+    ck_assert_int_eq(pack(NULL), DLPC_OK);
+    ck_assert_int_eq(dlpc_settings_apply(&job.settings, hot, &error), DLPC_OK);
+    ck_assert_int_eq(pack(NULL), DLPC_BAD_INPUT);
+    ck_assert_ptr_nonnull(strstr(error.message, "over its limit"));
+
+    dlpc_update_request request = {.output = "new.bin", .settings = job.settings};
+    dlpc_update_result result;
+    tally told = {.observer.warn = count_warning};
+    ck_assert_int_eq(dlpc_update(small.image, &request, &told.observer, &result, &error),
+                     DLPC_BAD_INPUT);
+    ck_assert_int_eq(told.warnings, 1);
+    ck_assert_int_ne(access("new.bin", F_OK), 0);
+    dlpc_update_result_free(&result);
+    end();
+}
+END_TEST
+
+static dlpc_status set_serial(const dlpc_image *image, char *serial, dlpc_reviewer *reviewer,
+                              dlpc_update_result *result)
+{
+    const dlpc_update_request request = {.output = "new.bin",
+                                         .settings = dlpc_update_settings(image, NULL, false),
+                                         .metadata = &(dlpc_metadata){(char[]){"serial"}, serial},
+                                         .metadata_count = 1,
+                                         .reviewer = reviewer};
+    return dlpc_update(image, &request, NULL, result, &error);
+}
+
+static dlpc_status append_a_byte(dlpc_reviewer *self, dlpc_image *image, dlpc_error *objection)
+{
+    (void)self;
+    (void)objection;
+    FILE *file = fopen(dlpc_image_path(image), "ab");
+    ck_assert(file && fputc(0xFF, file) != EOF && fclose(file) == 0);
+    return DLPC_OK;
+}
+
+START_TEST(an_update_in_place_never_loses_another_change)
+{
+    start();
+    dlpc_pack_result packed;
+    dlpc_update_result first;
+    dlpc_update_result second;
+    ck_assert_int_eq(dlpc_pack(&job, NULL, &packed, &error), DLPC_OK);
+    ck_assert_int_eq(set_serial(packed.image, (char[]){"1"}, NULL, &first), DLPC_OK);
+    ck_assert_int_eq(set_serial(packed.image, (char[]){"2"}, NULL, &second), DLPC_CANNOT_WRITE);
+    ck_assert_ptr_nonnull(strstr(error.message, "new.bin: it was changed"));
+    dlpc_update_result_free(&second);
+    ck_assert_int_eq(
+        set_serial(first.image, (char[]){"3"}, &(dlpc_reviewer){append_a_byte}, &second),
+        DLPC_CANNOT_WRITE);
+    dlpc_update_result_free(&second);
+    dlpc_update_result_free(&first);
+    dlpc_pack_result_free(&packed);
+    end();
+}
+END_TEST
+
 static bool make_random_job(uint64_t *seed)
 {
     static const struct {
@@ -277,6 +351,8 @@ Suite *build_suite(void)
                                   impossible_fields_are_refused,
                                   an_update_cannot_change_what_holds_for_the_image,
                                   a_reviewer_sees_the_whole_image_and_can_stop_it,
+                                  strict_refuses_an_array_that_is_too_hot,
+                                  an_update_in_place_never_loses_another_change,
                                   whatever_is_packed_verifies_and_plays,
                                   the_search_ends_on_either_side_of_the_goal,
                                   NULL};

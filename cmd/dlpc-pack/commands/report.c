@@ -13,7 +13,7 @@ static dlpc_status print_result(const invocation *call, const char *path, uint32
     struct stat file;
     console_clear();
     /* A report sent to a pipe must not be followed by anything. */
-    if (stat(path, &file) != 0 || !S_ISREG(file.st_mode))
+    if (dlpc_output_is_stream(path) || stat(path, &file) != 0)
         return DLPC_OK;
     if (call->json)
         return print_json(json_pack("{so sI si}", "output", dlpc_json_text(path), "bytes",

@@ -1,4 +1,5 @@
 #include "console.h"
+#include "dlpc/strict.h"
 #include "open_image.h"
 #include "print/diff_json.h"
 #include "print/print.h"
@@ -14,6 +15,7 @@ typedef struct findings {
     dlpc_verdict verdict;
     const char *manifest; /* NULL unless the image was compared with one */
     dlpc_diff diff;
+    dlpc_strict strict;
 } findings;
 
 static json_t *verdict_json(const dlpc_image_info *info, const dlpc_verdict *verdict)
@@ -121,25 +123,24 @@ static dlpc_status examine(const invocation *call, findings *self, dlpc_error *e
 {
     const char *manifest = dlpc_option_value(call->options, "manifest");
     if (open_image(call, &self->image, error) != DLPC_OK ||
-        (manifest &&
-         dlpc_diff_manifest(manifest, self->image, call->observer, &self->diff, error) != DLPC_OK))
+        (manifest && dlpc_diff_manifest(manifest, self->image, &self->strict.observer, &self->diff,
+                                        error) != DLPC_OK))
         return error->status;
     self->manifest = manifest;
     const dlpc_status status =
-        dlpc_image_verify(self->image, call->observer, &self->verdict, error);
+        dlpc_image_verify(self->image, &self->strict.observer, &self->verdict, error);
     if (manifest && !self->diff.same_content) {
         const dlpc_error damage = *error;
         return refuse_release(self, status == DLPC_OK ? NULL : &damage, error);
     }
     for (uint32_t i = 0; i < self->diff.count; i++)
         if (is_metadata(&self->diff.items[i]))
-            console_warn(call->observer, "%s: compared with %s, %s", call->operands[0], manifest,
-                         self->diff.items[i].text);
+            console_warn(&self->strict.observer, "%s: compared with %s, %s", call->operands[0],
+                         manifest, self->diff.items[i].text);
     return status;
 }
 
-/* With --quiet no warning was shown, so the error repeats the first. */
-static dlpc_status check_strict(const invocation *call, dlpc_error *error)
+static dlpc_status check_strict(const invocation *call, const findings *self, dlpc_error *error)
 {
     const dlpc_option strict[] = {{"strict", dlpc_option_value(call->settings, "strict")}, {0}};
     dlpc_settings settings;
@@ -148,18 +149,16 @@ static dlpc_status check_strict(const invocation *call, dlpc_error *error)
     if (dlpc_settings_for_part_at(&settings, 0, error) != DLPC_OK ||
         dlpc_settings_apply(&settings, strict, error) != DLPC_OK)
         return error->status;
-    if (settings.strict && console_first_warning())
-        return dlpc_fail(error, DLPC_BAD_INPUT, "%s fails, because of --strict and a warning: %s",
-                         call->operands[0], console_first_warning());
-    return DLPC_OK;
+    return settings.strict ? dlpc_strict_check(&self->strict, call->operands[0], "fails", error)
+                           : DLPC_OK;
 }
 
 static dlpc_status run(const invocation *call, dlpc_error *error)
 {
-    findings found = {0};
+    findings found = {.strict = dlpc_strict_over(call->observer)};
     dlpc_status status = examine(call, &found, error);
     if (status == DLPC_OK)
-        status = check_strict(call, error);
+        status = check_strict(call, &found, error);
     if (call->json) {
         json_t *json = findings_json(&found, status == DLPC_OK ? NULL : error);
         if (print_json(json, error) != DLPC_OK)

@@ -10,7 +10,15 @@ typedef struct dlpc_job_clip {
     dlpc_settings settings;
 } dlpc_job_clip;
 
-/* The job owns every string and array; dlpc_job_free() in config.h releases them. */
+/* Paths to write; NULL where one is not wanted. */
+typedef struct dlpc_production_files {
+    const char *manifest; /* JSON: versions, settings, and hashes of the inputs and the image */
+    const char *depfile;  /* for make and ninja */
+    const char *header;   /* C: clip numbers */
+} dlpc_production_files;
+
+/* The job owns every array, and every string that is not const; dlpc_job_free() in config.h
+ * releases them. */
 typedef struct dlpc_job {
     dlpc_settings settings; /* what holds for the whole image, and the clips' defaults */
     dlpc_job_clip *clips;
@@ -23,7 +31,9 @@ typedef struct dlpc_job {
     char *base;   /* the user's stock image */
     char *preset; /* the files that the settings came from */
     char *project;
-    dlpc_settings *from_files; /* what those two give before any option, or NULL */
+    dlpc_settings *from_files;   /* what those two give before any option, or NULL */
+    dlpc_production_files files; /* these and the previews are committed with the image */
+    const char *previews;        /* a folder to fill as dlpc_dump_clips() does, or NULL */
 } dlpc_job;
 
 #endif

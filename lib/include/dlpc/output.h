@@ -11,8 +11,11 @@
 
 typedef struct dlpc_output dlpc_output;
 
-/* A symbolic link is followed. A device or pipe is not replaced: it receives the bytes on commit.
- */
+/* Whether the path leads to a device, a pipe, or a file that the process was given open, as its
+ * standard output or error or as /dev/fd/N. */
+bool dlpc_output_is_stream(const char *path);
+
+/* A symbolic link is followed. A stream is not replaced: it receives the bytes on commit. */
 dlpc_status dlpc_output_open(dlpc_output **output, const char *path, dlpc_error *error);
 
 /* A nameless file for working data, on the disk that `path` is on. It can only be discarded. */

@@ -24,15 +24,17 @@ typedef struct dlpc_pack_result {
     uint64_t unshrunk_bytes; /* what the image needed before shrinking; 0 if it was not shrunk */
     char **files;            /* every source file read, each file of an image sequence among them */
     uint32_t file_count;
+    dlpc_image *image; /* after success: the new image, open until the result is freed */
 } dlpc_pack_result;
 
-/* Writes job->output, for either target. Free `result` after success or failure. */
+/* Writes job->output, for either target, and the job's other outputs: all of them or none. Free
+ * `result` after success or failure. */
 dlpc_status dlpc_pack(const dlpc_job *job, dlpc_observer *observer, dlpc_pack_result *result,
                       dlpc_error *error);
 void dlpc_pack_result_free(dlpc_pack_result *result);
 
 /* Embed this as the first member of your state. It is shown the finished image before that takes
- * the output's name. If it fails, nothing is written. The image is closed when it returns. */
+ * the output's name. If it fails, nothing is written. It must not close the image. */
 typedef struct dlpc_reviewer {
     dlpc_status (*review)(struct dlpc_reviewer *self, dlpc_image *image, dlpc_error *error);
 } dlpc_reviewer;

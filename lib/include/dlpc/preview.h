@@ -32,7 +32,8 @@ typedef struct dlpc_dump_request {
     uint32_t input_count;
 } dlpc_dump_request;
 
-/* Nothing is deleted: frames that an earlier dump left in the folder get a warning. */
+/* It writes every file or none. Nothing is deleted: frames that an earlier dump left in the folder
+ * get a warning. */
 dlpc_status dlpc_dump(dlpc_image *image, const dlpc_dump_request *request, dlpc_observer *observer,
                       dlpc_error *error);
 

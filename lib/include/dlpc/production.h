@@ -1,15 +1,9 @@
-/* The files that a build system wants beside an image. None holds a time. */
+/* The files that a build system wants beside an image. None holds a time.
+ * To commit them together with the image, name them in the job or the request instead. */
 #ifndef DLPC_PRODUCTION_H
 #define DLPC_PRODUCTION_H
 
 #include "dlpc/update.h"
-
-/* Paths to write; NULL where one is not wanted. */
-typedef struct dlpc_production_files {
-    const char *manifest; /* JSON: versions, settings, and hashes of the inputs and the image */
-    const char *depfile;  /* for make and ninja */
-    const char *header;   /* C: clip numbers */
-} dlpc_production_files;
 
 /* Call this before packing. It refuses a path that cannot be written, or that is also an input or
  * another output. */

@@ -23,6 +23,10 @@ typedef struct dlpc_update_request {
     uint32_t remove_count;
     const char *autoplay;    /* the new power-up clip, "none", or NULL to leave it */
     dlpc_reviewer *reviewer; /* or NULL */
+    const char *manifest; /* this and the header are committed with the image; either may be NULL */
+    const char *header;
+    const char
+        *preset; /* the file that `settings` came from, which no output may replace, or NULL */
 } dlpc_update_request;
 
 /* Changed sectors that lie in a row. */
@@ -41,6 +45,7 @@ typedef struct dlpc_update_result {
     dlpc_clip_result clip; /* if one was asked for */
     bool added;            /* that clip is new, and replaced none */
     uint32_t renumbered;   /* how many clips have a lower number than before */
+    dlpc_image *image;     /* after success: the new image, open until the result is freed */
 } dlpc_update_result;
 
 /* The settings that an update starts from: the image's, with the loop flag of the clip to replace,
@@ -49,8 +54,9 @@ typedef struct dlpc_update_result {
 dlpc_settings dlpc_update_settings(const dlpc_image *image, const char *clip_name,
                                    bool keep_settings);
 
-/* Writes request->output. `image` goes on showing the old content. Free `result` after success or
- * failure. */
+/* Writes request->output and the request's other outputs: all of them or none. `image` goes on
+ * showing the old content. If the output is its file, and that has changed since it was opened,
+ * this fails with DLPC_CANNOT_WRITE. Free `result` after success or failure. */
 dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *request,
                         dlpc_observer *observer, dlpc_update_result *result, dlpc_error *error);
 void dlpc_update_result_free(dlpc_update_result *result);

@@ -73,21 +73,29 @@ static dlpc_status check_zoom(const dlpc_part *part, const dlpc_dump_request *re
     return DLPC_OK;
 }
 
-static dlpc_status dump_clip(dlpc_image *image, dlpc_dump_request request, bool as_video,
-                             dlpc_observer *observer, dlpc_error *error)
+static dlpc_status dump_clip(dlpc_outputs *outputs, dlpc_image *image, dlpc_dump_request request,
+                             bool as_video, dlpc_observer *observer, dlpc_error *error)
 {
     const dlpc_image_info *info = dlpc_image_describe(image);
     DLPC_TRY(check_clip(image, &request, error));
     DLPC_TRY(check_zoom(&info->settings.part, &request, error));
-    DLPC_TRY(dlpc_dump_check_target(image, &request, request.output, error));
     if (!request.frames)
         request.frames = info->clips[request.clip].frames - request.first_frame;
     if (as_video)
-        return dlpc_dump_video(image, &request, observer, error);
-    DLPC_TRY(dlpc_folder_create(request.output, error));
+        return dlpc_dump_video(outputs, image, &request, observer, error);
+    DLPC_TRY(dlpc_outputs_add_folder(outputs, request.output, error));
     if (request.mode == DLPC_DUMP_DUTY)
-        return dlpc_dump_duty(image, &request, observer, error);
-    return dlpc_dump_frames(image, &request, observer, error);
+        return dlpc_dump_duty(outputs, image, &request, observer, error);
+    return dlpc_dump_frames(outputs, image, &request, observer, error);
+}
+
+static dlpc_outputs outputs_for(const dlpc_image *image, const dlpc_dump_request *request)
+{
+    dlpc_outputs outputs = {0};
+    dlpc_outputs_protect(&outputs, dlpc_image_path(image));
+    for (uint32_t i = 0; i < request->input_count; i++)
+        dlpc_outputs_protect(&outputs, request->inputs[i]);
+    return outputs;
 }
 
 dlpc_status dlpc_dump(dlpc_image *image, const dlpc_dump_request *request, dlpc_observer *observer,
@@ -106,7 +114,9 @@ dlpc_status dlpc_dump(dlpc_image *image, const dlpc_dump_request *request, dlpc_
             error, DLPC_BAD_USAGE,
             "%s: only --mode preview and ground can be a video; give -o a folder's name",
             request->output);
-    return dump_clip(image, *request, as_video, observer, error);
+    dlpc_outputs outputs = outputs_for(image, request);
+    return dlpc_outputs_end(&outputs,
+                            dump_clip(&outputs, image, *request, as_video, observer, error), error);
 }
 
 /* A name that stays inside its folder, is not hidden, and suits Windows as well. */
@@ -134,9 +144,9 @@ static bool is_taken(const folder_name *names, uint32_t clip)
     return false;
 }
 
-static dlpc_status dump_into_subfolder(dlpc_image *image, dlpc_dump_request request,
-                                       folder_name *names, dlpc_observer *observer,
-                                       dlpc_error *error)
+static dlpc_status dump_into_subfolder(dlpc_outputs *outputs, dlpc_image *image,
+                                       dlpc_dump_request request, folder_name *names,
+                                       dlpc_observer *observer, dlpc_error *error)
 {
     char *name = names[request.clip].text;
     make_safe(name, dlpc_image_describe(image)->clips[request.clip].name);
@@ -146,30 +156,39 @@ static dlpc_status dump_into_subfolder(dlpc_image *image, dlpc_dump_request requ
     dlpc_buffer path = {0};
     dlpc_buffer_printf(&path, "%s/%s", request.output, name);
     request.output = (const char *)path.data;
-    const dlpc_status status =
-        path.failed ? dlpc_out_of_memory(error) : dump_clip(image, request, false, observer, error);
+    const dlpc_status status = path.failed
+                                   ? dlpc_out_of_memory(error)
+                                   : dump_clip(outputs, image, request, false, observer, error);
     dlpc_buffer_free(&path);
     return status;
 }
 
-dlpc_status dlpc_dump_clips(dlpc_image *image, const dlpc_dump_request *request,
-                            dlpc_observer *observer, dlpc_error *error)
+dlpc_status dlpc_dump_clips_into(dlpc_outputs *outputs, dlpc_image *image,
+                                 const dlpc_dump_request *request, dlpc_observer *observer,
+                                 dlpc_error *error)
 {
     const dlpc_image_info *info = dlpc_image_describe(image);
     dlpc_dump_request one = *request;
     one.clip = 0;
     if (info->clip_count <= 1)
-        return dump_clip(image, one, false, observer, error);
-    size_t replaced = 0;
-    DLPC_TRY(dlpc_folder_create(request->output, error));
-    DLPC_TRY(dlpc_folder_check(image, request, &(dlpc_frame_names){0}, observer, &replaced, error));
+        return dump_clip(outputs, image, one, false, observer, error);
+    DLPC_TRY(dlpc_outputs_add_folder(outputs, request->output, error));
+    dlpc_folder_warn_of_stale(request->output, &(dlpc_frame_names){0}, observer);
     folder_name *names = calloc(info->clip_count, sizeof *names);
     if (!names)
         return dlpc_out_of_memory(error);
     dlpc_status status = DLPC_OK;
     for (; status == DLPC_OK && one.clip < info->clip_count; one.clip++)
         if (!info->clips[one.clip].erased)
-            status = dump_into_subfolder(image, one, names, observer, error);
+            status = dump_into_subfolder(outputs, image, one, names, observer, error);
     free(names);
     return status;
+}
+
+dlpc_status dlpc_dump_clips(dlpc_image *image, const dlpc_dump_request *request,
+                            dlpc_observer *observer, dlpc_error *error)
+{
+    dlpc_outputs outputs = outputs_for(image, request);
+    return dlpc_outputs_end(&outputs,
+                            dlpc_dump_clips_into(&outputs, image, request, observer, error), error);
 }

@@ -2,6 +2,7 @@
 #ifndef DLPC_PREVIEW_DUMP_DUMP_H
 #define DLPC_PREVIEW_DUMP_DUMP_H
 
+#include "base/outputs.h"
 #include "dlpc/preview.h"
 #include "preview/render/runs.h"
 #include "preview/render/view.h"
@@ -27,11 +28,19 @@ static inline dlpc_view_request dlpc_view_for(const dlpc_image *image,
                                request->mode == DLPC_DUMP_GROUND, request->zoom, 1};
 }
 
-dlpc_status dlpc_dump_frames(dlpc_image *image, const dlpc_dump_request *request,
-                             dlpc_observer *observer, dlpc_error *error);
-dlpc_status dlpc_dump_duty(dlpc_image *image, const dlpc_dump_request *request,
-                           dlpc_observer *observer, dlpc_error *error);
-dlpc_status dlpc_dump_video(dlpc_image *image, const dlpc_dump_request *request,
-                            dlpc_observer *observer, dlpc_error *error);
+dlpc_status dlpc_dump_frames(dlpc_outputs *outputs, dlpc_image *image,
+                             const dlpc_dump_request *request, dlpc_observer *observer,
+                             dlpc_error *error);
+dlpc_status dlpc_dump_duty(dlpc_outputs *outputs, dlpc_image *image,
+                           const dlpc_dump_request *request, dlpc_observer *observer,
+                           dlpc_error *error);
+dlpc_status dlpc_dump_video(dlpc_outputs *outputs, dlpc_image *image,
+                            const dlpc_dump_request *request, dlpc_observer *observer,
+                            dlpc_error *error);
+
+/* As dlpc_dump_clips(), as a part of a larger run. The caller protects the inputs. */
+dlpc_status dlpc_dump_clips_into(dlpc_outputs *outputs, dlpc_image *image,
+                                 const dlpc_dump_request *request, dlpc_observer *observer,
+                                 dlpc_error *error);
 
 #endif

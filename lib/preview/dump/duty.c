@@ -95,8 +95,8 @@ static dlpc_status encode_sheet(const dlpc_screen *screen, const uint8_t *steps,
     return status;
 }
 
-static dlpc_status save_map(const dlpc_duty_map *map, const dlpc_part *part, const char *path,
-                            dlpc_error *error)
+static dlpc_status save_map(dlpc_outputs *outputs, const dlpc_duty_map *map, const dlpc_part *part,
+                            const char *path, dlpc_error *error)
 {
     const dlpc_screen screen = dlpc_screen_of(part, 1, 1);
     dlpc_buffer steps = {0};
@@ -105,19 +105,19 @@ static dlpc_status save_map(const dlpc_duty_map *map, const dlpc_part *part, con
     if (status == DLPC_OK)
         status = encode_sheet(&screen, steps.data, dlpc_duty_map_range(map), &png, error);
     if (status == DLPC_OK)
-        status = dlpc_save_file(path, &png, error);
+        status = dlpc_save_file(outputs, path, &png, error);
     dlpc_buffer_free(&steps);
     dlpc_buffer_free(&png);
     return status;
 }
 
-dlpc_status dlpc_dump_duty(dlpc_image *image, const dlpc_dump_request *request,
-                           dlpc_observer *observer, dlpc_error *error)
+dlpc_status dlpc_dump_duty(dlpc_outputs *outputs, dlpc_image *image,
+                           const dlpc_dump_request *request, dlpc_observer *observer,
+                           dlpc_error *error)
 {
     const dlpc_part *part = &dlpc_image_describe(image)->settings.part;
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/duty.png", request->output);
-    DLPC_TRY(dlpc_dump_check_target(image, request, path, error));
     dlpc_duty_map *map = NULL;
     dlpc_status status = dlpc_duty_map_create(&map, &part->array,
                                               dlpc_sequence_of_clip(image, request->clip), error);
@@ -131,7 +131,7 @@ dlpc_status dlpc_dump_duty(dlpc_image *image, const dlpc_dump_request *request,
     }
     dlpc_buffer_free(&run.planes);
     if (status == DLPC_OK)
-        status = save_map(map, part, path, error);
+        status = save_map(outputs, map, part, path, error);
     dlpc_duty_map_destroy(&map);
     return status;
 }

@@ -16,6 +16,7 @@ enum {
 };
 
 typedef struct shared_work {
+    dlpc_outputs *outputs;
     const dlpc_dump_request *request;
     const dlpc_settings *settings;
     dlpc_view_request view;
@@ -98,8 +99,9 @@ static dlpc_status write_run(worker *self)
     for (uint32_t file = 0; file < shared->names.ending_count; file++) {
         DLPC_TRY(encode(self, file));
         for (uint32_t i = 0; i < self->run.frames; i++)
-            DLPC_TRY(dlpc_folder_save_frame(shared->request->output, self->run.first + i,
-                                            shared->names.endings[file], &self->png, &self->error));
+            DLPC_TRY(dlpc_folder_save_frame(shared->outputs, shared->request->output,
+                                            self->run.first + i, shared->names.endings[file],
+                                            &self->png, &self->error));
     }
     return DLPC_OK;
 }
@@ -158,10 +160,12 @@ static void run_workers(shared_work *shared)
         pthread_join(helpers[--started], NULL);
 }
 
-dlpc_status dlpc_dump_frames(dlpc_image *image, const dlpc_dump_request *request,
-                             dlpc_observer *observer, dlpc_error *error)
+dlpc_status dlpc_dump_frames(dlpc_outputs *outputs, dlpc_image *image,
+                             const dlpc_dump_request *request, dlpc_observer *observer,
+                             dlpc_error *error)
 {
-    shared_work shared = {.request = request,
+    shared_work shared = {.outputs = outputs,
+                          .request = request,
                           .settings = &dlpc_image_describe(image)->settings,
                           .view = dlpc_view_for(image, request),
                           .sequence = dlpc_sequence_of_clip(image, request->clip),
@@ -170,17 +174,9 @@ dlpc_status dlpc_dump_frames(dlpc_image *image, const dlpc_dump_request *request
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .runs = dlpc_runs_of(image, request)};
     name_files(&shared.names, request->mode, shared.sequence);
-    size_t replaced = 0;
-    DLPC_TRY(dlpc_folder_check(image, request, &shared.names, observer, &replaced, error));
+    dlpc_folder_warn_of_stale(request->output, &shared.names, observer);
     run_workers(&shared);
-    if (shared.error.status == DLPC_OK)
-        return DLPC_OK;
-    if (replaced)
-        dlpc_warn(observer,
-                  "%s: the dump stopped after %u of frames %u to %u, so the %zu files that it was "
-                  "to replace may now be a mix of stale and new",
-                  request->output, shared.frames_done, request->first_frame,
-                  request->first_frame + request->frames - 1, replaced);
-    *error = shared.error;
-    return error->status;
+    if (shared.error.status != DLPC_OK)
+        *error = shared.error;
+    return shared.error.status;
 }

@@ -1,7 +1,7 @@
 #include "preview/dump/movie.h"
 
 #include "base/error.h"
-#include "dlpc/output.h"
+#include "formats/ihex/guard.h"
 #include "preview/render/yuv.h"
 #include "source/video/ffmpeg_log.h"
 
@@ -173,7 +173,8 @@ static dlpc_status check_replaceable(const char *path, dlpc_error *error)
     return DLPC_OK;
 }
 
-dlpc_status dlpc_movie_open(dlpc_movie **movie, const dlpc_movie_format *format, dlpc_error *error)
+dlpc_status dlpc_movie_open(dlpc_movie **movie, dlpc_outputs *outputs,
+                            const dlpc_movie_format *format, dlpc_error *error)
 {
     dlpc_movie *self = *movie = calloc(1, sizeof *self);
     if (!self)
@@ -181,13 +182,14 @@ dlpc_status dlpc_movie_open(dlpc_movie **movie, const dlpc_movie_format *format,
     self->format = *format;
     dlpc_status status = check_replaceable(format->path, error);
     if (status == DLPC_OK)
-        status = dlpc_output_open(&self->output, format->path, error);
+        status =
+            dlpc_outputs_open(outputs, &self->output, format->path, DLPC_OUTPUT_PREVIEW, error);
     if (status == DLPC_OK)
         status = check(self, open_encoder(self), error);
     if (status == DLPC_OK)
         status = check(self, open_file(self), error);
     if (status != DLPC_OK)
-        dlpc_movie_discard(movie);
+        dlpc_movie_close(movie);
     return status;
 }
 
@@ -202,18 +204,13 @@ dlpc_status dlpc_movie_add(dlpc_movie *movie, dlpc_raster *raster, uint32_t repe
     return check(movie, result, error);
 }
 
-dlpc_status dlpc_movie_commit(dlpc_movie **movie, dlpc_error *error)
+dlpc_status dlpc_movie_finish(dlpc_movie *movie, dlpc_error *error)
 {
-    dlpc_movie *self = *movie;
-    const int result = send_frame(self, NULL);
-    dlpc_status status = check(self, result < 0 ? result : av_write_trailer(self->file), error);
-    if (status == DLPC_OK)
-        status = dlpc_output_commit(&self->output, false, error);
-    dlpc_movie_discard(movie);
-    return status;
+    const int result = send_frame(movie, NULL);
+    return check(movie, result < 0 ? result : av_write_trailer(movie->file), error);
 }
 
-void dlpc_movie_discard(dlpc_movie **movie)
+void dlpc_movie_close(dlpc_movie **movie)
 {
     dlpc_movie *self = *movie;
     if (!self)
@@ -223,7 +220,6 @@ void dlpc_movie_discard(dlpc_movie **movie)
     if (io)
         av_freep(&io->buffer);
     avio_context_free(&io);
-    dlpc_output_discard(&self->output);
     dlpc_yuv_encoder_free(&self->encoder);
     free(self);
     *movie = NULL;

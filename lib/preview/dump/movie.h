@@ -2,6 +2,7 @@
 #ifndef DLPC_PREVIEW_DUMP_MOVIE_H
 #define DLPC_PREVIEW_DUMP_MOVIE_H
 
+#include "base/outputs.h"
 #include "preview/render/raster.h"
 
 typedef struct dlpc_movie_format {
@@ -15,14 +16,15 @@ typedef struct dlpc_movie_format {
 typedef struct dlpc_movie dlpc_movie;
 
 /* An existing video that this did not write is DLPC_BAD_USAGE. */
-dlpc_status dlpc_movie_open(dlpc_movie **movie, const dlpc_movie_format *format, dlpc_error *error);
+dlpc_status dlpc_movie_open(dlpc_movie **movie, dlpc_outputs *outputs,
+                            const dlpc_movie_format *format, dlpc_error *error);
 
 /* The raster is DLPC_RASTER_SRGB8, of the movie's size. */
 dlpc_status dlpc_movie_add(dlpc_movie *movie, dlpc_raster *raster, uint32_t repeats,
                            dlpc_error *error);
 
-/* Both free the movie and clear the pointer. Discarding NULL does nothing. */
-dlpc_status dlpc_movie_commit(dlpc_movie **movie, dlpc_error *error);
-void dlpc_movie_discard(dlpc_movie **movie);
+/* Completes the file, which `outputs` then commits. */
+dlpc_status dlpc_movie_finish(dlpc_movie *movie, dlpc_error *error);
+void dlpc_movie_close(dlpc_movie **movie);
 
 #endif

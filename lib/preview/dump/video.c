@@ -10,6 +10,7 @@ enum {
 };
 
 typedef struct video {
+    dlpc_outputs *outputs;
     dlpc_run run;
     dlpc_mirrors mirrors;
     dlpc_view view;
@@ -33,7 +34,7 @@ static dlpc_status begin(video *self, const dlpc_image *image, const dlpc_dump_r
     const dlpc_raster *raster = &self->view.raster;
     const dlpc_movie_format format = {request->output, raster->width, raster->height,
                                       info->clips[request->clip].fps, request->threads};
-    return dlpc_movie_open(&self->movie, &format, error);
+    return dlpc_movie_open(&self->movie, self->outputs, &format, error);
 }
 
 static dlpc_status record(video *self, dlpc_image *image, const dlpc_dump_request *request,
@@ -46,15 +47,16 @@ static dlpc_status record(video *self, dlpc_image *image, const dlpc_dump_reques
         DLPC_TRY(dlpc_movie_add(self->movie, &self->view.raster, self->run.frames, error));
         dlpc_progress(observer, "Drawing", runs.next - request->first_frame, request->frames);
     }
-    return dlpc_movie_commit(&self->movie, error);
+    return dlpc_movie_finish(self->movie, error);
 }
 
-dlpc_status dlpc_dump_video(dlpc_image *image, const dlpc_dump_request *request,
-                            dlpc_observer *observer, dlpc_error *error)
+dlpc_status dlpc_dump_video(dlpc_outputs *outputs, dlpc_image *image,
+                            const dlpc_dump_request *request, dlpc_observer *observer,
+                            dlpc_error *error)
 {
-    video self = {0};
+    video self = {.outputs = outputs};
     const dlpc_status status = record(&self, image, request, observer, error);
-    dlpc_movie_discard(&self.movie);
+    dlpc_movie_close(&self.movie);
     dlpc_view_close(&self.view);
     dlpc_mirrors_free(&self.mirrors);
     dlpc_buffer_free(&self.run.planes);

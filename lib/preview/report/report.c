@@ -2,9 +2,8 @@
 #include "preview/report/report.h"
 
 #include "base/error.h"
-#include "dlpc/output.h"
 #include "dlpc/preview.h"
-#include "formats/ihex/artwork.h"
+#include "formats/ihex/guard.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -206,20 +205,16 @@ static void warn_of_gaps(const report *self, const char *path)
 dlpc_status dlpc_write_report(dlpc_image *image, const char *path, dlpc_observer *observer,
                               dlpc_error *error)
 {
+    dlpc_outputs outputs = {0};
     dlpc_output *output = NULL;
-    DLPC_TRY(dlpc_output_check_distinct(path, dlpc_image_path(image), error));
-    DLPC_TRY(dlpc_check_not_artwork(path, error));
-    DLPC_TRY(dlpc_output_open(&output, path, error));
-    report self = {.image = image,
-                   .info = dlpc_image_describe(image),
-                   .observer = observer,
-                   .page = dlpc_output_stream(output)};
-    const dlpc_status status = write_page(&self, error);
-    if (status != DLPC_OK) {
-        dlpc_output_discard(&output);
-        return status;
+    report self = {.image = image, .info = dlpc_image_describe(image), .observer = observer};
+    dlpc_outputs_protect(&outputs, dlpc_image_path(image));
+    dlpc_status status = dlpc_outputs_open(&outputs, &output, path, DLPC_OUTPUT_TEXT, error);
+    if (status == DLPC_OK) {
+        self.page = dlpc_output_stream(output);
+        status = write_page(&self, error);
     }
-    DLPC_TRY(dlpc_output_commit(&output, false, error));
+    DLPC_TRY(dlpc_outputs_end(&outputs, status, error));
     warn_of_gaps(&self, path);
     return DLPC_OK;
 }

@@ -4,6 +4,8 @@
 
 #include "dlpc/content.h"
 
+#include <sys/stat.h>
+
 /* A format embeds this as the first member of its state. The functions are those of dlpc/image.h,
  * called with a clip and frame that exist. Errors need not name the file. */
 typedef struct dlpc_reader {
@@ -22,6 +24,7 @@ struct dlpc_image {
     char *path;
     const uint8_t *data;     /* info.file_bytes of flash, from address 0 */
     int file;                /* open on the file, or -1; `data` maps it only if it is binary */
+    struct stat as_read;     /* that file when it was opened; zeros without one */
     dlpc_file_format format; /* of the file */
     dlpc_image_info info;    /* its arrays and strings come from malloc; closing frees them */
     dlpc_reader *reader;

@@ -1,5 +1,6 @@
-#include "formats/ihex/artwork.h"
+#include "formats/ihex/guard.h"
 
+#include "base/error.h"
 #include "base/text.h"
 #include "formats/ihex/records.h"
 #include "formats/open/layout.h"
@@ -14,7 +15,8 @@
 #include <unistd.h>
 
 enum {
-    START_BYTES = 8192
+    START_BYTES = 8192,
+    SYNC_WITHIN_BYTES = 1024,
 };
 
 /* Files that designers keep, and that not every version of FFmpeg knows. */
@@ -43,6 +45,15 @@ static bool is_flash_image(const uint8_t *start, size_t bytes)
            dlpc_records_format(start, bytes) != DLPC_FORMAT_BIN;
 }
 
+/* A bitstream that lacks its padding has only this word to be known by. */
+static bool has_sync_word(const uint8_t *start)
+{
+    for (size_t at = 0; at < SYNC_WITHIN_BYTES; at++)
+        if (memcmp(start + at, "\xAA\x99\x55\x66", 4) == 0)
+            return true;
+    return false;
+}
+
 /* FFmpeg takes a manifest for subtitles, and a C header for an X bitmap. So of the formats that it
  * finds in text, only these count. */
 #define PICTURES_IN_TEXT "svg_pipe,pbm_pipe,pgm_pipe,ppm_pipe,pam_pipe,xpm_pipe,yuv4mpegpipe"
@@ -66,15 +77,20 @@ static bool has_media_extension(const char *link)
            av_match_ext(path, OTHER_EXTENSIONS);
 }
 
-dlpc_status dlpc_check_not_artwork(const char *path, dlpc_error *error)
+dlpc_status dlpc_outputs_open(dlpc_outputs *outputs, dlpc_output **output, const char *path,
+                              dlpc_output_kind kind, dlpc_error *error)
 {
+    DLPC_TRY(dlpc_outputs_check_place(outputs, path, error));
     uint8_t start[START_BYTES + AVPROBE_PADDING_SIZE] = {0};
     const size_t bytes = read_start(path, start);
-    if (bytes && !is_flash_image(start, bytes) &&
-        (has_media_extension(path) || has_media_content(start, bytes)))
+    const bool starts_as_image = bytes && is_flash_image(start, bytes);
+    const bool is_artwork =
+        bytes && !starts_as_image && (has_media_extension(path) || has_media_content(start, bytes));
+    const bool is_image = starts_as_image || (!is_artwork && has_sync_word(start));
+    if ((is_image && kind != DLPC_OUTPUT_IMAGE) || (is_artwork && kind != DLPC_OUTPUT_PREVIEW))
         return dlpc_fail(error, DLPC_BAD_USAGE,
-                         "%s: this is a video or picture, and the output would replace it; give "
-                         "the output another name",
-                         path);
-    return DLPC_OK;
+                         "%s: this is a %s, and the output would replace it; give the output "
+                         "another name",
+                         path, is_image ? "flash image" : "video or picture");
+    return dlpc_outputs_add(outputs, output, path, error);
 }
