@@ -118,13 +118,18 @@ def speed():
 
 def scale():
     print(f"\nScale: median of {RUNS} runs")
-    for seconds in (3, 30):  # no two frames are alike, so the long one gains nothing from sharing
-        subprocess.run(ffmpeg("-f", "lavfi", "-i", f"testsrc2=s=1280x720:r=25:d={seconds}", "-preset",
-                              "veryfast", "-pix_fmt", "yuv420p", work / f"{seconds}.mp4"), check=True)
-    short, long = measure(pack(work / "3.mp4"), pack(work / "30.mp4"))
+    footage = [clip for clip in clips if clip.name.startswith("live_")]
+    source = ("-stream_loop", "-1", "-i", footage[0]) if footage else ("-f", "lavfi", "-i", "testsrc2=s=960x540:r=25")
+    print(f"  on {footage[0].name if footage else 'a test pattern, since no clip is named live_*'}, with grain")
+    for seconds in (3, 30):  # with grain no two frames are alike, so the image grows with the length
+        subprocess.run(ffmpeg(*source, "-t", str(seconds), "-an", "-vf", f"noise=alls={2 if footage else 12}:allf=t",
+                              "-preset", "ultrafast", "-crf", "20", "-pix_fmt", "yuv420p", work / f"{seconds}.mp4"), check=True)
+    # --json reads the whole image back, to hash it
+    short, long = measure(pack(work / "3.mp4", "--json"), pack(work / "30.mp4", "--json"))
     print(f"  ten times the length: {long[0] / short[0]:.1f} times the time (target 11),"
-          f" {long[1] / short[1]:.2f} times the memory (target 1.2)")
-    short, long = measure(*(pack(work / f"{seconds}.mp4", "--min-score", "40") for seconds in (3, 30)), count=1)
+          f" {long[1] / short[1]:.2f} times the memory (target 1.2), which is {long[1]:.0f} MB"
+          f" for an image of {image.stat().st_size / 1e6:.0f} MB")
+    short, long = measure(*(pack(work / f"{seconds}.mp4", "--min-score", "40", "--json") for seconds in (3, 30)), count=1)
     print(f"  the same with --min-score, in one run: {long[1] / short[1]:.2f} times the memory (target 1.2)")
 
     subprocess.run(pack(work / "3.mp4", "--pad"), check=True)

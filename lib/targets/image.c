@@ -205,6 +205,7 @@ dlpc_status dlpc_image_read_frame(dlpc_image *image, uint32_t clip, uint32_t fra
                                   dlpc_planes *planes, dlpc_error *error)
 {
     DLPC_TRY(check_frame(image, clip, frame, error));
+    dlpc_image_trim_memory(image, frame);
     return name_the_file(image, image->reader->read_frame(image, clip, frame, planes, error),
                          error);
 }

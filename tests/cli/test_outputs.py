@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import time
 
-from harness import PROGRAM, Case
+from harness import PROGRAM, SANITIZED, Case
 
 SMALL = ("--columns", "64", "--rows", "64")
 PACK = ("a.png", "b.png", "--part", "DLP2021", *SMALL, "-o", "out.bin")
@@ -99,3 +99,25 @@ class Outputs(Case):
                   "--manifest", "m.json")
         settings = json.loads((self.dir / "m.json").read_text())["settings"]
         self.assertEqual([settings[key] for key in ("shrink", "score", "pad")], ["on", "on", "off"])
+
+
+class Memory(Case):
+    def peak_bytes(self, *words):
+        """A child of this large process would start with its peak, so `time` stands between."""
+        done = self.tool("/usr/bin/time", "-f", "%M", PROGRAM, *words)
+        return 1024 * int(done.stderr.split()[-1])
+
+    def test_reading_an_image_back_does_not_keep_it_in_memory(self):
+        if SANITIZED:
+            self.skipTest("the sanitizers keep freed memory")
+        peaks = []
+        for frames in (20, 200):
+            self.ffmpeg("-f", "lavfi", "-i", "color=gray:s=416x234,noise=alls=60:allf=t",
+                        "-frames:v", frames, "-c:v", "rawvideo", "noise.nut")
+            pack = ("noise.nut", "--part", "DLP2021", "-o", "out.bin", "--threads", "1", "--json")
+            peaks.append([self.peak_bytes(*words) for words in (
+                pack, ("update", "out.bin", "--set", "serial=1", "--manifest", "m.json"))])
+        size = (self.dir / "out.bin").stat().st_size
+        self.assertGreater(size, 40e6)
+        for short, long in zip(*peaks):
+            self.assertLess(long - short, size / 4)

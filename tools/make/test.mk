@@ -6,7 +6,7 @@
 
 TEST_PACKAGES := check ffmpeg python3 python3-numpy python3-scipy python3-pil imagemagick webp \
 	libtiff-tools srecord flashrom gtkwave chromium fonts-dejavu-core ninja-build git dpkg-dev locales \
-	libavif-bin libheif-examples libjxl-tools openexr mkvtoolnix
+	libavif-bin libheif-examples libjxl-tools openexr mkvtoolnix time
 
 UNIT_SOURCES := $(sort $(wildcard tests/unit/*.c))
 UNIT_OBJECTS := $(UNIT_SOURCES:%.c=$(BUILD)/obj/%.o)

@@ -12,4 +12,7 @@ void dlpc_hash_flash(dlpc_sha256 *hash, const dlpc_image *image, uint64_t addres
 /* The hash of the flash's first bytes. */
 dlpc_digest dlpc_hash_bitstream(const dlpc_image *image, uint32_t bytes);
 
+/* Whether the file holds all of these bytes, and they have this CRC-32. */
+bool dlpc_flash_has_crc(const dlpc_image *image, uint64_t address, uint64_t bytes, uint32_t crc);
+
 #endif

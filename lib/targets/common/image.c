@@ -4,6 +4,23 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+
+enum {
+    STEPS_BETWEEN_TRIMS = 8 /* fewer would cost more system calls, and more would hold more pages */
+};
+
+void dlpc_image_trim_memory(const dlpc_image *image, uint64_t step)
+{
+    if (step % STEPS_BETWEEN_TRIMS || image->file < 0 || image->format != DLPC_FORMAT_BIN)
+        return;
+        /* Linux's C library ignores the POSIX form of this advice. */
+#if defined(__linux__) && !defined(DLPC_PORTABLE)
+    madvise((uint8_t *)image->data, image->info.file_bytes, MADV_DONTNEED);
+#else
+    posix_madvise((uint8_t *)image->data, image->info.file_bytes, POSIX_MADV_DONTNEED);
+#endif
+}
 
 dlpc_status dlpc_image_add_region(dlpc_image *image, const char *kind, const char *name,
                                   uint32_t address, uint32_t bytes, dlpc_error *error)

@@ -31,6 +31,11 @@ struct dlpc_image {
     dlpc_content *content; /* zeros until dlpc_image_content() fills it */
 };
 
+/* A mapped page counts as the process's memory from when it is read until it is let go. So a walk
+ * through a whole image calls this after each frame or piece, with its number. The bytes stay
+ * readable, and come back from the system's cache. */
+void dlpc_image_trim_memory(const dlpc_image *image, uint64_t step);
+
 /* For readers. Regions may come in any order. */
 dlpc_status dlpc_image_add_region(dlpc_image *image, const char *kind, const char *name,
                                   uint32_t address, uint32_t bytes, dlpc_error *error);

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "config/recipe.h"
 #include "sequence/sequence.h"
+#include "targets/common/content.h"
 #include "targets/open/clip.h"
 #include "targets/open/clip_text.h"
 #include "targets/open/reader.h"
@@ -56,8 +57,7 @@ static dlpc_extent header_extent(const dlpc_image *image, uint32_t address)
 
 static bool has_checksum(const dlpc_image *image, dlpc_span span, uint32_t crc)
 {
-    return (uint64_t)span.address + span.bytes <= image->info.file_bytes &&
-           crc32_z(0, image->data + span.address, span.bytes) == crc;
+    return dlpc_flash_has_crc(image, span.address, span.bytes, crc);
 }
 
 /* An update must not put its stamp on content that is damaged. */

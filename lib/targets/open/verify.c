@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "targets/common/content.h"
 #include "targets/open/timing/proof.h"
 
 #include <string.h>
@@ -65,6 +66,8 @@ static dlpc_status check_regions(check *self, dlpc_error *error)
         "the FPGA bitstream"));
     for (uint32_t i = 0; i < info->clip_count; i++) {
         const dlpc_rom_clip *clip = &self->reader->clips[i];
+        if (dlpc_flash_has_crc(self->image, clip->body.address, clip->body.bytes, clip->crc))
+            continue;
         DLPC_TRY(dlpc_openfmt_explain(
             dlpc_rom_check_span(rom, clip->body, clip->crc), error, "clip '%s' (0x%X to 0x%X)",
             info->clips[i].name, clip->body.address, clip->body.address + clip->body.bytes - 1));
@@ -83,6 +86,7 @@ static dlpc_status play_clip(check *self, uint32_t clip, dlpc_error *error)
     const dlpc_clip_info *info = &image->info.clips[clip];
     dlpc_planes planes = {0};
     for (uint32_t frame = 0; frame < info->frames; frame++) {
+        dlpc_image_trim_memory(image, frame);
         DLPC_TRY(image->reader->read_frame(image, clip, frame, &planes, error));
         dlpc_progress(self->observer, "verifying", ++self->verdict->frames, self->total_frames);
     }

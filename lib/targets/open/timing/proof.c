@@ -97,6 +97,7 @@ static dlpc_status time_clip(proof *self, dlpc_error *error)
     set_deadlines(self);
     dlpc_rom_frame frame = {0};
     for (uint32_t index = 0; index < clip->frames; index++) {
+        dlpc_image_trim_memory(self->image, index);
         const uint32_t shown = frame.record;
         int64_t margin = INT64_MAX;
         dlpc_result result = dlpc_rom_get_frame(&reader->rom, clip, index, &frame);
