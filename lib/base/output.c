@@ -51,7 +51,8 @@ static bool list_temporary(dlpc_output *self, const char *name)
     if (!self->temporary)
         return false;
     pthread_mutex_lock(&lists_lock);
-    dlpc_output *older = self->older_temporary = newest_temporary;
+    dlpc_output *older = atomic_load(&newest_temporary);
+    self->older_temporary = older;
     if (older)
         older->newer_temporary = self;
     self->newer_temporary = NULL;

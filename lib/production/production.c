@@ -107,7 +107,7 @@ dlpc_status dlpc_production_fill(dlpc_production build, const dlpc_update_reques
         dlpc_settings_copy(&job.settings, &request->settings, DLPC_SCOPE_RUN);
         job.settings.format = build.image->format;
         build.job = &job;
-        build.new_clip = clip.name ? number_of_new_clip(&build.before->info, request) : 0;
+        build.new_clip = request->clip_name ? number_of_new_clip(&build.before->info, request) : 0;
     }
     dlpc_status status = build.job ? list_inputs(&build, error) : DLPC_OK;
     for (size_t i = 0; status == DLPC_OK && i < DLPC_PRODUCTION_FILES; i++)

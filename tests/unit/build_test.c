@@ -211,12 +211,13 @@ START_TEST(strict_refuses_an_array_that_is_too_hot)
 }
 END_TEST
 
-static dlpc_status set_serial(const dlpc_image *image, char *serial, dlpc_reviewer *reviewer,
+static dlpc_status set_serial(const dlpc_image *image, const char *serial, dlpc_reviewer *reviewer,
                               dlpc_update_result *result)
 {
     const dlpc_update_request request = {.output = "new.bin",
                                          .settings = dlpc_update_settings(image, NULL, false),
-                                         .metadata = &(dlpc_metadata){(char[]){"serial"}, serial},
+                                         .metadata =
+                                             &(dlpc_metadata){(char *)"serial", (char *)serial},
                                          .metadata_count = 1,
                                          .reviewer = reviewer};
     return dlpc_update(image, &request, NULL, result, &error);
@@ -238,13 +239,12 @@ START_TEST(an_update_in_place_never_loses_another_change)
     dlpc_update_result first;
     dlpc_update_result second;
     ck_assert_int_eq(dlpc_pack(&job, NULL, &packed, &error), DLPC_OK);
-    ck_assert_int_eq(set_serial(packed.image, (char[]){"1"}, NULL, &first), DLPC_OK);
-    ck_assert_int_eq(set_serial(packed.image, (char[]){"2"}, NULL, &second), DLPC_CANNOT_WRITE);
+    ck_assert_int_eq(set_serial(packed.image, "1", NULL, &first), DLPC_OK);
+    ck_assert_int_eq(set_serial(packed.image, "2", NULL, &second), DLPC_CANNOT_WRITE);
     ck_assert_ptr_nonnull(strstr(error.message, "new.bin: it was changed"));
     dlpc_update_result_free(&second);
-    ck_assert_int_eq(
-        set_serial(first.image, (char[]){"3"}, &(dlpc_reviewer){append_a_byte}, &second),
-        DLPC_CANNOT_WRITE);
+    ck_assert_int_eq(set_serial(first.image, "3", &(dlpc_reviewer){append_a_byte}, &second),
+                     DLPC_CANNOT_WRITE);
     dlpc_update_result_free(&second);
     dlpc_update_result_free(&first);
     dlpc_pack_result_free(&packed);
