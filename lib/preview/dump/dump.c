@@ -79,6 +79,7 @@ static dlpc_status dump_clip(dlpc_outputs *outputs, dlpc_image *image, dlpc_dump
     const dlpc_image_info *info = dlpc_image_describe(image);
     DLPC_TRY(check_clip(image, &request, error));
     DLPC_TRY(check_zoom(&info->settings.part, &request, error));
+    DLPC_TRY(dlpc_outputs_check_place(outputs, request.output, error));
     if (!request.frames)
         request.frames = info->clips[request.clip].frames - request.first_frame;
     if (as_video)
