@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "config/table.h"
+#include "source/input_formats.h"
 
 #include <string.h>
 #include <strings.h>
@@ -10,16 +11,11 @@ enum {
     MANY_STILLS = 5 /* fewer are more likely to be separate logos than frames */
 };
 
-static bool is_still_name(const char *name)
+/* A GIF is nearly always an animation, so numbered ones are separate clips. */
+static bool is_still(const char *path)
 {
-    static const char *const extensions[] = {".png",  ".jpg",  ".jpeg", ".tif", ".tiff", ".bmp",
-                                             ".tga",  ".exr",  ".dpx",  ".psd", ".svg",  ".webp",
-                                             ".avif", ".heic", ".jxl",  ".ppm"};
-    const char *extension = strrchr(name, '.');
-    for (size_t i = 0; extension && i < sizeof extensions / sizeof *extensions; i++)
-        if (strcasecmp(extension, extensions[i]) == 0)
-            return true;
-    return false;
+    const char *extension = strrchr(path, '.');
+    return dlpc_is_picture_file(path) && !(extension && strcasecmp(extension, ".gif") == 0);
 }
 
 static bool differ_in_numbers_only(const char *a, const char *b)
@@ -41,7 +37,7 @@ static void warn_of_numbered_stills(const dlpc_job *job, dlpc_observer *observer
         while (first + count < job->clip_count &&
                differ_in_numbers_only(clips[first].source, clips[first + count].source))
             count++;
-        if (count >= MANY_STILLS && is_still_name(clips[first].source))
+        if (count >= MANY_STILLS && is_still(clips[first].source))
             dlpc_warn(observer,
                       "%s to %s: these %u numbered stills become %u clips; to play them as "
                       "one clip, name their folder",
