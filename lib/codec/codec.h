@@ -62,12 +62,12 @@ typedef struct dlpc_coded_body {
 } dlpc_coded_body;
 
 /* A frame of an image that lies in memory at `data`. */
-typedef struct dlpc_stored_frame {
+typedef struct dlpc_frame_in_image {
     const uint8_t *data;
     const dlpc_rom *rom;
     const dlpc_rom_clip *clip;
     const dlpc_rom_frame *frame;
-} dlpc_stored_frame;
+} dlpc_frame_in_image;
 
 struct dlpc_codec {
     /* The controller decodes a whole frame into its memory while the frame before is shown.
@@ -83,12 +83,12 @@ struct dlpc_codec {
     /* The frame that decoding must begin with to reach frame `index`. */
     uint32_t (*first_needed)(const dlpc_rom *rom, const dlpc_rom_clip *clip, uint32_t index);
     /* `previous` holds the planes that were decoded last, and is NULL at the start. */
-    dlpc_result (*decode)(dlpc_decoder *decoder, dlpc_stored_frame stored, uint8_t *planes,
+    dlpc_result (*decode)(dlpc_decoder *decoder, dlpc_frame_in_image stored, uint8_t *planes,
                           const uint8_t *previous);
 
     /* Reading and decoding a frame. `cost` holds that of the frame before under the same model, or
      * no planes. Any bytes are safe, but the cost of a frame that does not decode means nothing. */
-    dlpc_result (*cost_frame)(const dlpc_cost_model *model, dlpc_stored_frame stored,
+    dlpc_result (*cost_frame)(const dlpc_cost_model *model, dlpc_frame_in_image stored,
                               dlpc_frame_cost *cost);
     /* The most that a plane of any picture need cost. */
     uint64_t (*most_clocks)(const dlpc_cost_model *model);

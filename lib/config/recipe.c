@@ -22,9 +22,13 @@ static void write_lines(const dlpc_settings *settings, const dlpc_settings *base
 dlpc_settings dlpc_recipe_of(const dlpc_job *job)
 {
     dlpc_settings recipe = job->settings;
-    dlpc_settings_clear(&recipe, DLPC_SCOPE_SOURCE);
-    if (job->from_files)
-        dlpc_settings_copy(&recipe, job->from_files, DLPC_SCOPE_SOURCE);
+    dlpc_settings initial;
+    dlpc_settings_reset(&initial);
+    const dlpc_key *key = NULL;
+    for (size_t i = 0; (key = dlpc_key_at(i)); i++)
+        if (key->scope == DLPC_SCOPE_SOURCE &&
+            !(job->from_files && dlpc_setting_differs(key, job->from_files, &initial, NULL)))
+            dlpc_setting_copy(dlpc_setting_of(key), &recipe, &initial);
     dlpc_settings_copy(&recipe, &job->settings, DLPC_ALWAYS_INHERITED);
     return recipe;
 }

@@ -8,7 +8,8 @@
 #include "dlpc/job.h"
 
 /* The settings that a new image records, which later clips inherit. An option such as --duration
- * was meant for the sources that it was given with, while a file's key is for every clip. */
+ * was meant for the sources that it was given with, unless it overrides a file's key, which is for
+ * every clip. */
 dlpc_settings dlpc_recipe_of(const dlpc_job *job);
 
 /* Appends the text. It is the same in every locale, and reads back exactly. */

@@ -102,7 +102,7 @@ static const dlpc_setting rows[] = {
     {KEY("repeat", CLIP, "N", "none", "Plays the clip this many times, in place of looping"),
      FIELD(integers, repeat), RANGE(1, DLPC_MAX_REPEAT)},
     {KEY("then", CLIP, "CLIP", "", "The clip that follows this one without a gap, or none"),
-     FIELD(text, then), .traits = DLPC_NEVER_INHERITED},
+     FIELD(text, then), .traits = DLPC_NOT_INHERITED},
     {KEY("balance", CLIP, "N", "0",
          "Keeps every mirror's landed duty within N to 100-N percent, at a cost in brightness"),
      FIELD(reals, balance), RANGE(0, 50), .unit = "%"},

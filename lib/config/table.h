@@ -18,8 +18,8 @@ enum {
     DLPC_JOB_ALONE = 1 << 8,
     /* A source's setting that later clips inherit from an option too, and not only from a file. */
     DLPC_ALWAYS_INHERITED = 1 << 9,
-    /* A clip that an update adds does not inherit it. */
-    DLPC_NEVER_INHERITED = 1 << 10,
+    /* A clip that an update adds does not inherit it, nor one that replaces a clip without it. */
+    DLPC_NOT_INHERITED = 1 << 10,
     /* It chooses the quality, so it is dropped when a later layer gives one. */
     DLPC_CHOOSES_QUALITY = 1 << 11,
 };

@@ -51,17 +51,6 @@ static dlpc_status share_settings(dlpc_job *job, dlpc_observer *observer, dlpc_e
     return DLPC_OK;
 }
 
-/* Those of the run count wherever a caller has set them: in the clip, or else in the job. */
-static void take_run_settings(dlpc_settings *clip, const dlpc_settings *job)
-{
-    dlpc_settings initial;
-    dlpc_settings_reset(&initial);
-    const dlpc_key *key = NULL;
-    for (size_t i = 0; (key = dlpc_key_at(i)); i++)
-        if (key->scope == DLPC_SCOPE_RUN && !dlpc_setting_differs(key, clip, &initial, NULL))
-            dlpc_setting_copy(dlpc_setting_of(key), clip, job);
-}
-
 static dlpc_status check_clip(dlpc_job *job, uint32_t index, dlpc_error *error)
 {
     dlpc_job_clip *clip = &job->clips[index];
@@ -73,14 +62,11 @@ static dlpc_status check_clip(dlpc_job *job, uint32_t index, dlpc_error *error)
             return dlpc_fail(error, DLPC_BAD_USAGE, "two clips are named '%s'; rename one",
                              clip->name);
     dlpc_settings_copy(&clip->settings, &job->settings, DLPC_JOB_ALONE);
-    DLPC_TRY(dlpc_settings_check(&clip->settings, error));
-    take_run_settings(&clip->settings, &job->settings);
-    return DLPC_OK;
+    return dlpc_settings_check(&clip->settings, error);
 }
 
 dlpc_status dlpc_check_job(dlpc_job *job, dlpc_observer *observer, dlpc_error *error)
 {
-
     DLPC_TRY(dlpc_settings_check(&job->settings, error));
     for (uint32_t i = 0; i < job->clip_count; i++)
         DLPC_TRY(check_clip(job, i, error));

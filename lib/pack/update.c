@@ -9,7 +9,9 @@
 #include "source/source.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The request's settings, with all that the image decides taken from the image. */
 static dlpc_status settle_settings(const dlpc_image *image, const dlpc_update_request *request,
@@ -40,14 +42,14 @@ dlpc_settings dlpc_update_settings(const dlpc_image *image, const char *clip_nam
 {
     uint32_t index = 0;
     dlpc_error unused;
-    dlpc_settings settings = image->info.settings;
-    if (!clip_name || dlpc_image_find_clip(image, clip_name, &index, &unused) != DLPC_OK) {
-        dlpc_settings_clear(&settings, DLPC_NEVER_INHERITED);
-        return settings;
-    }
-    if (keep_settings)
-        settings = image->info.clips[index].settings;
-    settings.loop = image->info.clips[index].loop;
+    const bool replaces =
+        clip_name && dlpc_image_find_clip(image, clip_name, &index, &unused) == DLPC_OK;
+    dlpc_settings settings =
+        replaces && keep_settings ? image->info.clips[index].settings : image->info.settings;
+    if (replaces)
+        settings.loop = image->info.clips[index].loop;
+    if (!replaces || image->info.clips[index].then < 0)
+        dlpc_settings_clear(&settings, DLPC_NOT_INHERITED);
     return settings;
 }
 
@@ -63,6 +65,24 @@ static void drop_unused_rate(dlpc_job_clip *clip, const dlpc_settings *image)
         dlpc_source_sequence_fps(source) == 0)
         clip->settings.source.fps = 0;
     dlpc_source_close(&source);
+}
+
+/* An error may name an option that the user did not give. */
+static void tell_of_inherited(const dlpc_settings *clip, const dlpc_settings *image,
+                              dlpc_error *error)
+{
+    dlpc_settings initial;
+    dlpc_settings_reset(&initial);
+    const dlpc_key *key = NULL;
+    for (size_t i = 0; (key = dlpc_key_at(i)); i++) {
+        const size_t length = strlen(error->message);
+        if (key->scope == DLPC_SCOPE_SOURCE && strstr(error->message, key->name) &&
+            dlpc_setting_differs(key, image, &initial, NULL) &&
+            !dlpc_setting_differs(key, image, clip, NULL))
+            snprintf(error->message + length, sizeof error->message - length,
+                     "; the %s is inherited from the image, and --%s %s clears it", key->name,
+                     key->name, key->initial);
+    }
 }
 
 dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *request,
@@ -99,6 +119,8 @@ dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *requ
     const dlpc_status status = dlpc_build(&plan, request, &packed, result, error);
     if (status == DLPC_OK)
         result->clip = packed.clips[0];
+    else if (clip.name)
+        tell_of_inherited(&clip.settings, &image->info.settings, error);
     result->image = packed.image;
     packed.image = NULL;
     dlpc_pack_result_free(&packed);

@@ -172,9 +172,11 @@ void dlpc_compare_clip_settings(dlpc_comparison *self, const dlpc_clip_pair *pai
     }
     for (size_t i = 0; dlpc_key_at(i); i++) {
         const dlpc_key *key = dlpc_key_at(i);
-        /* A change that the clip only inherits is told once, for the whole image. */
+        /* A change that the clip only inherits is told once, for the whole image, unless it is in
+         * how the source was read. */
         if (key->scope & DLPC_SCOPES_OF_CLIP &&
-            (dlpc_setting_differs(key, &own[0], &info_of(pair, 0)->settings, NULL) ||
+            (key->scope == DLPC_SCOPE_SOURCE ||
+             dlpc_setting_differs(key, &own[0], &info_of(pair, 0)->settings, NULL) ||
              dlpc_setting_differs(key, &own[1], &info_of(pair, 1)->settings, NULL)))
             dlpc_compare_setting(self, clip_of(pair, 1)->name, key, &own[0], &own[1]);
     }

@@ -185,7 +185,7 @@ dlpc_status dlpc_diff_images(dlpc_image *before, dlpc_image *after, dlpc_observe
     const dlpc_image_info *old = dlpc_image_describe(before);
     const dlpc_image_info *new = dlpc_image_describe(after);
     for (size_t i = 0; dlpc_key_at(i); i++)
-        if (dlpc_key_at(i)->scope & DLPC_SCOPES_RECORDED)
+        if (dlpc_key_at(i)->scope & (DLPC_SCOPE_CLIP | DLPC_SCOPES_OF_IMAGE))
             dlpc_compare_setting(&self, NULL, dlpc_key_at(i), &old->settings, &new->settings);
     for (uint32_t i = 0; i < old->metadata_count; i++)
         dlpc_compare_metadata(&self, old->metadata[i].key, old->metadata[i].value, after);

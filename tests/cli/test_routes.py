@@ -60,6 +60,16 @@ class Sources(Routes):
                          20)
         self.assertEqual(self.add("c", "frames", "--keep-settings")["frames"], 20)
 
+    def test_an_option_that_overrides_a_projects_key_is_inherited_in_its_place(self):
+        self.build("duration = 0.2\n[clip a]\nsource = frames\n", "--duration", "all")
+        self.assertEqual(self.add("a", "frames", "--strict")["frames"], 20)
+
+    def test_an_error_says_that_a_setting_was_inherited(self):
+        self.build("crop = 0,0,150,80\n[clip a]\nsource = a.png\n")
+        small = self.flat("small.png", "red", (100, 100))
+        self.assertIn("the crop is inherited from the image, and --crop none clears it",
+                      self.dlpc("update", "out.bin", "--clip", "b", small, status=2).stderr)
+
     def test_of_a_packs_options_only_the_rate_is_inherited(self):
         self.dlpc("frames", *SMALL, "-o", "out.bin", "--source-fps", 50, "--duration", 0.2)
         self.assertEqual(self.add("b", "frames")["frames"], 10)
@@ -69,11 +79,13 @@ class Sources(Routes):
         self.ffmpeg("-r", 25, "-i", "frames/f%d.png", "-c:v", "ffv1", "video.mkv")
         self.assertEqual(self.add("b", "video.mkv", "--strict")["frames"], 20)
 
-    def test_diff_tells_of_a_default_that_changed(self):
+    def test_diff_goes_by_how_each_clip_was_read(self):
+        self.build("[clip a]\nsource = frames\nduration = 0.2\n", "-o", "own.bin")
         for name, duration in ("one.bin", 0.2), ("two.bin", 0.4):
             self.build(f"duration = {duration}\n[clip a]\nsource = frames\n", "-o", name)
         self.assertRegex(self.dlpc("diff", "one.bin", "two.bin", status=1).stdout,
                          r"duration.*0\.2.*0\.4")
+        self.dlpc("diff", "one.bin", "own.bin")
 
 
 class Then(Routes):
@@ -81,6 +93,7 @@ class Then(Routes):
         self.dlpc("a.png", "b.png", *SMALL, "-o", "out.bin", "--then", "b")
         added = self.add("c", "a.png")
         self.assertEqual((added["then"], added["repeat"]), (None, None))
+        self.assertIsNone(self.add("c", "a.png", "--strict")["then"])
         self.assertEqual(self.add("a", "a.png")["then"], "b")
         cleared = self.add("a", "a.png", "--keep-settings", "--then", "none")
         self.assertEqual((cleared["then"], cleared["repeat"]), (None, None))
@@ -117,9 +130,13 @@ class Waiver(Routes):
         self.dlpc("verify", "out.bin", "--strict")
 
     def test_an_update_of_clips_warns_as_verify_does_while_that_clip_stays(self):
-        self.dlpc("update", "out.bin", "--set", "serial=1", "--strict")
+        self.dlpc("update", "out.bin", "--set", "serial=1", "--flash-size=8MiB", "--strict")
         told = self.dlpc("verify", "out.bin").stderr
         self.assertIn("late in clip 'fast'", told)
         self.assertIn(told, self.dlpc("update", "out.bin", "--clip", "new", "a.png").stderr)
         self.assertTrue(self.inspect()["needs"]["ideal_decoder"])
         self.assertIn("late in clip 'fast'", self.dlpc("verify", "out.bin").stderr)
+
+
+class WaiverOfARenamedPart(Waiver):
+    PROJECT = "part-name = Mine\n" + Waiver.PROJECT

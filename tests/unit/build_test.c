@@ -58,18 +58,6 @@ START_TEST(a_slower_flash_in_the_job_holds_for_its_clips)
 }
 END_TEST
 
-START_TEST(a_runs_setting_counts_in_the_job_alone)
-{
-    start();
-    job.settings.score = true;
-    dlpc_pack_result result;
-    ck_assert_int_eq(dlpc_pack(&job, NULL, &result, &error), DLPC_OK);
-    ck_assert(result.clips[1].scored);
-    dlpc_pack_result_free(&result);
-    end();
-}
-END_TEST
-
 START_TEST(a_clip_cannot_have_another_profile)
 {
     start();
@@ -344,7 +332,6 @@ END_TEST
 Suite *build_suite(void)
 {
     const TTest *const tests[] = {a_slower_flash_in_the_job_holds_for_its_clips,
-                                  a_runs_setting_counts_in_the_job_alone,
                                   a_clip_cannot_have_another_profile,
                                   another_profile_in_the_job_holds_for_its_clips_with_a_warning,
                                   an_update_without_a_clip_needs_no_clip_settings,

@@ -14,7 +14,7 @@ static uint32_t first_frame(const dlpc_rom *rom, const dlpc_rom_clip *clip, uint
     return 0;
 }
 
-static dlpc_result decode(dlpc_decoder *decoder, dlpc_stored_frame stored, uint8_t *planes,
+static dlpc_result decode(dlpc_decoder *decoder, dlpc_frame_in_image stored, uint8_t *planes,
                           const uint8_t *previous)
 {
     dlpc_result result = DLPC_ROM_OK;
@@ -24,7 +24,8 @@ static dlpc_result decode(dlpc_decoder *decoder, dlpc_stored_frame stored, uint8
     return result;
 }
 
-static dlpc_result find_record(dlpc_stored_frame stored, uint32_t offset, dlpc_plane_record *record)
+static dlpc_result find_record(dlpc_frame_in_image stored, uint32_t offset,
+                               dlpc_plane_record *record)
 {
     *record = (dlpc_plane_record){0};
     if (offset == DLPC_BLANK_PLANE)
@@ -41,7 +42,7 @@ static dlpc_result find_record(dlpc_stored_frame stored, uint32_t offset, dlpc_p
 }
 
 /* A record that is used again takes its cost from the earlier use. */
-static dlpc_result cost_frame(const dlpc_cost_model *model, dlpc_stored_frame stored,
+static dlpc_result cost_frame(const dlpc_cost_model *model, dlpc_frame_in_image stored,
                               dlpc_frame_cost *cost)
 {
     dlpc_result result = DLPC_ROM_OK;

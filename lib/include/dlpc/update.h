@@ -25,8 +25,7 @@ typedef struct dlpc_update_request {
     dlpc_reviewer *reviewer; /* or NULL */
     const char *manifest; /* this and the header are committed with the image; either may be NULL */
     const char *header;
-    const char
-        *preset; /* the file that `settings` came from, which no output may replace, or NULL */
+    const char *preset; /* where `settings` came from, or NULL; no output may replace it */
 } dlpc_update_request;
 
 /* Changed sectors that lie in a row. */
@@ -48,9 +47,9 @@ typedef struct dlpc_update_result {
     dlpc_image *image;     /* after success: the new image, open until the result is freed */
 } dlpc_update_result;
 
-/* The settings that an update starts from: the image's, with the loop flag of the clip to replace,
- * or for a new clip with no `then`. * With `keep_settings` they are all that clip's own, as far as
- * the image records them. `clip_name` may be NULL. */
+/* The settings that an update starts from: the image's, with the loop flag of the clip to replace.
+ * They have a `then` only if that clip has one. With `keep_settings` they are all that clip's own,
+ * as far as the image records them. `clip_name` may be NULL. */
 dlpc_settings dlpc_update_settings(const dlpc_image *image, const char *clip_name,
                                    bool keep_settings);
 

@@ -25,9 +25,8 @@ void dlpc_clip_text_write(const dlpc_settings *clip, const dlpc_settings *image,
                            millionths % 1000000);
 }
 
-/* Copies the rest of the line that starts with `start`. */
-static bool find_line(const char *text, size_t bytes, const char *start,
-                      char value[DLPC_VALUE_TEXT_BYTES])
+bool dlpc_find_line(const char *text, size_t bytes, const char *start,
+                    char value[DLPC_VALUE_TEXT_BYTES])
 {
     for (size_t at = 0, length = 0; at < bytes; at += length + 1) {
         const char *end = memchr(text + at, '\n', bytes - at);
@@ -51,12 +50,12 @@ void dlpc_clip_text_read(dlpc_clip_info *clip, const char *text, size_t bytes)
     clip->settings = settings;
     clip->settings_known = true;
     char value[DLPC_VALUE_TEXT_BYTES];
-    if (find_line(text, bytes, PALETTE_LINE, value))
+    if (dlpc_find_line(text, bytes, PALETTE_LINE, value))
         dlpc_settings_apply(&settings, (const dlpc_option[]){{"palette", value}, {0}}, &unused);
     if (settings.palette.mode == DLPC_PALETTE_NAMED)
         clip->palette = settings.palette;
     double aspect = 0;
-    if (find_line(text, bytes, ASPECT_LINE, value) && dlpc_number_scan(value, &aspect) &&
+    if (dlpc_find_line(text, bytes, ASPECT_LINE, value) && dlpc_number_scan(value, &aspect) &&
         aspect > 0)
         clip->aspect = aspect;
 }

@@ -143,6 +143,7 @@ static dlpc_status write_recipe(dlpc_openfmt_plan *self, dlpc_error *error)
     settings.controller = proven;
     self->recipe.bytes = 0;
     dlpc_recipe_write(&settings, &self->recipe);
+    dlpc_openfmt_record_waiver(&self->plan, &self->recipe);
     self->catalog.recipe = self->recipe.data;
     self->catalog.recipe_bytes = (uint32_t)self->recipe.bytes;
     return self->recipe.failed ? dlpc_out_of_memory(error) : DLPC_OK;

@@ -35,11 +35,11 @@ static inline dlpc_openfmt_reader *dlpc_openfmt_reader_of(const dlpc_image *imag
     return (dlpc_openfmt_reader *)image->reader;
 }
 
-static inline dlpc_stored_frame dlpc_openfmt_stored(const dlpc_image *image, uint32_t clip,
-                                                    const dlpc_rom_frame *frame)
+static inline dlpc_frame_in_image dlpc_openfmt_stored(const dlpc_image *image, uint32_t clip,
+                                                      const dlpc_rom_frame *frame)
 {
     const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
-    return (dlpc_stored_frame){image->data, &reader->rom, &reader->clips[clip], frame};
+    return (dlpc_frame_in_image){image->data, &reader->rom, &reader->clips[clip], frame};
 }
 
 dlpc_status dlpc_openfmt_attach(dlpc_image *image, const dlpc_settings *learned, dlpc_error *error);

@@ -239,18 +239,34 @@ static bool is_same_core(const dlpc_controller *a, const dlpc_controller *b)
     return a->decoder_hz && memcmp(a, b, sizeof *a) == 0;
 }
 
-/* A preset may rename the part that it starts from, which can then have been any. */
-bool dlpc_openfmt_may_waive_decoder(const dlpc_plan *plan)
+/* Finds the built-in preset whose core has these figures. A preset may rename the part that it
+ * starts from, which can then have been any. */
+static bool find_core(const dlpc_plan *plan, const dlpc_controller *held, dlpc_settings *preset)
 {
-    const dlpc_controller held = dlpc_openfmt_model(plan).controller;
-    dlpc_settings preset;
     dlpc_error unused;
-    if (dlpc_settings_for_part(&preset, plan->job->settings.part.name, &unused) == DLPC_OK)
-        return is_same_core(&preset.controller, &held);
-    for (size_t i = 0; dlpc_settings_for_part_at(&preset, i, &unused) == DLPC_OK; i++)
-        if (is_same_core(&preset.controller, &held))
+    if (dlpc_settings_for_part(preset, plan->job->settings.part.name, &unused) == DLPC_OK)
+        return is_same_core(&preset->controller, held);
+    for (size_t i = 0; dlpc_settings_for_part_at(preset, i, &unused) == DLPC_OK; i++)
+        if (is_same_core(&preset->controller, held))
             return true;
     return false;
+}
+
+bool dlpc_openfmt_may_waive_decoder(const dlpc_plan *plan)
+{
+    dlpc_settings preset;
+    return find_core(plan, &dlpc_openfmt_plan_in(plan)->controller, &preset);
+}
+
+void dlpc_openfmt_record_waiver(const dlpc_plan *plan, dlpc_buffer *recipe)
+{
+    const dlpc_cost_model proven = dlpc_openfmt_image_model(plan);
+    dlpc_settings core = plan->old ? dlpc_openfmt_core_of(plan->old) : (dlpc_settings){0};
+    if (dlpc_decoder_is_ideal(&proven) &&
+        (core.controller.decoder_hz ||
+         find_core(plan, &dlpc_openfmt_plan_in(plan)->controller, &core)) &&
+        strcmp(core.part.name, plan->job->settings.part.name) != 0)
+        dlpc_buffer_printf(recipe, DLPC_WAIVED_CORE_LINE "%s\n", core.part.name);
 }
 
 dlpc_status dlpc_openfmt_end_waiver(const dlpc_plan *plan, dlpc_controller *controller,
@@ -260,7 +276,7 @@ dlpc_status dlpc_openfmt_end_waiver(const dlpc_plan *plan, dlpc_controller *cont
     if (memcmp(controller, &(dlpc_controller){0}, sizeof *controller) != 0 ||
         (!plan->job->clip_count && plan->listed_count == old->info.clip_count))
         return DLPC_OK;
-    *controller = dlpc_openfmt_core_of(&old->info.settings.part);
+    *controller = dlpc_openfmt_core_of(old).controller;
     bool kept[DLPC_MAX_CLIPS] = {false};
     for (uint32_t i = 0; i < plan->listed_count; i++)
         if (plan->listed[i].fresh < 0)

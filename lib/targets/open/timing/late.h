@@ -11,6 +11,9 @@ dlpc_status dlpc_openfmt_fix_late(const dlpc_plan *plan, dlpc_coded_clip **coded
 /* Only the figures of a built-in preset's core may be waived, and never any that the user chose. */
 bool dlpc_openfmt_may_waive_decoder(const dlpc_plan *plan);
 
+/* Adds to the recipe whose core is waived, where the part's name does not tell. */
+void dlpc_openfmt_record_waiver(const dlpc_plan *plan, dlpc_buffer *recipe);
+
 /* A waiver lasts only while a clip needs it. If an update changes the clips of an image that has
  * one, this sets `controller` to the part's core again, and warns if a clip that stays is late. */
 dlpc_status dlpc_openfmt_end_waiver(const dlpc_plan *plan, dlpc_controller *controller,

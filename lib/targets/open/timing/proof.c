@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "dlpc/config.h"
+#include "targets/open/clip_text.h"
 #include "targets/open/reader.h"
 
 #include <math.h>
@@ -183,12 +184,18 @@ static int64_t load_margin_ticks(const dlpc_image *image)
     return margin;
 }
 
-dlpc_controller dlpc_openfmt_core_of(const dlpc_part *part)
+dlpc_settings dlpc_openfmt_core_of(const dlpc_image *image)
 {
+    const dlpc_openfmt_catalog *catalog = &dlpc_openfmt_reader_of(image)->catalog;
+    char waived[DLPC_VALUE_TEXT_BYTES];
+    const bool renamed = dlpc_find_line((const char *)catalog->recipe, catalog->recipe_bytes,
+                                        DLPC_WAIVED_CORE_LINE, waived);
     dlpc_settings preset;
     dlpc_error unused;
-    return dlpc_settings_for_part(&preset, part->name, &unused) == DLPC_OK ? preset.controller
-                                                                           : (dlpc_controller){0};
+    return dlpc_settings_for_part(&preset, renamed ? waived : image->info.settings.part.name,
+                                  &unused) == DLPC_OK
+               ? preset
+               : (dlpc_settings){0};
 }
 
 dlpc_status dlpc_openfmt_time_on_core(const dlpc_image *image, const bool *chosen,
@@ -196,7 +203,7 @@ dlpc_status dlpc_openfmt_time_on_core(const dlpc_image *image, const bool *chose
 {
     proof core = {
         .image = image, .model = dlpc_cost_model_of(&image->info.settings), .chosen = chosen};
-    core.model.controller = dlpc_openfmt_core_of(&image->info.settings.part);
+    core.model.controller = dlpc_openfmt_core_of(image).controller;
     if (dlpc_decoder_is_ideal(&core.model))
         return DLPC_OK;
     DLPC_TRY(time_image(&core, error));

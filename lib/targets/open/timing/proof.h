@@ -11,8 +11,12 @@
 dlpc_status dlpc_openfmt_prove(const dlpc_image *image, dlpc_observer *observer,
                                dlpc_verdict *verdict, dlpc_error *error);
 
-/* The figures of the core that the built-in preset of this part describes; all 0 if it has none. */
-dlpc_controller dlpc_openfmt_core_of(const dlpc_part *part);
+/* This line of a recipe names the built-in part whose core was waived, if the image's own part has
+ * been given another name. */
+#define DLPC_WAIVED_CORE_LINE "waived-core="
+
+/* The built-in preset that describes the image's core; its controller is all 0 if there is none. */
+dlpc_settings dlpc_openfmt_core_of(const dlpc_image *image);
 
 /* Warns if that core would be late in the `chosen` clips, or with NULL in any. */
 dlpc_status dlpc_openfmt_time_on_core(const dlpc_image *image, const bool *chosen,
