@@ -58,7 +58,9 @@ static bool writes_to_standard_output(const command *self, const invocation *cal
 {
     for (const command_option *own = self->options; own && own->name; own++) {
         const char *value = dlpc_option_value(call->options, own->name);
-        if (value && own->value && strcmp(own->value, "FILE") == 0 && is_standard_output(value))
+        if (value && own->value &&
+            (strcmp(own->value, "FILE") == 0 || strcmp(own->name, "output") == 0) &&
+            is_standard_output(value))
             return true;
     }
     return false;

@@ -38,6 +38,10 @@ dlpc_status run_job(const invocation *call, dlpc_job *job, dlpc_error *error)
     if (call->json && is_standard_output(job->output))
         return dlpc_fail(error, DLPC_BAD_USAGE,
                          "%s: the image and the JSON cannot share standard output", job->output);
+    /* The summary will need the temperature, so half an operating point is refused first. */
+    dlpc_temperature unused;
+    if (dlpc_image_temperature(NULL, &job->settings, NULL, &unused, error) != DLPC_OK)
+        return error->status;
     job->files = (dlpc_production_files){.manifest = dlpc_option_value(call->options, "manifest"),
                                          .depfile = dlpc_option_value(call->options, "depfile"),
                                          .header = dlpc_option_value(call->options, "header")};

@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <poll.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -22,6 +23,23 @@ enum {
 static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
 static _Atomic(dlpc_output *) newest_temporary;
 static atomic_bool ending;
+static atomic_uint steps_under_way;
+
+bool dlpc_output_begin_step(sigset_t *before)
+{
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, before);
+    steps_under_way++;
+    errno = EINTR;
+    return !ending;
+}
+
+void dlpc_output_end_step(const sigset_t *before)
+{
+    steps_under_way--;
+    pthread_sigmask(SIG_SETMASK, before, NULL);
+}
 
 bool dlpc_output_list_temporary(dlpc_output *self, const char *name)
 {
@@ -64,6 +82,8 @@ static void remove_temporary(const dlpc_output *self)
 void dlpc_output_remove_temporaries(void)
 {
     ending = true;
+    while (steps_under_way)
+        poll(NULL, 0, 1); /* a sleep that is safe in a signal handler */
     for (const dlpc_output *at = newest_temporary; at; at = at->older_temporary)
         remove_temporary(at);
 }
@@ -93,10 +113,14 @@ static int create_temporary(dlpc_output *self, const char *folder)
                  atomic_fetch_add(&serial, 1));
         if (!dlpc_output_list_temporary(self, name))
             return -1;
-        const int file = open(name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        sigset_t signals;
+        const int file = dlpc_output_begin_step(&signals)
+                             ? open(name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666)
+                             : -1;
+        const int cause = errno;
+        dlpc_output_end_step(&signals);
         if (file >= 0)
             return file;
-        const int cause = errno;
         dlpc_output_unlist_temporary(self);
         errno = cause;
         if (cause != EEXIST)

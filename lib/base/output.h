@@ -4,6 +4,8 @@
 
 #include "dlpc/output.h"
 
+#include <signal.h>
+
 /* A file, a stream, or a folder that was created for other outputs. */
 struct dlpc_output {
     FILE *stream; /* NULL once it is closed */
@@ -18,8 +20,14 @@ struct dlpc_output {
     dlpc_output *newer_temporary;
 };
 
-/* Has a signal remove that file. Call this before the file exists, so that no signal can come
- * between the two. */
+/* A step on the disk that a signal must see whole: between these two, this thread takes none, and
+ * dlpc_output_remove_temporaries() waits in any other. The first returns false, and sets errno,
+ * once the process is ending. Call the second in either case. A step takes no lock and no memory,
+ * since the interrupted thread may hold their locks. */
+bool dlpc_output_begin_step(sigset_t *before);
+void dlpc_output_end_step(const sigset_t *before);
+
+/* Has a signal remove that file. Call this before the step that creates it. */
 bool dlpc_output_list_temporary(dlpc_output *self, const char *name);
 void dlpc_output_unlist_temporary(dlpc_output *self);
 

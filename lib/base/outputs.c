@@ -8,7 +8,6 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -63,11 +62,19 @@ static dlpc_status check_not_input(const dlpc_outputs *outputs, const char *path
     return DLPC_OK;
 }
 
+/* Side files may follow each other on a stream, but the run's first output has it alone. */
+static bool takes_place(const dlpc_output *output, const char *path)
+{
+    return output->target ? dlpc_is_same_place(path, output->target)
+                          : !output->older && dlpc_is_same_file(path, output->path) &&
+                                !dlpc_is_same_file(path, "/dev/null");
+}
+
 static dlpc_status check_not_taken(const dlpc_outputs *outputs, const char *path, dlpc_error *error)
 {
     pthread_mutex_lock(&set_lock);
     const dlpc_output *other = outputs->newest_open;
-    while (other && !(other->target && dlpc_is_same_place(path, other->target)))
+    while (other && !takes_place(other, path))
         other = other->older_open;
     pthread_mutex_unlock(&set_lock);
     if (other)
@@ -103,9 +110,14 @@ static int create_folder(dlpc_outputs *outputs, const char *path)
         return ENOMEM;
     folder->older = outputs->newest;
     outputs->newest = folder;
-    if (dlpc_output_list_temporary(folder, path) && mkdir(path, 0777) == 0)
-        return 0;
+    if (!dlpc_output_list_temporary(folder, path))
+        return ENOMEM;
+    sigset_t signals;
+    const bool made = dlpc_output_begin_step(&signals) && mkdir(path, 0777) == 0;
     const int cause = errno;
+    dlpc_output_end_step(&signals);
+    if (made)
+        return 0;
     dlpc_output_unlist_temporary(folder);
     return cause == EEXIST ? 0 : cause;
 }
@@ -182,6 +194,23 @@ static bool send_to_stream(dlpc_output *self)
     return fclose(stream) == 0 && good && !ferror(self->stream);
 }
 
+/* In the order in which they were added. */
+static dlpc_status send_streams(const dlpc_outputs *outputs, dlpc_error *error)
+{
+    for (const dlpc_output *sent = NULL;;) {
+        dlpc_output *next = NULL;
+        for (dlpc_output *at = outputs->newest; at != sent; at = at->older)
+            next = at->to_stream ? at : next;
+        if (!next)
+            return DLPC_OK;
+        if (!send_to_stream(next))
+            return dlpc_fail(error, DLPC_CANNOT_WRITE,
+                             "%s: cannot write it: %s; name another output", next->path,
+                             strerror(errno));
+        sent = next;
+    }
+}
+
 static const char *backup_of(const dlpc_output *self, char name[PATH_MAX])
 {
     snprintf(name, PATH_MAX, "%.*sold", (int)(strlen(self->temporary) - strlen("tmp")),
@@ -226,7 +255,6 @@ static dlpc_status take_names(const dlpc_outputs *outputs, dlpc_error *error)
         char backup[PATH_MAX];
         if (at->target)
             unlink(backup_of(at, backup));
-        dlpc_output_unlist_temporary(at);
     }
     return DLPC_OK;
 }
@@ -240,14 +268,17 @@ static dlpc_status take_names_alone(const dlpc_outputs *outputs, dlpc_error *err
     const int file = outputs->rewritten ? open(outputs->rewritten->target, O_RDWR | O_CLOEXEC) : -1;
     while (file >= 0 && lockf(file, F_LOCK, 0) != 0 && errno == EINTR)
         continue;
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
-    dlpc_status status = dlpc_outputs_check_unchanged(outputs, error);
+    sigset_t signals;
+    dlpc_status status = DLPC_CANNOT_WRITE;
+    if (dlpc_output_begin_step(&signals))
+        status = dlpc_outputs_check_unchanged(outputs, error);
+    else
+        dlpc_error_set(error, status, "the run was interrupted, so nothing is written");
     if (status == DLPC_OK)
         status = take_names(outputs, error);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    dlpc_output_end_step(&signals);
+    for (dlpc_output *at = outputs->newest; status == DLPC_OK && at; at = at->older)
+        dlpc_output_unlist_temporary(at);
     if (file >= 0)
         close(file);
     pthread_mutex_unlock(&threads_lock);
@@ -261,11 +292,7 @@ static dlpc_status commit(const dlpc_outputs *outputs, bool durable, dlpc_error 
     for (dlpc_output *at = outputs->newest; at; at = at->older)
         DLPC_TRY(dlpc_output_finish(at, durable, error));
     DLPC_TRY(dlpc_outputs_check_unchanged(outputs, error));
-    for (dlpc_output *at = outputs->newest; at; at = at->older)
-        if (at->to_stream && !send_to_stream(at))
-            return dlpc_fail(error, DLPC_CANNOT_WRITE,
-                             "%s: cannot write it: %s; name another output", at->path,
-                             strerror(errno));
+    DLPC_TRY(send_streams(outputs, error));
     return take_names_alone(outputs, error);
 }
 

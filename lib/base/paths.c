@@ -69,13 +69,23 @@ bool dlpc_is_same_place(const char *one, const char *other)
             dlpc_is_same_file(folders[0], folders[1]));
 }
 
-/* A program can set a file's time of writing back, but not the time of its last change. */
+static bool is_same_time(struct timespec a, struct timespec b)
+{
+    return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
+}
+
+/* A program can set a file's time of writing back, but not the time of its last change. A new link
+ * or mode moves that time too, and leaves the content. A file that was moved away cannot be lost.
+ */
 bool dlpc_is_unchanged(const char *path, const struct stat *then)
 {
     struct stat now;
-    return stat(path, &now) == 0 && is_one_file(&now, then) && now.st_size == then->st_size &&
-           now.st_ctim.tv_sec == then->st_ctim.tv_sec &&
-           now.st_ctim.tv_nsec == then->st_ctim.tv_nsec;
+    if (stat(path, &now) != 0)
+        return errno == ENOENT;
+    return is_one_file(&now, then) && now.st_size == then->st_size &&
+           is_same_time(now.st_mtim, then->st_mtim) &&
+           (is_same_time(now.st_ctim, then->st_ctim) || now.st_nlink != then->st_nlink ||
+            now.st_mode != then->st_mode);
 }
 
 int dlpc_inherited_descriptor(const char *path)

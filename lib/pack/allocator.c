@@ -75,6 +75,7 @@ dlpc_status dlpc_allocator_map(dlpc_allocator *allocator, dlpc_error *error)
             if (claim.use == DLPC_USE_ERASED && at < plan->old_bytes) {
                 part.extent = dlpc_overlap(
                     part.extent, dlpc_between(at, dlpc_round_up(at + 1, sector_of(allocator))));
+                dlpc_image_trim_memory(plan->old, at / sector_of(allocator));
                 if (!dlpc_plan_was_erased(plan, part.extent))
                     part.use = plan->reclaim ? DLPC_USE_RECLAIMED : DLPC_USE_FOREIGN;
             }

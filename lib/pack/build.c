@@ -37,18 +37,21 @@ typedef struct builder {
     dlpc_output *layout;
 } builder;
 
-/* Without `info` this checks the operating point alone. An image does not record that. */
+/* An update's operating point is the request's. */
 static dlpc_status check_temperature(const builder *self, const dlpc_image_info *info,
                                      dlpc_observer *observer, dlpc_error *error)
 {
-    dlpc_settings settings = self->request && info ? info->settings : self->job.settings;
+    dlpc_settings settings = self->request ? info->settings : self->job.settings;
     dlpc_temperature temperature;
     if (self->request)
         settings.thermal = self->request->settings.thermal;
     /* An update without a clip may leave its settings zero, which is no operating point. */
     if (settings.thermal.lumens == 0 && settings.thermal.watts == 0)
         return DLPC_OK;
-    return dlpc_image_temperature(info, &settings, observer, &temperature, error);
+    /* Half an operating point gives no temperature, which only `strict` insists on. */
+    const dlpc_status status =
+        dlpc_image_temperature(info, &settings, observer, &temperature, error);
+    return self->job.settings.strict ? status : DLPC_OK;
 }
 
 static dlpc_status start_plan(builder *self, const dlpc_plan *asked, dlpc_error *error)
@@ -59,7 +62,6 @@ static dlpc_status start_plan(builder *self, const dlpc_plan *asked, dlpc_error 
     dlpc_list_settle_none(asked, job);
     DLPC_TRY(dlpc_check_job(job, &self->strict.observer, error));
     DLPC_TRY(dlpc_list_metadata(job, asked->old, &self->pairs, error));
-    DLPC_TRY(check_temperature(self, NULL, NULL, error));
     dlpc_warn_of_job(job, &self->strict.observer);
     dlpc_warn_of_metadata(asked->job->metadata, asked->job->metadata_count, &self->strict.observer);
     for (uint32_t i = 0; i < job->clip_count; i++)
@@ -264,7 +266,6 @@ dlpc_status dlpc_build(const dlpc_plan *asked, const dlpc_update_request *reques
     dlpc_image_close(&self.base);
     dlpc_job_free(&self.pairs);
     free(self.job.clips);
-    /* The decoders' threads have ended, so none of them can take a signal during the commit. */
     status = dlpc_outputs_end(&self.outputs, status, error);
     /* Renaming counts as a change, and must not keep this image from being updated. */
     if (status == DLPC_OK)

@@ -91,6 +91,8 @@ static dlpc_status write_sectors(changes *self, dlpc_image_file *file, dlpc_erro
             DLPC_TRY(dlpc_image_file_copy(file, binary, plan->old->data + carried.address,
                                           (size_t)carried.bytes, error));
         }
+        if (carried.bytes)
+            dlpc_image_trim_memory(plan->old, index);
         if (!differs)
             self->steps[index] = DLPC_STEP_NONE;
         if (!touched)

@@ -2,20 +2,22 @@
 
 #include "base/error.h"
 #include "config/table.h"
-#include "source/input_formats.h"
 
+#include <libavutil/avstring.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
     MANY_STILLS = 5 /* fewer are more likely to be separate logos than frames */
 };
 
-/* A GIF is nearly always an animation, so numbered ones are separate clips. */
+/* The usual formats of exported frames. Files of others, such as GIF, are more often whole clips.
+ */
 static bool is_still(const char *path)
 {
-    const char *extension = strrchr(path, '.');
-    return dlpc_is_picture_file(path) && !(extension && strcasecmp(extension, ".gif") == 0);
+    const char *dot = strrchr(path, '.');
+    return dot &&
+           av_match_name(dot + 1,
+                         "png,jpg,jpeg,tif,tiff,bmp,tga,exr,dpx,psd,svg,webp,avif,heic,jxl,ppm");
 }
 
 static bool differ_in_numbers_only(const char *a, const char *b)

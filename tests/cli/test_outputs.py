@@ -1,7 +1,9 @@
 """A run's outputs are committed together or not at all, and replace nothing of value."""
 import fcntl
 import json
+import os
 import shutil
+import signal
 import subprocess
 import time
 
@@ -89,6 +91,56 @@ class Outputs(Case):
                 self.assertIn(f"{words[-1]}: this is a flash image",
                               self.assert_nothing_written(*words, status=2))
 
+    def test_side_files_share_a_stream_in_order_but_not_with_the_image(self):
+        text = self.dlpc(*PACK, "--manifest", "/dev/stdout", "--header", "/dev/stdout").stdout
+        self.assertLess(text.index("content_sha256"), text.index("#define"))
+        self.assertIn("two outputs", self.assert_nothing_written(
+            *PACK, "-o", "/dev/stdout", "--header", "/dev/stdout", status=2))
+        self.dlpc(*PACK, "-o", "/dev/null", "--header", "/dev/null")
+
+    def interrupt(self, words, is_time):
+        """Sends Ctrl-C once `is_time()`, unless the run is over first."""
+        def take_ctrl_c():
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+        with subprocess.Popen([PROGRAM, *words, "-q"], cwd=self.dir, preexec_fn=take_ctrl_c) as run:
+            while not is_time() and run.poll() is None:
+                pass
+            run.send_signal(signal.SIGINT)
+        self.assertEqual(list(self.dir.rglob(".dlpc-*")), [])
+
+    def video(self):
+        self.ffmpeg("-f", "lavfi", "-i", "testsrc2=s=64x64:r=25:d=8", "v.mp4")
+        return ("v.mp4", "--part", "DLP2021", *SMALL, "-o", "out.bin")
+
+    def test_ctrl_c_leaves_nothing_of_a_dump_on_several_threads(self):
+        self.dlpc(*self.video())
+        folder = self.dir / "planes"
+        for _ in range(3):
+            self.interrupt(("dump", "out.bin", "--mode=planes", "--threads=4", "-o", folder),
+                           lambda: folder.exists() and len(os.listdir(folder)) > 500)
+            if folder.exists():  # the signal came late, so each frame has its 20 planes
+                self.assertEqual(len(os.listdir(folder)), 200 * 20)
+                shutil.rmtree(folder)
+
+    def test_ctrl_c_lets_a_commit_finish_though_other_threads_can_take_it(self):
+        """A filter leaves the SVG library's threads running."""
+        (self.dir / "blur.svg").write_text(
+            '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><filter id="f">'
+            '<feGaussianBlur stdDeviation="3"/></filter><rect width="40" height="40" fill="red" '
+            'filter="url(#f)"/></svg>')
+        words = ("blur.svg", *self.video(), "--dump-png", "previews")
+        self.dlpc(*words)
+        files = [self.dir / "out.bin", *sorted(self.dir.glob("previews/v/*.png"))]
+        before = [file.stat().st_ino for file in files]
+        self.interrupt(words, lambda: files[-10].stat().st_ino != before[-10])
+        self.assertEqual({file.stat().st_ino != old for file, old in zip(files, before)}, {True})
+
+    def test_numbered_animations_are_not_taken_for_stills(self):
+        self.ffmpeg("-f", "lavfi", "-i", "testsrc2=s=64x64:r=25:d=0.1", "c0.apng")
+        names = [shutil.copy(self.dir / "c0.apng", self.dir / f"c{i}.apng") for i in range(1, 6)]
+        self.dlpc(*names, *PACK[2:], "--strict")
+
     def test_each_warning_is_printed_once(self):
         hot = ("--lumens", "50", "--ceramic-temp", "150")
         done = self.dlpc(*PACK, *hot, "--white-point", "D50")
@@ -121,3 +173,12 @@ class Memory(Case):
         self.assertGreater(size, 40e6)
         for short, long in zip(*peaks):
             self.assertLess(long - short, size / 4)
+
+    def test_nor_does_updating_a_padded_image(self):
+        if SANITIZED:
+            self.skipTest("the sanitizers keep freed memory")
+        peaks = []
+        for mebibytes in (1, 128):
+            self.pack(self.flat("a.png", "red"), *SMALL, "--pad", f"--flash-size={mebibytes}MiB")
+            peaks.append(self.peak_bytes("update", "out.bin", "--set", "serial=1"))
+        self.assertLess(peaks[1] - peaks[0], (128 << 20) / 4)

@@ -240,6 +240,33 @@ START_TEST(an_update_in_place_never_loses_another_change)
 }
 END_TEST
 
+START_TEST(a_backup_of_the_image_is_no_change)
+{
+    for (int moves = 0; moves < 2; moves++) {
+        start();
+        dlpc_pack_result packed;
+        dlpc_update_result updated;
+        ck_assert_int_eq(dlpc_pack(&job, NULL, &packed, &error), DLPC_OK);
+        ck_assert_int_eq((moves ? rename : link)("new.bin", "backup.bin"), 0);
+        ck_assert_int_eq(set_serial(packed.image, "1", NULL, &updated), DLPC_OK);
+        dlpc_update_result_free(&updated);
+        dlpc_pack_result_free(&packed);
+        end();
+    }
+}
+END_TEST
+
+START_TEST(only_strict_insists_on_a_whole_operating_point)
+{
+    start();
+    job.settings.thermal.lumens = 50;
+    ck_assert_int_eq(pack(NULL), DLPC_OK);
+    job.settings.strict = true;
+    ck_assert_int_eq(pack(NULL), DLPC_BAD_USAGE);
+    end();
+}
+END_TEST
+
 static bool make_random_job(uint64_t *seed)
 {
     static const struct {
@@ -340,6 +367,8 @@ Suite *build_suite(void)
                                   a_reviewer_sees_the_whole_image_and_can_stop_it,
                                   strict_refuses_an_array_that_is_too_hot,
                                   an_update_in_place_never_loses_another_change,
+                                  a_backup_of_the_image_is_no_change,
+                                  only_strict_insists_on_a_whole_operating_point,
                                   whatever_is_packed_verifies_and_plays,
                                   the_search_ends_on_either_side_of_the_goal,
                                   NULL};
