@@ -99,7 +99,7 @@ static int feed(dlpc_video_decoder *self)
         self->entry_pts = packet->pts;
     /* What is shown before the first key frame may refer to pictures that were cut off. */
     const bool leading = packet->pts != AV_NOPTS_VALUE && packet->pts < self->entry_pts;
-    dlpc_damage_watch_number(self->codec, leading ? -1 : self->packets);
+    dlpc_damage_watch_number(self->codec, packet, leading ? -1 : self->packets);
     self->packets++;
     const int result = avcodec_send_packet(self->codec, packet);
     av_packet_unref(packet);

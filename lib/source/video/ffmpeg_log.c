@@ -13,16 +13,40 @@ enum {
 
 #if LIBAVCODEC_VERSION_INT < AV_VERSION_INT(60, 31, 100)
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
-#define PACKET_NUMBER(holder) ((holder)->reordered_opaque)
-#define SET_PACKET_NUMBER(codec, number) ((codec)->reordered_opaque = (number))
-#define TELLS_OF_DAMAGE(format) (strstr(format, "concealing") || strstr(format, "CRC mismatch"))
+#define PACKET_OF_FRAME(frame) ((frame)->reordered_opaque)
+#define PACKET_IN_WORK(codec) ((codec)->reordered_opaque)
+#define SET_PACKET_NUMBER(codec, packet, number) \
+    ((void)(packet), (codec)->reordered_opaque = (number))
+#define CRC_DAMAGE "CRC mismatch"
 #define FFV1_THREADS (FF_THREAD_FRAME | FF_THREAD_SLICE)
+
+static void pass_numbers_on(AVCodecContext *codec)
+{
+    (void)codec;
+}
 #else
-/* Only FFV1 still needs the watch. With no frame threads, its log is about the next picture. */
-#define TELLS_OF_DAMAGE(format) strstr(format, "slice CRC mismatch")
+#define PACKET_OF_FRAME(frame) ((int64_t)(intptr_t)(frame)->opaque)
+#define PACKET_IN_WORK(codec) packet_in_work
+#define SET_PACKET_NUMBER(codec, packet, number) \
+    ((void)(codec), (packet)->opaque = (void *)(intptr_t)(number))
+#define CRC_DAMAGE "slice CRC mismatch"
+/* FFV1 logs from its slice threads. With no frame threads, that is about the next picture. */
 #define FFV1_THREADS FF_THREAD_SLICE
-#define PACKET_NUMBER(holder) ((void)(holder), INT64_C(0))
-#define SET_PACKET_NUMBER(codec, number) ((void)(codec), (void)(number))
+
+/* The thread that asks for a picture's buffer is the one that later conceals damage in it. */
+static _Thread_local int64_t packet_in_work;
+
+static int get_buffer(AVCodecContext *codec, AVFrame *frame, int flags)
+{
+    packet_in_work = PACKET_OF_FRAME(frame);
+    return avcodec_default_get_buffer2(codec, frame, flags);
+}
+
+static void pass_numbers_on(AVCodecContext *codec)
+{
+    codec->flags |= AV_CODEC_FLAG_COPY_OPAQUE;
+    codec->get_buffer2 = get_buffer;
+}
 #endif
 
 static _Thread_local unsigned refused_size[2];
@@ -38,8 +62,9 @@ static void on_log(void *context, int level, const char *format, va_list argumen
     if (!context || *(const AVClass **)context != avcodec_get_class())
         return;
     const AVCodecContext *codec = context;
-    const int64_t packet = PACKET_NUMBER(codec);
-    if (codec->log_level_offset != WATCHED || packet < 0 || !TELLS_OF_DAMAGE(format))
+    const int64_t packet = PACKET_IN_WORK(codec);
+    if (codec->log_level_offset != WATCHED || packet < 0 ||
+        !(strstr(format, "concealing") || strstr(format, CRC_DAMAGE)))
         return;
     dlpc_damage_watch *watch = codec->opaque;
     int_fast64_t first = atomic_load(&watch->first_packet);
@@ -69,17 +94,18 @@ void dlpc_damage_watch_attach(dlpc_damage_watch *watch, AVCodecContext *codec)
     atomic_init(&watch->first_packet, INT64_MAX);
     codec->opaque = watch;
     codec->log_level_offset = WATCHED;
+    pass_numbers_on(codec);
     if (codec->codec_id == AV_CODEC_ID_FFV1)
         codec->thread_type = FFV1_THREADS;
 }
 
-void dlpc_damage_watch_number(AVCodecContext *codec, int64_t packet)
+void dlpc_damage_watch_number(AVCodecContext *codec, AVPacket *packet, int64_t number)
 {
-    SET_PACKET_NUMBER(codec, packet);
+    SET_PACKET_NUMBER(codec, packet, number);
 }
 
 bool dlpc_damage_watch_saw(dlpc_damage_watch *watch, const AVFrame *frame)
 {
     return frame->decode_error_flags || frame->flags & AV_FRAME_FLAG_CORRUPT ||
-           PACKET_NUMBER(frame) >= atomic_load(&watch->first_packet);
+           PACKET_OF_FRAME(frame) >= atomic_load(&watch->first_packet);
 }

@@ -15,8 +15,9 @@ void dlpc_ffmpeg_log_capture(void);
  * with the numbers, if FFmpeg has refused such a size on this thread since the capture call. */
 dlpc_status dlpc_ffmpeg_log_check_size(dlpc_error *error);
 
-/* Before FFmpeg 6.1, frame threads lose the flag that marks a picture with concealed damage.
- * FFV1 never sets it. A watch finds those pictures all the same. */
+/* Frame threads can lose the flag that marks a picture with concealed damage: before FFmpeg 6.1 as
+ * a rule, and since then on a busy machine. FFV1 never sets it. A watch finds those pictures all
+ * the same. */
 typedef struct dlpc_damage_watch {
     atomic_int_fast64_t first_packet; /* the earliest with concealed damage */
 } dlpc_damage_watch;
@@ -25,7 +26,7 @@ typedef struct dlpc_damage_watch {
 void dlpc_damage_watch_attach(dlpc_damage_watch *watch, AVCodecContext *codec);
 
 /* Call before sending each packet, with rising numbers; -1 for one that is allowed to fail. */
-void dlpc_damage_watch_number(AVCodecContext *codec, int64_t packet);
+void dlpc_damage_watch_number(AVCodecContext *codec, AVPacket *packet, int64_t number);
 
 bool dlpc_damage_watch_saw(dlpc_damage_watch *watch, const AVFrame *frame);
 
