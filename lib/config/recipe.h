@@ -1,6 +1,6 @@
 /* The settings that an image records, as lines of "key=value", so that previews and updates need no
- * preset. Left out are paths, what concerns one run, and every setting that has
- * its initial value in table.c, which makes those values part of the format. */
+ * preset. Left out are paths, what concerns one run, and every setting that has its initial value
+ * in table.c, which makes those values part of the format. */
 #ifndef DLPC_CONFIG_RECIPE_H
 #define DLPC_CONFIG_RECIPE_H
 

@@ -1,7 +1,6 @@
 #include "pack/build.h"
 
 #include "base/error.h"
-#include "config/warnings.h"
 #include "dlpc/config.h"
 #include "dlpc/strict.h"
 #include "dlpc/thermal.h"
@@ -62,10 +61,7 @@ static dlpc_status start_plan(builder *self, const dlpc_plan *asked, dlpc_error 
     dlpc_list_settle_none(asked, job);
     DLPC_TRY(dlpc_check_job(job, &self->strict.observer, error));
     DLPC_TRY(dlpc_list_metadata(job, asked->old, &self->pairs, error));
-    dlpc_warn_of_job(job, &self->strict.observer);
-    dlpc_warn_of_metadata(asked->job->metadata, asked->job->metadata_count, &self->strict.observer);
-    for (uint32_t i = 0; i < job->clip_count; i++)
-        dlpc_warn_of_clip(&job->clips[i], &self->strict.observer);
+    dlpc_warn_of_job(job, asked->job, &self->strict.observer);
     if (job->base)
         DLPC_TRY(dlpc_image_open(&self->base, job->base, NULL, error));
     self->target = dlpc_target_row_of(job->settings.target);

@@ -11,8 +11,7 @@ dlpc_status dlpc_check_job(dlpc_job *job, dlpc_observer *observer, dlpc_error *e
 /* Opens every input once, so that a mistake in the last is told before the first is packed. It
  * lists them in `result`, and adds to `raw_bytes` about what the clips' planes would take with no
  * compression. Opening decodes a picture, so the first input stays open for its pass, and warns
- * `observer`. The caller closes
- * `*first` after success or failure. */
+ * `observer`. The caller closes `*first` after success or failure. */
 dlpc_status dlpc_check_files(const dlpc_job *job, dlpc_pack_result *result, uint64_t *raw_bytes,
                              dlpc_source **first, dlpc_observer *observer, dlpc_error *error);
 

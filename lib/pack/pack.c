@@ -23,7 +23,6 @@ dlpc_status dlpc_pack_reviewed(const dlpc_job *job, dlpc_observer *observer,
             error, DLPC_BAD_USAGE,
             "the power-up clip is number %d, and the job has %u; give one of them, or -1",
             job->autoplay, job->clip_count);
-
     dlpc_plan plan = {
         .job = job, .listed_count = job->clip_count, .observer = observer, .reviewer = reviewer};
     for (uint32_t i = 0; i < job->clip_count; i++)

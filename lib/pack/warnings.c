@@ -1,23 +1,23 @@
 #include "pack/warnings.h"
 
 #include "base/error.h"
+#include "base/ground.h"
 #include "config/table.h"
+#include "source/input.h"
 
-#include <libavutil/avstring.h>
 #include <string.h>
 
 enum {
     MANY_STILLS = 5 /* fewer are more likely to be separate logos than frames */
 };
 
-/* The usual formats of exported frames. Files of others, such as GIF, are more often whole clips.
- */
+/* The usual formats of exported frames. Files of others, such as GIF, are often whole clips. */
 static bool is_still(const char *path)
 {
     const char *dot = strrchr(path, '.');
     return dot &&
-           av_match_name(dot + 1,
-                         "png,jpg,jpeg,tif,tiff,bmp,tga,exr,dpx,psd,svg,webp,avif,heic,jxl,ppm");
+           dlpc_is_one_of(dot + 1,
+                          "png,jpg,jpeg,tif,tiff,bmp,tga,exr,dpx,psd,svg,webp,avif,heic,jxl,ppm");
 }
 
 static bool differ_in_numbers_only(const char *a, const char *b)
@@ -47,7 +47,36 @@ static void warn_of_numbered_stills(const dlpc_job *job, dlpc_observer *observer
     }
 }
 
-void dlpc_warn_of_job(const dlpc_job *job, dlpc_observer *observer)
+static void warn_of_clip(const dlpc_job_clip *clip, dlpc_observer *observer)
+{
+    static const char *const flips[] = {"none", "h", "v", "hv"};
+    const dlpc_picture_settings *picture = &clip->settings.picture;
+    const char *replaced = flips[picture->replaced_flip & DLPC_FLIP_HV];
+    if (picture->replaced_flip != DLPC_FLIP_NONE)
+        dlpc_warn(
+            observer,
+            "%s: its flip = %s replaces the preset's or project's flip = %s, and does not add "
+            "to it; if that one is for the module's optics, change it to mount-flip = %s",
+            clip->name, flips[picture->flip & DLPC_FLIP_HV], replaced, replaced);
+    if (picture->even_brightness && !dlpc_has_mount(&clip->settings) &&
+        !dlpc_has_corners(&clip->settings))
+        dlpc_warn(observer,
+                  "%s: --even-brightness does nothing without a mount or --corners; give one, or "
+                  "leave it out",
+                  clip->name);
+}
+
+static void warn_of_metadata(const dlpc_metadata *metadata, uint32_t count, dlpc_observer *observer)
+{
+    for (uint32_t i = 0; i < count; i++)
+        if (!*metadata[i].value)
+            dlpc_warn(observer,
+                      "the metadata key '%s' has an empty value; if a variable should have filled "
+                      "it, set that variable",
+                      metadata[i].key);
+}
+
+void dlpc_warn_of_job(const dlpc_job *job, const dlpc_job *asked, dlpc_observer *observer)
 {
     const dlpc_led_settings *leds = &job->settings.leds;
     if (!job->project)
@@ -58,4 +87,7 @@ void dlpc_warn_of_job(const dlpc_job *job, dlpc_observer *observer)
         (leds->flux[0] == 0 || leds->duty_given))
         dlpc_warn(observer, "--white-point sets the colour duty only with a measured "
                             "led-flux in the preset, and with --color-duty auto");
+    warn_of_metadata(asked->metadata, asked->metadata_count, observer);
+    for (uint32_t i = 0; i < job->clip_count; i++)
+        warn_of_clip(&job->clips[i], observer);
 }

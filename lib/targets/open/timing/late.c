@@ -30,7 +30,6 @@ static dlpc_status list_clips(fixer *self, dlpc_error *error)
 {
     const dlpc_plan *plan = self->plan;
     dlpc_pace *pace = &self->pace;
-
     for (; pace->count < plan->job->clip_count; pace->count++) {
         const dlpc_coded_body *encoded = dlpc_body_of(self->coded[pace->count]);
         pace->clips[pace->count] = (dlpc_paced_clip){&self->model, &encoded->sequence,
@@ -277,16 +276,20 @@ dlpc_status dlpc_openfmt_end_waiver(const dlpc_plan *plan, dlpc_controller *cont
         (!plan->job->clip_count && plan->listed_count == old->info.clip_count))
         return DLPC_OK;
     *controller = dlpc_openfmt_core_of(old).controller;
+    /* Version 1.0 had no core, so its clips never claimed to play on one, and are not warned of. */
     bool kept[DLPC_MAX_CLIPS] = {false};
-    for (uint32_t i = 0; i < plan->listed_count; i++)
-        if (plan->listed[i].fresh < 0)
-            kept[plan->listed[i].old] = true;
-    DLPC_TRY(dlpc_openfmt_time_on_core(old, kept, NULL, kept_late, error));
-    /* Version 1.0 had no core, so its clips never claimed to play on one. */
-    for (uint32_t i = 0; i < old->info.clip_count; i++)
-        kept[i] &= *kept_late && !dlpc_openfmt_clip_is_1_0(old, i);
-    bool unused = false;
-    return dlpc_openfmt_time_on_core(old, kept, plan->observer, &unused, error);
+    bool claimed[DLPC_MAX_CLIPS] = {false};
+    for (uint32_t i = 0; i < plan->listed_count; i++) {
+        const dlpc_listed_clip clip = plan->listed[i];
+        if (clip.fresh >= 0)
+            continue;
+        kept[clip.old] = true;
+        claimed[clip.old] = !dlpc_openfmt_clip_is_1_0(old, (uint32_t)clip.old);
+    }
+    DLPC_TRY(dlpc_openfmt_time_on_core(old, claimed, plan->observer, kept_late, error));
+    if (*kept_late || memcmp(kept, claimed, sizeof kept) == 0)
+        return DLPC_OK;
+    return dlpc_openfmt_time_on_core(old, kept, NULL, kept_late, error);
 }
 
 void dlpc_openfmt_warn_of_fixes(const dlpc_plan *plan, uint32_t clip)
