@@ -45,7 +45,8 @@ static dlpc_status check_temperature(const builder *self, const dlpc_image_info 
     if (self->request)
         settings.thermal = self->request->settings.thermal;
     /* An update without a clip may leave its settings zero, which is no operating point. */
-    if (settings.thermal.lumens == 0 && settings.thermal.watts == 0)
+    if (settings.thermal.lumens == 0 && settings.thermal.watts == 0 &&
+        settings.thermal.ceramic_c == 0)
         return DLPC_OK;
     /* Half an operating point gives no temperature, which only `strict` insists on. */
     const dlpc_status status =

@@ -141,6 +141,10 @@ class Outputs(Case):
         names = [shutil.copy(self.dir / "c0.apng", self.dir / f"c{i}.apng") for i in range(1, 6)]
         self.dlpc(*names, *PACK[2:], "--strict")
 
+    def test_strict_refuses_a_hot_ceramic_with_no_light_at_all(self):
+        self.assertIn("over its limit", self.assert_nothing_written(
+            *PACK, "--lumens=0", "--watts=0", "--ceramic-temp=150", "--strict", status=1))
+
     def test_each_warning_is_printed_once(self):
         hot = ("--lumens", "50", "--ceramic-temp", "150")
         done = self.dlpc(*PACK, *hot, "--white-point", "D50")
