@@ -16,7 +16,29 @@ enum {
     REDRAW_MS = 100,
 };
 
+/* Messages, one after another, each with its terminator. */
+typedef struct message_list {
+    char *text;
+    size_t bytes;
+    bool incomplete; /* memory ran out */
+} message_list;
+
 static bool bar_shown;
+static bool is_quiet;
+static message_list warnings;
+static message_list notes;
+
+static void keep(message_list *list, const char *message)
+{
+    const size_t bytes = strlen(message) + 1;
+    char *text = realloc(list->text, list->bytes + bytes);
+    list->incomplete |= !text;
+    if (!text)
+        return;
+    memcpy(text + list->bytes, message, bytes);
+    list->text = text;
+    list->bytes += bytes;
+}
 
 void console_clear(void)
 {
@@ -40,7 +62,9 @@ static void print_message(const char *kind, const char *message)
 static void warn(dlpc_observer *self, const char *message)
 {
     (void)self;
-    print_message("warning: ", message);
+    keep(&warnings, message);
+    if (!is_quiet)
+        print_message("warning: ", message);
 }
 
 /* A new task is drawn at once. */
@@ -91,20 +115,54 @@ dlpc_observer *console_observer(bool quiet)
     static dlpc_observer observer;
     const char *terminal = getenv("TERM");
     const bool draws = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
-    observer.warn = quiet ? NULL : warn;
+    is_quiet = quiet;
+    observer.warn = warn;
     observer.progress = quiet || !draws ? NULL : progress;
     return &observer;
 }
 
-void console_warn(dlpc_observer *observer, const char *format, ...)
+void console_note(const char *format, ...)
 {
     char message[2048];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    if (observer->warn)
-        observer->warn(observer, message);
+    keep(&notes, message);
+}
+
+void console_print_notes(void)
+{
+    for (size_t at = 0; at < notes.bytes; at += strlen(notes.text + at) + 1) {
+        fputs(at ? "Note: " : "\nNote: ", stdout);
+        print_text(stdout, notes.text + at);
+        putchar('\n');
+    }
+}
+
+static json_t *warning_json(const char *message)
+{
+    size_t bytes = 0;
+    const char *name = dlpc_warning_name(dlpc_warning_of(message, &bytes));
+    char *text = strndup(message, bytes);
+    json_t *object =
+        text ? json_pack("{ss so}", "name", name, "message", dlpc_json_text(text)) : NULL;
+    free(text);
+    return object;
+}
+
+static json_t *list_json(const message_list *list, json_t *(*item)(const char *message))
+{
+    json_t *array = list->incomplete ? NULL : json_array();
+    for (size_t at = 0; at < list->bytes; at += strlen(list->text + at) + 1)
+        array = dlpc_json_appended(array, item(list->text + at));
+    return array;
+}
+
+json_t *console_messages_json(void)
+{
+    return json_pack("{so so}", "warnings", list_json(&warnings, warning_json), "notes",
+                     list_json(&notes, dlpc_json_text));
 }
 
 bool is_standard_output(const char *path)

@@ -1,9 +1,11 @@
-/* Standard error: the progress bar, warnings and errors. */
+/* The progress bar, warnings and errors, which go to standard error, and notes. */
 #ifndef CMD_CONSOLE_H
 #define CMD_CONSOLE_H
 
-#include "dlpc/error.h"
+#include "dlpc/json.h"
+#include "dlpc/warning.h"
 
+#include <jansson.h>
 #include <stdbool.h>
 
 /* It draws progress only on a terminal. With `quiet` it prints nothing. */
@@ -12,7 +14,14 @@ dlpc_observer *console_observer(bool quiet);
 /* Takes the progress bar off the screen. Call this before printing a result. */
 void console_clear(void);
 
-void console_warn(dlpc_observer *observer, const char *format, ...) DLPC_PRINTF(2, 3);
+/* Keeps advice for the summary and the JSON. A note is never a warning. */
+void console_note(const char *format, ...) DLPC_PRINTF(1, 2);
+
+/* Prints the notes so far on standard output, after a blank line. */
+void console_print_notes(void);
+
+/* The run's `warnings` and `notes` so far, as an object. NULL if memory ran out. */
+json_t *console_messages_json(void);
 
 bool is_standard_output(const char *path);
 

@@ -80,7 +80,7 @@ dlpc_status dlpc_bitstream_read(const char *path, dlpc_fpga_format format, dlpc_
     if (status != DLPC_OK)
         dlpc_error_prefix(error, "%s", path);
     else if (bitstream->outside_boot_address)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_WARM_BOOT_ADDRESS,
                   "%s: its warm boot address (%s) is 0x%" PRIX64 ", where clips may be "
                   "written; if the design reboots from there, give one file that holds both "
                   "bitstreams",
@@ -88,7 +88,7 @@ dlpc_status dlpc_bitstream_read(const char *path, dlpc_fpga_format format, dlpc_
                   bitstream->outside_boot_address);
     else if (format == DLPC_FPGA_RAW &&
              dlpc_records_format(storage->data, storage->bytes) != DLPC_FORMAT_BIN)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_BITSTREAM_AS_TEXT,
                   "%s: these are Intel HEX or S-records, and --fpga-format raw places their text, "
                   "from which no FPGA boots; convert the file to binary first",
                   path);

@@ -5,6 +5,10 @@
 #include <stdio.h>
 #include <string.h>
 
+enum {
+    WARNING_NAME_BYTES = 32
+};
+
 static pthread_mutex_t observer_lock = PTHREAD_MUTEX_INITIALIZER;
 
 void dlpc_error_set(dlpc_error *error, dlpc_status status, const char *format, ...)
@@ -27,15 +31,17 @@ void dlpc_error_prefix(dlpc_error *error, const char *format, ...)
     dlpc_error_set(error, cause.status, "%s: %s", context, cause.message);
 }
 
-void dlpc_warn(dlpc_observer *observer, const char *format, ...)
+void dlpc_warn(dlpc_observer *observer, dlpc_warning warning, const char *format, ...)
 {
     if (!observer || !observer->warn)
         return;
-    char message[2048];
+    char text[2048];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
+    vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
+    char message[sizeof text + WARNING_NAME_BYTES];
+    snprintf(message, sizeof message, "%s [%s]", text, dlpc_warning_name(warning));
     pthread_mutex_lock(&observer_lock);
     observer->warn(observer, message);
     pthread_mutex_unlock(&observer_lock);

@@ -3,6 +3,7 @@
 #define DLPC_BASE_ERROR_H
 
 #include "dlpc/error.h"
+#include "dlpc/warning.h"
 
 /* Returns from the calling function unless `call` gives DLPC_OK. */
 #define DLPC_TRY(call)                     \
@@ -21,7 +22,6 @@ static inline dlpc_status dlpc_out_of_memory(dlpc_error *error)
 /* Puts "<context>: " before the message. */
 void dlpc_error_prefix(dlpc_error *error, const char *format, ...) DLPC_PRINTF(2, 3);
 
-void dlpc_warn(dlpc_observer *observer, const char *format, ...) DLPC_PRINTF(2, 3);
 void dlpc_progress(dlpc_observer *observer, const char *task, uint64_t done, uint64_t total);
 
 #endif

@@ -40,6 +40,19 @@ static dlpc_status unknown_key(const char *path, const dlpc_ini_entry *entry, dl
                         "unknown key '%.200s'; 'dlpc-pack --help-all' lists the keys", entry->name);
 }
 
+/* Every `accept` counts, and not only the last. */
+static dlpc_status gather_accepted(dlpc_layer *layer, const dlpc_key *key, dlpc_error *error)
+{
+    if (!is_named(key, "accept"))
+        return DLPC_OK;
+    const dlpc_given *given = &layer->keys[dlpc_key_index(key)];
+    dlpc_settings settings = {.accepted = layer->accepted};
+    if (dlpc_kind_warnings.parse(dlpc_setting_of(key), given->value, &settings, error) != DLPC_OK)
+        return dlpc_blamed(given, key->name, error);
+    layer->accepted = settings.accepted;
+    return DLPC_OK;
+}
+
 dlpc_status dlpc_layer_add_entry(dlpc_layer *layer, const char *path, const dlpc_ini_entry *entry,
                                  dlpc_key_place place, dlpc_error *error)
 {
@@ -50,7 +63,7 @@ dlpc_status dlpc_layer_add_entry(dlpc_layer *layer, const char *path, const dlpc
         return dlpc_fail_at(error, path, entry->line, "'%s' %s", key->name,
                             misplacement(key, place));
     dlpc_given *given = &layer->keys[dlpc_key_index(key)];
-    if (given->value)
+    if (given->value && !is_named(key, "accept"))
         return dlpc_fail_at(error, path, entry->line,
                             "'%s' is repeated: line %u already sets it; remove one of the two",
                             key->name, given->line);
@@ -59,7 +72,7 @@ dlpc_status dlpc_layer_add_entry(dlpc_layer *layer, const char *path, const dlpc
                             "'%s' has no value; write '%s = %s', or remove the line", key->name,
                             key->name, key->value);
     *given = (dlpc_given){entry->value, path, entry->line};
-    return DLPC_OK;
+    return gather_accepted(layer, key, error);
 }
 
 dlpc_status dlpc_layer_of_options(dlpc_layer *layer, const dlpc_option *options, dlpc_error *error)
@@ -73,6 +86,7 @@ dlpc_status dlpc_layer_of_options(dlpc_layer *layer, const dlpc_option *options,
             return dlpc_fail(error, DLPC_BAD_USAGE, "--%s needs a value: %s", key->name,
                              key->value);
         layer->keys[dlpc_key_index(key)].value = options->value;
+        DLPC_TRY(gather_accepted(layer, key, error));
     }
     return DLPC_OK;
 }
@@ -110,6 +124,7 @@ dlpc_status dlpc_draft_set(dlpc_draft *draft, const dlpc_layer *layer, dlpc_erro
             return dlpc_blamed(given, row->key.name, error);
         draft->origins.keys[i] = *given;
     }
+    draft->settings.accepted |= layer->accepted;
     return DLPC_OK;
 }
 

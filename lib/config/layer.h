@@ -15,6 +15,7 @@ typedef struct dlpc_given {
 
 typedef struct dlpc_layer {
     dlpc_given keys[DLPC_MAX_KEYS];
+    uint64_t accepted; /* by all its `accept` keys together */
 } dlpc_layer;
 
 typedef enum dlpc_key_place {

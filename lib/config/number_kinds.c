@@ -245,6 +245,73 @@ static void print_size(const dlpc_setting *row, const dlpc_settings *settings, c
              bytes ? size_units[unit].name : "");
 }
 
+/* Rates are quoted in powers of ten, unlike sizes. */
+static const struct {
+    const char *name;
+    const char *of; /* the row's unit */
+    double times;
+} rate_units[] = {
+    {"kHz", "Hz", 1e3},       {"MHz", "Hz", 1e6},       {"GHz", "Hz", 1e9},
+    {"kB", "B/s", 1e3},       {"MB", "B/s", 1e6},       {"GB", "B/s", 1e9},
+    {"KiB", "B/s", 1 << 10},  {"MiB", "B/s", 1 << 20},  {"GiB", "B/s", 1 << 30},
+    {"kbit", "B/s", 1e3 / 8}, {"Mbit", "B/s", 1e6 / 8}, {"Gbit", "B/s", 1e9 / 8},
+};
+
+/* 0 if it is not a unit of this row. A small b at the end could mean bits. */
+static double rate_unit_of(const dlpc_setting *row, const char *unit)
+{
+    char name[8];
+    const size_t length = strcspn(unit, "/");
+    snprintf(name, sizeof name, "%.*s", (int)length, unit);
+    const bool per_second = strcmp(row->unit, "B/s") == 0 && dlpc_same_word(unit + length, "/s");
+    if (!length || unit[length - 1] == 'b' || (unit[length] && !per_second))
+        return 0;
+    for (size_t i = 0; i < sizeof rate_units / sizeof *rate_units; i++)
+        if (strcmp(rate_units[i].of, row->unit) == 0 && dlpc_same_word(name, rate_units[i].name))
+            return rate_units[i].times;
+    return 0;
+}
+
+static dlpc_status parse_rate(const dlpc_setting *row, const char *text, dlpc_settings *settings,
+                              dlpc_error *error)
+{
+    double number = 0;
+    const char *unit = dlpc_number_scan(text, &number);
+    if (!unit || dlpc_lower(*unit) < 'a' || dlpc_same_word(unit, row->unit))
+        return parse_integers(row, text, settings, error);
+    if (dlpc_number_is_grouped(text, '.'))
+        return ambiguous(text, '.', error);
+    number = round(number * rate_unit_of(row, unit));
+    if (rate_unit_of(row, unit) == 0)
+        return dlpc_fail(error, DLPC_BAD_USAGE, "'%.200s' is not a rate; write it like %s", text,
+                         strcmp(row->unit, "Hz") == 0 ? "90MHz or 90000000"
+                                                      : "20MB/s, 160Mbit/s or 20000000");
+    DLPC_TRY(check_range(row, text, number, error));
+    const uint32_t rate = (uint32_t)number;
+    dlpc_field_put(row, settings, &rate);
+    return DLPC_OK;
+}
+
+static dlpc_status parse_place(const dlpc_setting *row, const char *text, dlpc_settings *settings,
+                               dlpc_error *error)
+{
+    double metres[2] = {0};
+    const bool given = !is_unset_word(row, text);
+    if (given)
+        DLPC_TRY(dlpc_field_numbers(row, text, false, metres, 2, error));
+    settings->ground_at = (dlpc_ground_place){given, metres[0], metres[1]};
+    return DLPC_OK;
+}
+
+static void print_place(const dlpc_setting *row, const dlpc_settings *settings, char *text)
+{
+    const dlpc_ground_place *place = &settings->ground_at;
+    if (place->given)
+        dlpc_numbers_print((const double[]){place->right_m, place->ahead_m}, 2, text);
+    else
+        dlpc_print_word(text, row->key.initial);
+}
+
 static dlpc_status put_checked(const dlpc_setting *row, const char *text, double number,
                                dlpc_settings *settings, dlpc_error *error)
 {
@@ -368,6 +435,8 @@ const dlpc_kind dlpc_kind_reals = {parse_reals, print_reals};
 const dlpc_kind dlpc_kind_integers = {parse_integers, print_integers};
 const dlpc_kind dlpc_kind_optional = {parse_optional, print_optional};
 const dlpc_kind dlpc_kind_size = {parse_size, print_size};
+const dlpc_kind dlpc_kind_rate = {parse_rate, print_integers};
+const dlpc_kind dlpc_kind_place = {parse_place, print_place};
 const dlpc_kind dlpc_kind_time = {parse_time, print_reals};
 const dlpc_kind dlpc_kind_fps = {parse_fps, print_reals};
 const dlpc_kind dlpc_kind_bits = {parse_bits, print_integers};

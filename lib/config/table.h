@@ -85,5 +85,8 @@ extern const dlpc_kind dlpc_kind_plane_weights;
 extern const dlpc_kind dlpc_kind_choice;
 extern const dlpc_kind dlpc_kind_switch, dlpc_kind_text, dlpc_kind_colour, dlpc_kind_white;
 extern const dlpc_kind dlpc_kind_plane_leds, dlpc_kind_flip, dlpc_kind_palette;
+extern const dlpc_kind dlpc_kind_rate, dlpc_kind_place;
+/* Names of warnings, which add to those that are already set. */
+extern const dlpc_kind dlpc_kind_warnings;
 
 #endif

@@ -193,6 +193,18 @@ static size_t separator_bytes(const char *text)
     return *text == ',' ? 1 : dlpc_space_length(text);
 }
 
+/* Copies a list's first word, and gives the rest of the list. */
+static const char *take_word(const char *text, char word[DLPC_VALUE_TEXT_BYTES])
+{
+    size_t length = 0;
+    while (text[length] && !separator_bytes(text + length))
+        length++;
+    snprintf(word, DLPC_VALUE_TEXT_BYTES, "%.*s", (int)length, text);
+    for (text += length; separator_bytes(text);)
+        text += separator_bytes(text);
+    return text;
+}
+
 static dlpc_status parse_palette(const dlpc_setting *row, const char *text, dlpc_settings *settings,
                                  dlpc_error *error)
 {
@@ -201,13 +213,8 @@ static dlpc_status parse_palette(const dlpc_setting *row, const char *text, dlpc
     dlpc_palette palette = {.mode = named ? DLPC_PALETTE_NAMED : (dlpc_palette_mode)mode};
     while (named && (*text || !palette.count)) {
         char word[DLPC_VALUE_TEXT_BYTES];
-        size_t length = 0;
-        while (text[length] && !separator_bytes(text + length))
-            length++;
-        snprintf(word, sizeof word, "%.*s", (int)length, text);
+        text = take_word(text, word);
         DLPC_TRY(add_palette_colour(&palette, word, error));
-        for (text += length; separator_bytes(text);)
-            text += separator_bytes(text);
     }
     dlpc_field_put(row, settings, &palette);
     return DLPC_OK;
@@ -277,6 +284,53 @@ static void print_plane_leds(const dlpc_setting *row, const dlpc_settings *setti
                          names.words[dlpc_stock_led(&settings->stock, i)]);
 }
 
+_Static_assert(DLPC_WARNING_COUNT <= 64, "each warning is a bit of `accepted`");
+
+static dlpc_status accept_warning(const char *word, dlpc_settings *settings, dlpc_error *error)
+{
+    dlpc_guess guess = {.typed = word};
+    for (dlpc_warning at = 0; at < DLPC_WARNING_COUNT; at++) {
+        dlpc_guess_consider(&guess, dlpc_warning_name(at));
+        if (dlpc_same_word(word, dlpc_warning_name(at))) {
+            settings->accepted |= UINT64_C(1) << at;
+            return DLPC_OK;
+        }
+    }
+    if (guess.best)
+        return dlpc_fail(error, DLPC_BAD_USAGE, "no warning is named '%.200s'; did you mean '%s'?",
+                         word, guess.best);
+    return dlpc_fail(
+        error, DLPC_BAD_USAGE,
+        "no warning is named '%.200s'; give the name that ends the warning, without its brackets",
+        word);
+}
+
+static dlpc_status parse_warnings(const dlpc_setting *row, const char *text,
+                                  dlpc_settings *settings, dlpc_error *error)
+{
+    if (dlpc_same_word(text, row->key.initial)) {
+        settings->accepted = 0;
+        return DLPC_OK;
+    }
+    do {
+        char word[DLPC_VALUE_TEXT_BYTES];
+        text = take_word(text, word);
+        DLPC_TRY(accept_warning(word, settings, error));
+    } while (*text);
+    return DLPC_OK;
+}
+
+static void print_warnings(const dlpc_setting *row, const dlpc_settings *settings, char *text)
+{
+    dlpc_print_word(text, row->key.initial);
+    size_t used = 0;
+    for (dlpc_warning at = 0; at < DLPC_WARNING_COUNT && used < DLPC_VALUE_TEXT_BYTES; at++)
+        if (settings->accepted >> at & 1)
+            used += (size_t)snprintf(text + used, DLPC_VALUE_TEXT_BYTES - used, "%s%s",
+                                     used ? "," : "", dlpc_warning_name(at));
+}
+
+const dlpc_kind dlpc_kind_warnings = {parse_warnings, print_warnings};
 const dlpc_kind dlpc_kind_choice = {parse_choice, print_choice};
 const dlpc_kind dlpc_kind_flip = {parse_flip, print_choice};
 const dlpc_kind dlpc_kind_palette = {parse_palette, print_palette};

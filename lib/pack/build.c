@@ -127,7 +127,7 @@ static void warn_of_shared_sectors(const builder *self, const dlpc_update_result
         const dlpc_extent extent = {region->address,
                                     (uint64_t)region->sectors * changed->sector_bytes};
         if (dlpc_allocator_count(&self->allocator, DLPC_USE_FOREIGN, extent))
-            dlpc_warn(self->plan->observer,
+            dlpc_warn(self->plan->observer, DLPC_WARN_SHARED_SECTOR,
                       "%s: the sector at 0x%" PRIX32 " also holds bytes that are not the image's "
                       "own; the new file keeps them, but a power cut while that sector is written "
                       "can lose them; move them, or drop them with --reclaim",
@@ -146,7 +146,7 @@ static void write_layout(builder *self, const dlpc_update_result *changed)
     }
     if (self->job.settings.format != DLPC_FORMAT_BIN ||
         dlpc_changes_file_bytes(self->plan) < self->job.settings.flash.bytes)
-        dlpc_warn(self->plan->observer,
+        dlpc_warn(self->plan->observer, DLPC_WARN_FLASHROM_FILE,
                   "flashrom takes only a binary file of the flash's size; 'dlpc-pack update "
                   "IMAGE --format bin --pad -o FILE' makes one, and leaves the content as it is");
 }
@@ -168,7 +168,7 @@ static dlpc_status encode_to_fit(builder *self, dlpc_fit_result *fit, dlpc_error
         *error = self->rate.late.status == DLPC_OK ? *error : late;
         return error->status;
     }
-    dlpc_warn(self->plan->observer,
+    dlpc_warn(self->plan->observer, DLPC_WARN_IDEAL_DECODER,
               "the core cannot play this in time, so its timing is proven for an ideal decoder "
               "only; with the core, %s",
               late.message);
@@ -244,6 +244,7 @@ dlpc_status dlpc_build(const dlpc_plan *asked, const dlpc_update_request *reques
                                    .job = asked->job,
                                    .result = packed,
                                    .before = asked->old}};
+    self.strict.accepted = self.job.settings.accepted;
     self.job.clips = calloc(self.job.clip_count + 1, sizeof *self.job.clips);
     packed->clips = calloc(self.job.clip_count + 1, sizeof *packed->clips);
     dlpc_status status = self.job.clips && packed->clips ? start_plan(&self, asked, error)

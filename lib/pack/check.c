@@ -42,7 +42,7 @@ static dlpc_status share_settings(dlpc_job *job, dlpc_observer *observer, dlpc_e
     for (uint32_t i = 0; i < job->clip_count; i++) {
         const disagreement found = compare_shared(&job->clips[i].settings, &job->settings);
         if (found.key && i == 0)
-            dlpc_warn(observer,
+            dlpc_warn(observer, DLPC_WARN_SETTING_IGNORED,
                       "the job's %s of %.200s holds for the whole image, so the clips' %.200s is "
                       "not used; make them agree",
                       found.key, found.values.other, found.values.one);

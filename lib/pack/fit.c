@@ -78,7 +78,7 @@ static dlpc_status explain_update(const dlpc_allocator *allocator, bool fits, dl
                  "; --reclaim would overwrite up to %" PRIu64 " bytes that are not the image's own",
                  foreign_bytes);
     if (fits) {
-        dlpc_warn(plan->observer,
+        dlpc_warn(plan->observer, DLPC_WARN_NOT_POWER_SAFE,
                   "this update is not power-safe: the flash has no room for it beside the old "
                   "content, so it overwrites that, and a power cut while writing can leave a "
                   "module that does not play%s",

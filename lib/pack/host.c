@@ -60,7 +60,7 @@ static void warn_of_clip(const dlpc_plan *plan, const dlpc_clip_info *old,
         return;
     }
     const char *header = plan->job->files.header;
-    dlpc_warn(plan->observer,
+    dlpc_warn(plan->observer, DLPC_WARN_STALE_PACKETS,
               "%s: clip %s %s, so the host's header and SPI packets are stale; a host that keeps "
               "them plays %s; build the host again with %s",
               plan->job->output, old->name, change, fate ? fate : fate_of(plan->old, old, updated),

@@ -155,7 +155,7 @@ static void warn_of_settings(const dlpc_plan *plan, const dlpc_clip_info *old,
         dlpc_value_pair values;
         if (key->scope & DLPC_SCOPES_OF_CLIP &&
             dlpc_setting_differs(key, &old->settings, settings, &values))
-            dlpc_warn(plan->observer,
+            dlpc_warn(plan->observer, DLPC_WARN_SETTING_CHANGED,
                       "clip '%s': %s changes from %s to %s; --keep-settings starts from the clip's "
                       "own settings",
                       old->name, key->name, *values.one ? values.one : "none",
@@ -168,11 +168,12 @@ static void warn_of_added(const dlpc_plan *plan, const char *name, bool recorded
 {
     const char *near = recorded ? near_name(plan, name) : NULL;
     if (near)
-        dlpc_warn(plan->observer,
+        dlpc_warn(plan->observer, DLPC_WARN_SIMILAR_NAME,
                   "clip '%s' is added beside '%s'; to replace that one, give its name to --clip",
                   name, near);
     else if (plan->keep_settings)
-        dlpc_warn(plan->observer, "clip '%s' is added, so it has no settings to keep", name);
+        dlpc_warn(plan->observer, DLPC_WARN_SETTINGS_UNKNOWN,
+                  "clip '%s' is added, so it has no settings to keep", name);
 }
 
 /* The image's flip may have been meant for the one arrow that it was packed with. A clip that gives
@@ -182,7 +183,7 @@ static void warn_of_inherited_flip(const dlpc_plan *plan, const dlpc_job_clip *a
     const dlpc_picture_settings *picture = &added->settings.picture;
     if (picture->flip != DLPC_FLIP_NONE && picture->replaced_flip == DLPC_FLIP_NONE &&
         picture->flip == plan->old->info.settings.picture.flip)
-        dlpc_warn(plan->observer,
+        dlpc_warn(plan->observer, DLPC_WARN_FLIP_INHERITED,
                   "clip '%s' is mirrored, because the whole image was packed with a flip; unless "
                   "that is for the module's optics, give --flip none",
                   added->name);
@@ -201,7 +202,7 @@ static void warn_of_new_clip(const dlpc_plan *plan, dlpc_listed_clip clip)
     const dlpc_clip_info *old = &plan->old->info.clips[clip.old];
     if (!old->settings_known && (recorded || plan->keep_settings))
         dlpc_warn(
-            plan->observer,
+            plan->observer, DLPC_WARN_SETTINGS_UNKNOWN,
             "clip '%s': its own settings are unknown, because the image does not record them; "
             "give again any that it should keep, such as --rotate, --flip, --corners or --fps",
             old->name);
@@ -215,7 +216,7 @@ void dlpc_list_warn_of_changes(const dlpc_plan *plan)
         if (plan->listed[i].fresh >= 0)
             warn_of_new_clip(plan, plan->listed[i]);
     if (plan->lost_autoplay)
-        dlpc_warn(plan->observer,
+        dlpc_warn(plan->observer, DLPC_WARN_AUTOPLAY_REMOVED,
                   "the power-up clip '%s' is removed, so the module will stay dark until its host "
                   "starts a clip; give --autoplay CLIP, or --autoplay none",
                   plan->old->info.clips[plan->old->info.autoplay].name);
@@ -229,7 +230,7 @@ void dlpc_list_warn_of_brief_stills(const dlpc_plan *plan)
         if (plan->coded[i]->frames == 1 && *settings->then && settings->repeat <= 1 &&
             settings->source.duration_s == 0 && strcmp(settings->then, clip->name) != 0)
             dlpc_warn(
-                plan->observer,
+                plan->observer, DLPC_WARN_BRIEF_STILL,
                 "%s: this still shows for one frame before '%s' follows; give it a --duration",
                 clip->source, settings->then);
     }

@@ -26,7 +26,7 @@ dlpc_status dlpc_keep_second_bitstream(dlpc_plan *plan, dlpc_error *error)
                          ", which packing would drop; change the clips with 'update' instead",
                          old->path, second.address);
     if (!second.bytes && plan->job->clip_count)
-        dlpc_warn(plan->observer,
+        dlpc_warn(plan->observer, DLPC_WARN_SECOND_BITSTREAM,
                   "%s: its bitstream jumps to a second one at 0x%" PRIX64
                   " (%s), which the file does not hold, so new clips go only below "
                   "that address; to use the flash above it, start from a file that holds both",
@@ -45,7 +45,7 @@ void dlpc_warn_of_idle_boot_address(const dlpc_plan *plan)
         reached |= place.bytes && dlpc_end_of(place) > plan->idle_boot_address;
     }
     if (plan->idle_boot_address && reached)
-        dlpc_warn(plan->observer,
+        dlpc_warn(plan->observer, DLPC_WARN_WARM_BOOT_ADDRESS,
                   "%s: its warm boot address (%s) is 0x%" PRIX64 ", and new bytes go there or "
                   "above it; if the design reboots from there, start from a file that holds both "
                   "bitstreams",

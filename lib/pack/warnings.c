@@ -40,7 +40,7 @@ static void warn_of_numbered_stills(const dlpc_job *job, dlpc_observer *observer
                differ_in_numbers_only(clips[first].source, clips[first + count].source))
             count++;
         if (count >= MANY_STILLS && is_still(clips[first].source))
-            dlpc_warn(observer,
+            dlpc_warn(observer, DLPC_WARN_NUMBERED_STILLS,
                       "%s to %s: these %u numbered stills become %u clips; to play them as "
                       "one clip, name their folder",
                       clips[first].source, clips[first + count - 1].source, count, count);
@@ -54,13 +54,13 @@ static void warn_of_clip(const dlpc_job_clip *clip, dlpc_observer *observer)
     const char *replaced = flips[picture->replaced_flip & DLPC_FLIP_HV];
     if (picture->replaced_flip != DLPC_FLIP_NONE)
         dlpc_warn(
-            observer,
+            observer, DLPC_WARN_FLIP_REPLACED,
             "%s: its flip = %s replaces the preset's or project's flip = %s, and does not add "
             "to it; if that one is for the module's optics, change it to mount-flip = %s",
             clip->name, flips[picture->flip & DLPC_FLIP_HV], replaced, replaced);
     if (picture->even_brightness && !dlpc_has_mount(&clip->settings) &&
         !dlpc_has_corners(&clip->settings))
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_SETTING_IGNORED,
                   "%s: --even-brightness does nothing without a mount or --corners; give one, or "
                   "leave it out",
                   clip->name);
@@ -70,7 +70,7 @@ static void warn_of_metadata(const dlpc_metadata *metadata, uint32_t count, dlpc
 {
     for (uint32_t i = 0; i < count; i++)
         if (!*metadata[i].value)
-            dlpc_warn(observer,
+            dlpc_warn(observer, DLPC_WARN_EMPTY_METADATA,
                       "the metadata key '%s' has an empty value; if a variable should have filled "
                       "it, set that variable",
                       metadata[i].key);
@@ -85,8 +85,9 @@ void dlpc_warn_of_job(const dlpc_job *job, const dlpc_job *asked, dlpc_observer 
     if (job->from_files &&
         dlpc_setting_differs(dlpc_key_find("white-point"), &job->settings, job->from_files, NULL) &&
         (leds->flux[0] == 0 || leds->duty_given))
-        dlpc_warn(observer, "--white-point sets the colour duty only with a measured "
-                            "led-flux in the preset, and with --color-duty auto");
+        dlpc_warn(observer, DLPC_WARN_SETTING_IGNORED,
+                  "--white-point sets the colour duty only with a measured "
+                  "led-flux in the preset, and with --color-duty auto");
     warn_of_metadata(asked->metadata, asked->metadata_count, observer);
     for (uint32_t i = 0; i < job->clip_count; i++)
         warn_of_clip(&job->clips[i], observer);

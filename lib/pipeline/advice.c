@@ -137,17 +137,18 @@ void dlpc_advice_give(const dlpc_advice *advice, const dlpc_clip_plan *clip,
     const dlpc_part *part = &clip->settings->part;
     if (advice->least_enlargement > MUCH_SMALLER)
         dlpc_warn(
-            observer,
+            observer, DLPC_WARN_SMALL_SOURCE,
             "%s: at %u x %u it is much smaller than the array, and will look blocky; export it "
             "at %u x %u or more",
             clip->source, advice->width, advice->height, part->picture_width, part->picture_height);
     const uint32_t code = steady_background_code(advice);
     if (!advice->lit)
-        dlpc_warn(observer, "%s: nothing lights, since every frame is black; %s", clip->source,
+        dlpc_warn(observer, DLPC_WARN_ALL_BLACK,
+                  "%s: nothing lights, since every frame is black; %s", clip->source,
                   why_nothing_lights(clip));
     else if (code)
         dlpc_warn(
-            observer,
+            observer, DLPC_WARN_NEAR_BLACK,
             "%s: its background is near black but not black, so it will glow and waste flash; "
             "--black-level %u turns it off",
             clip->source, code + 1);
@@ -157,7 +158,7 @@ void dlpc_warn_of_dither(const dlpc_clip_plan *clip, double quality, dlpc_observ
 {
     const dlpc_look look = dlpc_look_of(clip->settings, quality);
     if (look.coarse)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_LOW_QUALITY,
                   "%s: at quality %.0f it will look %s; check a preview, and if that will not do, "
                   "raise the quality or make the clip shorter or simpler",
                   clip->source, floor(quality), look.words);

@@ -58,13 +58,13 @@ static dlpc_status plan_named(dlpc_clip_plan *clip, dlpc_swatches swatches, dlpc
     if (dlpc_is_visible_area(clip, misfit.mirrors)) {
         uint8_t codes[3];
         dlpc_find_codes(clip, misfit.worst, codes);
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_OUTSIDE_PALETTE,
                   "%s: some of its colours, such as #%02X%02X%02X, are outside the palette and "
                   "will show as the nearest one; add them, or use --palette auto",
                   clip->source, codes[0], codes[1], codes[2]);
     }
     if (planned.light_gain > 0 && planned.light_gain < DIMMING_TOLD * fmin(rgb.light_gain, 1))
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_PALETTE_DIMS,
                   "%s: its palette needs more LED time than a frame has, so it gets %.0f%% of the "
                   "usual light; --palette rgb keeps all of it",
                   clip->source, 100 * planned.light_gain);

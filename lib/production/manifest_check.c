@@ -215,7 +215,7 @@ static dlpc_status recover_addresses(release *self, const dlpc_outline *module,
         self->outline.has_addresses = true;
     } else if (!is_in_flash(&file) &&
                strcmp(self->content.whole.text, module->content->whole.text) == 0) {
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_ADDRESSES_UNCHECKED,
                   "%s: its clips may lie elsewhere than the release's SPI packets say, because its "
                   "bytes differ and %s records no addresses; put the release's %s beside that "
                   "manifest to check them",

@@ -112,25 +112,25 @@ static void warn_of_limits(const dlpc_temperature *found, const dlpc_thermal_set
                            dlpc_observer *observer)
 {
     if (found->too_hot)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_TOO_HOT,
                   "the array would reach %.1f C, over its limit of %.1f C; use less light%s or "
                   "cool the ceramic",
                   found->array_c, found->limit_c, found->derated ? ", use --balance," : "");
     if (found->unproven)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_HEAT_UNPROVEN,
                   "the array would reach %.1f C, and anything over %g C is not known to be safe, "
                   "since the limit depends on the landed duty; give the data sheet's curve as "
                   "--derating, use less light or cool the ceramic",
                   found->array_c, found->any_duty_c);
     if (found->too_cold)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_TOO_COLD,
                   "the array would be at %.1f C, below its lower limit of %g C; warm the module "
                   "before it plays",
                   found->array_c, found->lowest_c);
     for (int band = 0; band < DLPC_BANDS; band++) {
         const bool blue = band == DLPC_BAND_BLUE;
         if (found->too_bright[band])
-            dlpc_warn(observer,
+            dlpc_warn(observer, DLPC_WARN_TOO_BRIGHT,
                       "the DMD would take %.1f W/cm2 of %slight, over its limit of %g W/cm2; use "
                       "less light%s, or give --lit-cm2 if it falls on more than %g cm2",
                       found->w_per_cm2[band], blue ? "blue " : "", thermal->limit_w_per_cm2[band],

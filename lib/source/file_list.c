@@ -141,7 +141,7 @@ static void warn_of_gaps(const dlpc_file_list *list, size_t sign_at,
         first = gap ? i : first;
     }
     if (missing)
-        dlpc_warn(request->observer,
+        dlpc_warn(request->observer, DLPC_WARN_MISSING_FRAMES,
                   "%s: gap in the numbers between %s and %s (%llu missing in all); the clip is "
                   "that many frames shorter",
                   request->path, dlpc_last_name(list->paths[first - 1]),
@@ -172,8 +172,9 @@ dlpc_status dlpc_file_list_find(dlpc_file_list *list, const dlpc_input_request *
     const size_t sign_at = dlpc_find_sign(list->paths, list->count);
     DLPC_TRY(dlpc_sort_frames(list->paths, list->count, sign_at, error));
     if (scan.skipped)
-        dlpc_warn(request->observer, "%s: skipped %s, which is not a picture (%u skipped in all)",
-                  path, scan.first_skipped, scan.skipped);
+        dlpc_warn(request->observer, DLPC_WARN_SKIPPED_FILES,
+                  "%s: skipped %s, which is not a picture (%u skipped in all)", path,
+                  scan.first_skipped, scan.skipped);
     warn_of_gaps(list, sign_at, request);
     return DLPC_OK;
 }

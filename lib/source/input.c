@@ -83,7 +83,7 @@ bool dlpc_is_one_of(const char *name, const char *list)
 
 void dlpc_warn_of_profile(const dlpc_input_request *request)
 {
-    dlpc_warn(request->observer,
+    dlpc_warn(request->observer, DLPC_WARN_COLOR_IGNORED,
               "%s: its ICC profile is damaged or does not suit the picture, and is ignored; check "
               "the colours",
               request->path);

@@ -312,7 +312,7 @@ dlpc_status dlpc_read_still_header(enum AVCodecID codec, const dlpc_input_reques
             return format->read_header
                        ? dlpc_apply_header(format->read_header, request, picture, error)
                        : DLPC_OK;
-    dlpc_warn(request->observer,
+    dlpc_warn(request->observer, DLPC_WARN_UNCHECKED_FORMAT,
               "%s: what this format (%s) says of colour and alpha is not checked; look at the "
               "preview, or export it as PNG",
               request->path, name);

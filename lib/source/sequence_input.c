@@ -36,7 +36,8 @@ static void filter_warning(dlpc_observer *observer, const char *message)
             return;
     if (self->count < MAX_WARNINGS)
         self->seen[self->count++] = checksum;
-    dlpc_warn(self->next, "%s", message);
+    if (self->next && self->next->warn)
+        self->next->warn(self->next, message);
 }
 
 static dlpc_status read_still(const dlpc_input_request *request, dlpc_decoded *picture,

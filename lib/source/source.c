@@ -100,7 +100,7 @@ static void warn_of_unused_rate(const dlpc_source *source, const dlpc_decoded *p
     const bool first = source->reached_s == 0;
     if (first && source->request.settings->source.fps > 0 && !picture->still &&
         source->input->assigned_fps == 0)
-        dlpc_warn(source->request.observer,
+        dlpc_warn(source->request.observer, DLPC_WARN_SETTING_IGNORED,
                   "%s: it has its own timing, so --source-fps is ignored; that setting is for "
                   "image sequences",
                   source->path);
@@ -121,7 +121,7 @@ static void warn_of_early_end(const dlpc_source *source)
 {
     const dlpc_source_settings *settings = &source->request.settings->source;
     if (isfinite(source->frames_wanted) && source->frames_wanted > source->frames_given + 1.0)
-        dlpc_warn(source->request.observer,
+        dlpc_warn(source->request.observer, DLPC_WARN_SHORT_SOURCE,
                   "%s: it ends after %.0f ms, so the clip is shorter than the %.0f ms of "
                   "--duration; give a shorter one",
                   source->path, source->reached_s * 1000, settings->duration_s * 1000);

@@ -137,30 +137,31 @@ static dlpc_status examine(const invocation *call, findings *self, dlpc_error *e
     }
     for (uint32_t i = 0; i < self->diff.count; i++)
         if (is_metadata(&self->diff.items[i]))
-            console_warn(&self->strict.observer, "%s: compared with %s, %s", call->operands[0],
-                         manifest, self->diff.items[i].text);
+            dlpc_warn(&self->strict.observer, DLPC_WARN_METADATA_DIFFERS,
+                      "%s: compared with %s, %s", call->operands[0], manifest,
+                      self->diff.items[i].text);
     return status;
 }
 
-static dlpc_status check_strict(const invocation *call, const findings *self, dlpc_error *error)
+/* The preset describes a stock module, and has no say in how strict to be. */
+static dlpc_status read_strictness(const invocation *call, dlpc_settings *settings,
+                                   dlpc_error *error)
 {
-    const dlpc_option strict[] = {{"strict", dlpc_option_value(call->settings, "strict")}, {0}};
-    dlpc_settings settings;
-    if (!strict[0].value)
-        return DLPC_OK;
-    if (dlpc_settings_for_part_at(&settings, 0, error) != DLPC_OK ||
-        dlpc_settings_apply(&settings, strict, error) != DLPC_OK)
+    if (dlpc_settings_for_part_at(settings, 0, error) != DLPC_OK)
         return error->status;
-    return settings.strict ? dlpc_strict_check(&self->strict, call->operands[0], "fails", error)
-                           : DLPC_OK;
+    return dlpc_settings_apply(settings, call->settings, error);
 }
 
 static dlpc_status run(const invocation *call, dlpc_error *error)
 {
     findings found = {.strict = dlpc_strict_over(call->observer)};
-    dlpc_status status = examine(call, &found, error);
+    dlpc_settings settings = {0};
+    dlpc_status status = read_strictness(call, &settings, error);
+    found.strict.accepted = settings.accepted;
     if (status == DLPC_OK)
-        status = check_strict(call, &found, error);
+        status = examine(call, &found, error);
+    if (status == DLPC_OK && settings.strict)
+        status = dlpc_strict_check(&found.strict, call->operands[0], "fails", error);
     if (call->json) {
         json_t *json = findings_json(&found, status == DLPC_OK ? NULL : error);
         if (print_json(json, error) != DLPC_OK)
@@ -190,6 +191,6 @@ const command verify_command = {
             JSON_OPTION,
             {0},
         },
-    .keys = (const char *const[]){"preset", "strict", NULL},
+    .keys = (const char *const[]){"preset", "strict", "accept", NULL},
     .run = run,
 };

@@ -197,6 +197,7 @@ void print_summary(const description *self)
     }
     for (uint32_t i = 0; i < info->clip_count; i++)
         print_clip(self, i);
+    console_print_notes();
 }
 
 void print_layout(const dlpc_image *image)

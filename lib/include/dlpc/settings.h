@@ -130,6 +130,7 @@ typedef struct dlpc_thermal_settings {
     double lowest_c;           /* NAN: not stated */
     double limit_w_per_cm2[2]; /* of visible light, and of blue light alone; 0: not stated */
     double lit_cm2;            /* the area that `watts` fall on */
+    double blue_ratio;         /* of white's watts that lie from 410 to 475 nm; 0: not measured */
 } dlpc_thermal_settings;
 
 /* How a source file is read. */
@@ -170,6 +171,13 @@ typedef struct dlpc_mount {
     double roll_deg;    /* of the module about the axis, clockwise as seen from behind it */
     dlpc_flip flip;     /* the module's optics; applied after a clip's own flip */
 } dlpc_mount;
+
+/* A spot on the ground, in metres from the one below the lens. */
+typedef struct dlpc_ground_place {
+    bool given;
+    double right_m;
+    double ahead_m;
+} dlpc_ground_place;
 
 /* The colours that a clip's planes stand for. */
 typedef struct dlpc_palette {
@@ -276,6 +284,20 @@ typedef struct dlpc_settings {
     dlpc_light_plan plan; /* the library does not use this; leave it 0 */
 
     dlpc_fpga_format fpga_format; /* of the job's `fpga` file; not recorded in the image */
+
+    /* These five may differ from clip to clip. */
+    double fade_in_s;
+    double fade_out_s;
+    double hold_s;
+    dlpc_ground_place ground_at; /* of the picture's centre; not given: wherever it fits best */
+    double ground_turn_deg;      /* clockwise from above */
+
+    uint32_t least_switch_ns;    /* between two switches of the mirrors; 0: not stated */
+    double max_calibration_loss; /* percent of the light */
+
+    /* These steer one run. */
+    uint64_t spare_bytes; /* of flash that `shrink` leaves free */
+    uint64_t accepted;    /* bit N: dlpc_warning N does not fail `strict` */
 } dlpc_settings;
 
 static inline uint32_t dlpc_led_count(const dlpc_settings *settings)

@@ -10,6 +10,7 @@ typedef struct dlpc_strict {
     dlpc_observer *callers;
     uint32_t warnings;
     char first[1024];
+    uint64_t accepted; /* as in dlpc_settings: these are passed on, but not counted */
 } dlpc_strict;
 
 /* `callers` may be NULL. */

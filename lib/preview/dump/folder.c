@@ -61,7 +61,7 @@ void dlpc_folder_warn_of_stale(const char *path, const dlpc_frame_names *names,
     }
     closedir(folder);
     if (files)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_STALE_FILES,
                   "%s also holds %u stale file%s from an earlier dump (frames %u to %u), left in "
                   "place; remove them or use an empty folder",
                   path, files, files == 1 ? "" : "s", first, last);

@@ -190,12 +190,12 @@ static void warn_of_gaps(const report *self, const char *path)
     const dlpc_report_tally *tally = &self->tally;
     const bool pictured = self->info->sequence_count > 0;
     if (!pictured && self->frames)
-        dlpc_warn(self->observer,
+        dlpc_warn(self->observer, DLPC_WARN_PLANES_ONLY,
                   "%s shows bit planes only; for pictures and duty maps of a stock image, give "
                   "--preset a file from 'dlpc-pack learn'",
                   path);
     if (tally->plane_frames < self->frames || (pictured && tally->picture_frames < self->frames))
-        dlpc_warn(self->observer,
+        dlpc_warn(self->observer, DLPC_WARN_REPORT_TRIMMED,
                   "%s: frames were left out to stay under 25 MB: of %" PRIu64 " frames, %" PRIu64
                   " have a picture and %" PRIu64
                   " have bit planes; 'dlpc-pack dump' writes them all",

@@ -123,7 +123,7 @@ static dlpc_status choose_layer(exr_file *file, const dlpc_input_request *reques
                          "this OpenEXR file has no colour layer, only deep data or passes such as "
                          "depth; export a flat RGBA picture");
     if (file->rivals)
-        dlpc_warn(request->observer,
+        dlpc_warn(request->observer, DLPC_WARN_LAYERS_IGNORED,
                   "%s: of its several layers, the one with channel %s in part %d is used; export "
                   "the finished picture alone",
                   request->path, file->layer, file->part);

@@ -60,7 +60,7 @@ dlpc_status dlpc_read_bmp_header(const dlpc_still_file *file, dlpc_error *error)
                             AV_RL32(header + BMP_AT_PROFILE + 4), error);
     if (space == MKBETAG('L', 'I', 'N', 'K'))
         dlpc_warn(
-            file->request->observer,
+            file->request->observer, DLPC_WARN_COLOR_IGNORED,
             "%s: it links to an ICC profile outside the file, which is ignored; export it as sRGB",
             file->request->path);
     if (space == 0)
@@ -122,7 +122,7 @@ dlpc_status dlpc_read_targa_header(const dlpc_still_file *file, dlpc_error *erro
                             picture->pixels->format == AV_PIX_FMT_BGRA &&
                             file->request->settings->source.alpha == DLPC_ALPHA_AUTO;
     if (picture->alpha_unused && (!extension || kind == 0) && alpha_varies(picture->pixels))
-        dlpc_warn(file->request->observer,
+        dlpc_warn(file->request->observer, DLPC_WARN_ALPHA_IGNORED,
                   "%s: its header says that it has no alpha, so its fourth channel is ignored; if "
                   "that is transparency, give --alpha straight or --alpha premultiplied",
                   file->request->path);
@@ -134,7 +134,7 @@ dlpc_status dlpc_read_targa_header(const dlpc_still_file *file, dlpc_error *erro
     if (gamma > 1)
         dlpc_calibration_set_gamma(&picture->calibration, gamma);
     if (AV_RL32(extension + TGA_AT_CORRECTION_TABLE))
-        dlpc_warn(file->request->observer,
+        dlpc_warn(file->request->observer, DLPC_WARN_COLOR_IGNORED,
                   "%s: its colour correction table is ignored; export it as PNG",
                   file->request->path);
     return DLPC_OK;
@@ -186,7 +186,7 @@ dlpc_status dlpc_read_dpx_header(const dlpc_still_file *file, dlpc_error *error)
     picture->calibration.density = transfer == DPX_PRINTING_DENSITY ||
                                    transfer == DPX_LOGARITHMIC || transfer == DPX_ACADEMY_DENSITY;
     if (picture->calibration.density)
-        dlpc_warn(file->request->observer,
+        dlpc_warn(file->request->observer, DLPC_WARN_TONE_MAPPED,
                   "%s: its log codes (printing density) were converted by the Cineon curve; export "
                   "it as sRGB or Rec. 709 to choose the look yourself",
                   file->request->path);

@@ -212,7 +212,7 @@ static dlpc_status read_primary(heif_file *file, const dlpc_buffer *content,
     const int pictures = heif_context_get_number_of_top_level_images(file->context);
     if (pictures > 1)
         dlpc_warn(
-            request->observer,
+            request->observer, DLPC_WARN_LAYERS_IGNORED,
             "%s: it holds %d pictures, and only the primary one is used; export the others as PNG",
             request->path, pictures);
     DLPC_TRY(copy_colour(file, picture, error));

@@ -126,7 +126,7 @@ static dlpc_status read_picture(jpeg_input *self, dlpc_decoded *picture, dlpc_er
         !photograph && rest >= 2 && !memcmp(jpeg->src->next_input_byte, "\xFF\xD8", 2);
     self->offset = self->file.bytes - (more ? rest : 0);
     if (more && !self->index)
-        dlpc_warn(self->input.request->observer,
+        dlpc_warn(self->input.request->observer, DLPC_WARN_RATE_ASSUMED,
                   "%s: it has no usable timestamps, so %d frames a second are assumed",
                   self->input.request->path, DLPC_RAW_STREAM_FPS);
     picture->still = !more && !self->index;

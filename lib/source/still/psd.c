@@ -354,7 +354,7 @@ dlpc_status dlpc_read_psd(const dlpc_input_request *request, dlpc_decoded *pictu
         status = read_merged(&psd, picture, error);
     dlpc_buffer_free(&content);
     if (status == DLPC_OK && (psd.mode == MODE_DUOTONE || psd.spot_colours))
-        dlpc_warn(request->observer,
+        dlpc_warn(request->observer, DLPC_WARN_LAYERS_IGNORED,
                   "%s: Photoshop's %s are left out; convert it to RGB, or export it as PNG",
                   request->path, psd.mode == MODE_DUOTONE ? "duotone inks" : "spot colours");
     return status;

@@ -56,7 +56,7 @@ static void report_features(const GPtrArray *names, const char *fix,
     for (guint i = 0; i < names->len; i++)
         g_string_append_printf(list, "%s%.60s", i ? ", " : "", (const char *)names->pdata[i]);
     if (names->len)
-        dlpc_warn(request->observer,
+        dlpc_warn(request->observer, DLPC_WARN_SVG_FEATURE,
                   "%s: it uses %s, which the SVG renderer may leave out or change; %s",
                   request->path, list->str, fix);
 }
@@ -91,7 +91,7 @@ static void report_substitute(const char *family, const dlpc_input_request *requ
         return;
     FcFontSet *fonts = sort_fonts(family, NULL);
     if (!fonts || !fonts->nfont || !is_of_family(fonts->fonts[0], family))
-        dlpc_warn(request->observer,
+        dlpc_warn(request->observer, DLPC_WARN_FONT_MISSING,
                   "%s: the font \"%s\" is not installed, so another is used; " OUTLINE_TEXT,
                   request->path, family);
     if (fonts)
@@ -106,7 +106,7 @@ static void report_missing_character(const char *text, const dlpc_input_request 
         const gunichar character = g_utf8_get_char(text);
         if (g_unichar_isgraph(character) && !g_unichar_iszerowidth(character) &&
             !(drawn && FcCharSetHasChar(drawn, character))) {
-            dlpc_warn(request->observer,
+            dlpc_warn(request->observer, DLPC_WARN_FONT_MISSING,
                       "%s: no installed font has its character U+%04X; " OUTLINE_TEXT,
                       request->path, character);
             break;
@@ -121,14 +121,14 @@ static void report_missing_character(const char *text, const dlpc_input_request 
 void dlpc_svg_lint_report(dlpc_svg_lint *lint, const dlpc_input_request *request)
 {
     for (guint i = 0; i < lint->warnings->len; i++)
-        dlpc_warn(request->observer, "%s: %s", request->path,
+        dlpc_warn(request->observer, DLPC_WARN_SVG_FEATURE, "%s: %s", request->path,
                   (const char *)lint->warnings->pdata[i]);
     report_features(lint->features, "look at the preview, or export it as PNG", request);
     if (!lint->characters->len)
         return;
     report_features(lint->text_features, OUTLINE_TEXT, request);
     if (lint->embeds_font)
-        dlpc_warn(request->observer,
+        dlpc_warn(request->observer, DLPC_WARN_FONT_MISSING,
                   "%s: the font that it embeds or links to is not loaded, so an installed one is "
                   "used; " OUTLINE_TEXT,
                   request->path);

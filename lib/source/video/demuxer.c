@@ -103,13 +103,13 @@ static dlpc_status open_format(dlpc_demuxer *self, const dlpc_input_request *req
         return dlpc_fail_damaged(error, 0, "its header or index is missing or unreadable");
     if (dlpc_find_text(head, sizeof head, "auxiliary:alpha") ||
         dlpc_find_text(head, sizeof head, "almo"))
-        dlpc_warn(request->observer,
+        dlpc_warn(request->observer, DLPC_WARN_ALPHA_IGNORED,
                   "%s: its transparency is a separate layer, which is ignored; export PNG or "
                   "ProRes 4444",
                   request->path);
     if (dlpc_find_text(head, 64, "avis") &&
         (dlpc_find_text(head, sizeof head, "irot") || dlpc_find_text(head, sizeof head, "imir")))
-        dlpc_warn(request->observer,
+        dlpc_warn(request->observer, DLPC_WARN_TURN_IGNORED,
                   "%s: the rotation or mirror of an animated AVIF may be ignored; look at the "
                   "preview, and give --rotate or --flip",
                   request->path);

@@ -54,7 +54,7 @@ static void read_display_matrix(video_input *self, const uint8_t *data, size_t b
         .mirror_y = (transpose ? matrix[1] : matrix[4]) < 0,
     };
     if (!self->clock.started && fmin(fabs(a), fabs(b)) > MAX_SLANT_TANGENT * fmax(fabs(a), fabs(b)))
-        dlpc_warn(self->input.request->observer,
+        dlpc_warn(self->input.request->observer, DLPC_WARN_TURN_IGNORED,
                   "%s: it asks to be shown at a slant; the nearest quarter turn is used",
                   self->input.request->path);
 }
@@ -136,7 +136,7 @@ static dlpc_status read_ahead(video_input *self, dlpc_error *error)
     dlpc_video_clock_advance(&self->clock,
                              timed ? self->ahead->best_effort_timestamp : DLPC_NO_TIMESTAMP);
     if (self->clock.guessed && !warned && self->input.assigned_fps == 0)
-        dlpc_warn(self->input.request->observer,
+        dlpc_warn(self->input.request->observer, DLPC_WARN_RATE_ASSUMED,
                   "%s: it has no usable timestamps, so the nominal rate of about %.0f frames a "
                   "second is used",
                   self->input.request->path, self->clock.nominal_fps);

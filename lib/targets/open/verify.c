@@ -49,7 +49,7 @@ static dlpc_status check_other_header(check *self, dlpc_error *error)
         return DLPC_OK;
     if (result != DLPC_ROM_OK && !is_unfinished(self->image, address))
         return dlpc_openfmt_explain(result, error, "the header at 0x%X or its catalog", address);
-    dlpc_warn(self->observer,
+    dlpc_warn(self->observer, DLPC_WARN_INTERRUPTED_UPDATE,
               "%s: an update was interrupted, so the header at 0x%X is not in use; the image plays "
               "from the one at 0x%X; run the update again",
               self->image->path, address, rom->header);

@@ -124,7 +124,8 @@ dlpc_status dlpc_stock_check_base(const dlpc_image *base, const dlpc_settings *s
                          "other data follows it; build the base with more placeholder stills",
                          base->path, capacity, clip_count);
     if (crc == 0 || base->info.fpga_bytes == 0)
-        dlpc_warn(observer, "%s lacks its %s, so the new image will too", base->path,
+        dlpc_warn(observer, DLPC_WARN_INCOMPLETE_IMAGE,
+                  "%s lacks its %s, so the new image will too", base->path,
                   crc ? "bitstream" : "sequences");
     return DLPC_OK;
 }
@@ -185,7 +186,7 @@ void dlpc_stock_set_power_up(dlpc_stock_map *map, const dlpc_image *base, uint32
         return;
     }
     if (!addressed || !counted || control < 0)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_HOST_MUST_CHOOSE,
                   "the default configuration of %s starts no clip, so the host must start one",
                   base->path);
     else if (map->writes[control].value == DLPC_STOCK_STOP)
@@ -209,7 +210,7 @@ static void warn_of_unknowns(const dlpc_stock_map *map, const dlpc_image *base,
     for (uint32_t i = 0; i < map->write_count; i++) {
         const dlpc_stock_write *write = &map->writes[i];
         if (write->address != DLPC_STOCK_CLIP_REGISTER && lists_address(old, write->value))
-            dlpc_warn(observer,
+            dlpc_warn(observer, DLPC_WARN_UNKNOWN_FIELD,
                       "register 0x%X is set to 0x%X, the address of a clip in %s; its use is not "
                       "known, so it was left as it is",
                       write->address, write->value, base->path);
@@ -217,7 +218,7 @@ static void warn_of_unknowns(const dlpc_stock_map *map, const dlpc_image *base,
     const uint32_t fps = dlpc_stock_power_up_fps(old);
     for (uint32_t i = 0; i < map->clip_count; i++)
         if (map->clips[i].fps && map->clips[i].fps != fps)
-            dlpc_warn(observer,
+            dlpc_warn(observer, DLPC_WARN_HOST_MUST_CHOOSE,
                       "clip %u runs at %u frames a second and %s starts at %u; the register that "
                       "selects a sequence is not known, so the host must select one",
                       i, map->clips[i].fps, base->path, fps);
@@ -234,7 +235,7 @@ void dlpc_stock_finish_map(dlpc_stock_map *map, const dlpc_image *base, uint32_t
     if (map->clips_word == old_extent)
         map->clips_word = extent;
     else if (map->clips_word > old_extent && map->clips_word < extent)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_UNKNOWN_FIELD,
                   "the clips take %u bytes, and %s seems to reserve %u for them; that figure was "
                   "left as it is",
                   extent, base->path, map->clips_word);

@@ -71,8 +71,8 @@ dlpc_status dlpc_stock_begin(dlpc_plan *plan, dlpc_error *error)
     if (plan->old_bytes > plan->first_choice)
         plan->old_bytes = plan->first_choice;
     if (dlpc_stock_used_end(old) > old->info.image_bytes)
-        dlpc_warn(plan->observer, "%s has unlisted data after its last clip; it was left out",
-                  old->path);
+        dlpc_warn(plan->observer, DLPC_WARN_UNLISTED_DATA,
+                  "%s has unlisted data after its last clip; it was left out", old->path);
     return DLPC_OK;
 }
 
@@ -167,7 +167,7 @@ dlpc_status dlpc_stock_emit(dlpc_plan *plan, dlpc_error *error)
     for (uint32_t clip = 0; clip < plan->job->clip_count; clip++)
         DLPC_TRY(dlpc_stock_put_clip(plan, clip, error));
     if (plan->updating)
-        dlpc_warn(plan->observer,
+        dlpc_warn(plan->observer, DLPC_WARN_NOT_POWER_SAFE,
                   "this update is not power-safe: a stock image has one clip list, in the "
                   "bitstream's last sector; keep the power on while writing");
     return put_map(plan, &map, error);

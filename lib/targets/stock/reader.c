@@ -136,7 +136,8 @@ static dlpc_status verify_block(const char *name, uint32_t address, dlpc_stock_s
                          "%s at 0x%X is damaged or cut short; read or build the image again", name,
                          address);
     if (state != DLPC_STOCK_PRESENT)
-        dlpc_warn(observer, "%s at 0x%X is %s", name, address, dlpc_stock_state_name(state));
+        dlpc_warn(observer, DLPC_WARN_INCOMPLETE_IMAGE, "%s at 0x%X is %s", name, address,
+                  dlpc_stock_state_name(state));
     return DLPC_OK;
 }
 
@@ -163,8 +164,8 @@ static dlpc_status verify(dlpc_image *image, dlpc_observer *observer, dlpc_verdi
     for (uint32_t clip = 0; clip < image->info.clip_count; clip++) {
         const dlpc_clip_info *info = &image->info.clips[clip];
         if (info->erased) {
-            dlpc_warn(observer, "clip %u at 0x%X is %s", clip, info->address,
-                      dlpc_stock_state_name(reader_of(image)->states[clip]));
+            dlpc_warn(observer, DLPC_WARN_INCOMPLETE_IMAGE, "clip %u at 0x%X is %s", clip,
+                      info->address, dlpc_stock_state_name(reader_of(image)->states[clip]));
             continue;
         }
         DLPC_TRY(dlpc_stock_verify_clip(image, clip, observer, error));

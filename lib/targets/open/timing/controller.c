@@ -55,7 +55,7 @@ void dlpc_openfmt_check_row_rate(dlpc_openfmt_plan *plan)
     }
     if (!plan->controller.decoder_hz && bus_s * 1e9 > job->settings.part.load_ns)
         dlpc_warn(
-            plan->plan.observer,
+            plan->plan.observer, DLPC_WARN_IDEAL_DECODER,
             "%s: at this --row-bytes-per-s a plane takes %.0f us, which is more than the load "
             "time, and the proof for an ideal decoder does not count it; give a --decoder-hz",
             job->output, bus_s * 1e6);
@@ -78,7 +78,7 @@ dlpc_status dlpc_openfmt_check_clock(dlpc_plan *plan, dlpc_error *error)
         return dlpc_fail(error, DLPC_BAD_USAGE, "%s: the core would refuse this image, because %s",
                          plan->job->output, cause);
     plan->waive_decoder = true;
-    dlpc_warn(plan->observer,
+    dlpc_warn(plan->observer, DLPC_WARN_IDEAL_DECODER,
               "%s: its timing is proven for an ideal decoder only, and the core would refuse it, "
               "because %s",
               plan->job->output, cause);

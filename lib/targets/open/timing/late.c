@@ -264,13 +264,13 @@ void dlpc_openfmt_warn_of_fixes(const dlpc_plan *plan, uint32_t clip)
     const dlpc_cost_model model = dlpc_openfmt_model(plan);
     const bool dimmed = lit < usual * (1 - DIMMING_TOLD);
     if (dimmed && dlpc_bus_is_slow(&model, &plan->clips[clip]))
-        dlpc_warn(plan->observer,
+        dlpc_warn(plan->observer, DLPC_WARN_LIGHT_LOST,
                   "%s: the DMD's bus is slow, at %.0f us a plane, so its LEDs are lit for %.1f%% "
                   "of the frame and not %.1f%%; check --row-bytes-per-s, or use a lower --fps or "
                   "fewer --bits, which need fewer short slots",
                   plan->clips[clip].source, dlpc_counted_bus_s(&model) * 1e6, lit, usual);
     else if (dimmed)
-        dlpc_warn(plan->observer,
+        dlpc_warn(plan->observer, DLPC_WARN_LIGHT_LOST,
                   "%s: the %s is slow for its largest planes, so its LEDs are lit for %.1f%% of "
                   "the frame and not %.1f%%; %s",
                   plan->clips[clip].source, model.codec->bottleneck(&model), lit, usual,
@@ -278,7 +278,7 @@ void dlpc_openfmt_warn_of_fixes(const dlpc_plan *plan, uint32_t clip)
                       ? "a lower --fps or fewer --bits need fewer short slots"
                       : "a lower --quality makes the planes smaller");
     if (plan->coded[clip]->waived_clip)
-        dlpc_warn(plan->observer,
+        dlpc_warn(plan->observer, DLPC_WARN_LATE_AFTER_CHANGE,
                   "%s: clip '%s' can be late just after a change of clip; pack the whole image "
                   "again, or play its clips without queueing them",
                   plan->old->path, plan->coded[clip]->waived_clip);

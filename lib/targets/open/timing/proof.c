@@ -225,7 +225,7 @@ static void warn_of_clock(const dlpc_image *image, const dlpc_controller *contro
 {
     const uint32_t tick_hz = image->info.settings.part.tick_hz;
     if (!dlpc_counts_ticks(controller, tick_hz))
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_LATE_ON_CORE,
                   "%s: the decoder's clock of %u Hz is less than twice its tick rate of %u Hz, so "
                   "the core refuses it at that clock; pack it again with a lower --tick-hz",
                   image->path, controller->decoder_hz, tick_hz);
@@ -242,7 +242,7 @@ dlpc_status dlpc_openfmt_time_on_core(const dlpc_image *image, const bool *chose
     DLPC_TRY(time_image(&core, error));
     *late = core.margin_ticks < 0;
     if (*late)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_IDEAL_DECODER,
                   "%s: its timing was proven for an ideal decoder, and by the cost model the core "
                   "at %g MHz, with a flash of %g MB/s, would be %.1f us late in clip '%s', frame "
                   "%u; to play it on the core, pack "
@@ -273,7 +273,7 @@ static dlpc_status waive_rereading(proof *self, dlpc_observer *observer, dlpc_er
     self->model.rereads_catalog = false;
     DLPC_TRY(time_image(self, error));
     if (self->margin_ticks >= 0)
-        dlpc_warn(observer,
+        dlpc_warn(observer, DLPC_WARN_LATE_ON_CORE,
                   "%s: clip '%s', frame %u can be %.1f us late on the core, which reads tables "
                   "twice if they are this long or are not aligned; pack it again",
                   self->image->path, late_clip(&unwaived), unwaived.margin_frame,
@@ -293,7 +293,7 @@ dlpc_status dlpc_openfmt_prove(const dlpc_image *image, dlpc_observer *observer,
         self.waived = true;
         DLPC_TRY(time_image(&self, error));
         if (self.margin_ticks >= 0)
-            dlpc_warn(observer,
+            dlpc_warn(observer, DLPC_WARN_LATE_AFTER_CHANGE,
                       "%s: clip '%s', frame %u can be %.1f us late just after a change of clip; "
                       "pack it again, or play its clips without queueing them",
                       image->path, late_clip(&unwaived), unwaived.margin_frame, late_us(&unwaived));
