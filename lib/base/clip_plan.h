@@ -10,6 +10,7 @@ typedef struct dlpc_clip_plan {
     const char *source;
     const dlpc_settings *settings;
     dlpc_light_plan light;
+    double most_gain; /* that boost may give, so that it matches other clips; 0: no such limit */
 } dlpc_clip_plan;
 
 static inline uint32_t dlpc_clip_channels(const dlpc_clip_plan *clip)

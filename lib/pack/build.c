@@ -8,6 +8,7 @@
 #include "pack/changes.h"
 #include "pack/check.h"
 #include "pack/fit.h"
+#include "pack/gains.h"
 #include "pack/host.h"
 #include "pack/list.h"
 #include "pack/multiboot.h"
@@ -211,6 +212,7 @@ static dlpc_status build(builder *self, dlpc_pack_result *packed, dlpc_update_re
     for (uint32_t i = 0; i < self->job.clip_count; i++)
         DLPC_TRY(dlpc_plan_light(&plan->clips[i], self->target->measure, &packed->clips[i].colors,
                                  plan->observer, error));
+    dlpc_share_gains(plan);
     DLPC_TRY(self->target->begin(plan, error));
     DLPC_TRY(dlpc_keep_second_bitstream(plan, error));
     dlpc_list_warn_of_changes(plan);

@@ -75,7 +75,8 @@ static dlpc_status score_plan(const dlpc_clip_plan *clip, dlpc_measurer *measure
                               const dlpc_light_plan *plan, dlpc_scores *scores,
                               dlpc_observer *observer, dlpc_error *error)
 {
-    const dlpc_clip_plan trial = {clip->name, clip->source, clip->settings, *plan};
+    dlpc_clip_plan trial = *clip;
+    trial.light = *plan;
     dlpc_pass pass = {.clip = &trial, .observer = observer};
     snprintf(pass.task, sizeof pass.task, "%s: trying %s", clip->name,
              plan->palette.count ? "a palette" : "rgb");

@@ -74,6 +74,23 @@ static double range_used(const dlpc_clip_plan *clip)
     return clip->settings->boost && brightness > 0 && brightness < 1 ? brightness : 1;
 }
 
+double dlpc_light_gain(const dlpc_clip_plan *clip)
+{
+    dlpc_sequence sequence;
+    dlpc_error unused;
+    return dlpc_sequence_compile(clip, 0, &sequence, &unused) == DLPC_OK ? sequence.light_gain : 0;
+}
+
+void dlpc_limit_gain(dlpc_clip_plan *clip, double gain)
+{
+    clip->most_gain = gain;
+    /* Boost's finer steps take flash, which is wasted if nothing is gained. */
+    if (gain > 0 && gain < LEAST_BOOST && !clip->light.palette.count) {
+        clip->light.channels = NO_COLORS;
+        dlpc_plan_bits(clip);
+    }
+}
+
 static dlpc_planned with_channels(const dlpc_clip_plan *clip, const dlpc_colors *palette,
                                   dlpc_colors channels)
 {
@@ -83,10 +100,7 @@ static dlpc_planned with_channels(const dlpc_clip_plan *clip, const dlpc_colors 
     trial.light.palette = channels.count ? *palette : NO_COLORS;
     trial.light.channels = channels;
     dlpc_plan_bits(&trial);
-    dlpc_sequence sequence;
-    dlpc_error unused;
-    const bool works = dlpc_sequence_compile(&trial, 0, &sequence, &unused) == DLPC_OK;
-    return (dlpc_planned){trial.light, works ? sequence.light_gain : 0};
+    return (dlpc_planned){trial.light, dlpc_light_gain(&trial)};
 }
 
 static dlpc_planned plan_rgb(const dlpc_clip_plan *clip, dlpc_swatches swatches)

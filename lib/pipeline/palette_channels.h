@@ -15,6 +15,12 @@ typedef struct dlpc_planned {
 dlpc_colors dlpc_named_colors(const dlpc_clip_plan *clip);
 void dlpc_find_codes(const dlpc_clip_plan *clip, dlpc_triple levels, uint8_t codes[3]);
 
+/* Of the clip's sequence; 0 if it has none. */
+double dlpc_light_gain(const dlpc_clip_plan *clip);
+
+/* Holds a boosted clip, whose light is planned, to that gain. 0 is no limit. */
+void dlpc_limit_gain(dlpc_clip_plan *clip, double gain);
+
 /* Plans a clip whose colours are `swatches`. An empty palette keeps every colour, so that only
  * boost can change anything. The clip's LEDs must be solved. */
 dlpc_planned dlpc_plan_channels(const dlpc_clip_plan *clip, dlpc_swatches swatches,

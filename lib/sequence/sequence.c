@@ -252,6 +252,13 @@ static double usual_white(const compiler *c)
                  (1 - settings->balance / 100));
 }
 
+static double most_gain(const dlpc_clip_plan *clip)
+{
+    if (!clip->settings->boost)
+        return 1;
+    return clip->most_gain > 0 ? clip->most_gain : MOST_GAIN;
+}
+
 dlpc_status dlpc_sequence_compile(const dlpc_clip_plan *clip, uint32_t least_slot_ticks,
                                   dlpc_sequence *sequence, dlpc_error *error)
 {
@@ -264,16 +271,17 @@ dlpc_status dlpc_sequence_compile(const dlpc_clip_plan *clip, uint32_t least_slo
     const dlpc_part *part = &settings->part;
     const double load = dlpc_ticks_of_ns(part->tick_hz, part->load_ns);
     const double settle = dlpc_ticks_of_ns(part->tick_hz, part->settle_ns);
+    const double least_switch = dlpc_ticks_of_ns(part->tick_hz, settings->least_switch_ns);
     uint32_t white = 0;
     compiler c = {.clip = *clip,
-                  .least_slot_ticks = (uint32_t)fmax(load, settle + 1),
+                  .least_slot_ticks = (uint32_t)fmax(fmax(load, settle + 1), least_switch),
                   .most_white = INT32_MAX,
                   .sequence = sequence,
                   .white = &white};
     const bool plain = !clip->light.channels.count;
     const double usual = plain ? 0 : usual_white(&c);
     if (!plain)
-        c.most_white = (uint32_t)fmin(usual * (settings->boost ? MOST_GAIN : 1), INT32_MAX);
+        c.most_white = (uint32_t)fmin(usual * most_gain(clip), INT32_MAX);
     if (least_slot_ticks > c.least_slot_ticks)
         c.least_slot_ticks = least_slot_ticks;
     const dlpc_schedule_result result = compile_at(&c, settings->fps);

@@ -8,7 +8,6 @@ typedef struct dlpc_job_clip {
     char *name;
     char *source;
     dlpc_settings settings;
-    uint32_t gain_group; /* boosted clips that have the same one share a gain; 0: none */
 } dlpc_job_clip;
 
 /* Paths to write; NULL where one is not wanted. */

@@ -285,12 +285,13 @@ typedef struct dlpc_settings {
 
     dlpc_fpga_format fpga_format; /* of the job's `fpga` file; not recorded in the image */
 
-    /* These five may differ from clip to clip. */
+    /* These six may differ from clip to clip. */
     double fade_in_s;
     double fade_out_s;
     double hold_s;
     dlpc_ground_place ground_at; /* of the picture's centre; not given: wherever it fits best */
     double ground_turn_deg;      /* clockwise from above */
+    char gain_group[DLPC_MAX_NAME_BYTES + 1]; /* a [clips] section's prefix, say; or "" */
 
     uint32_t least_switch_ns;    /* between two switches of the mirrors; 0: not stated */
     double max_calibration_loss; /* percent of the light */
