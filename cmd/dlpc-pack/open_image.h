@@ -4,6 +4,7 @@
 
 #include "command.h"
 #include "dlpc/image.h"
+#include "presets.h"
 
 /* Opens the first operand. With "preset" among the command's keys, --preset gives the learned
  * preset for a stock image. */
@@ -13,6 +14,8 @@ static inline dlpc_status open_image(const invocation *call, dlpc_image **image,
     dlpc_settings learned;
     *image = NULL;
     if (preset[0].value && dlpc_settings_load(&learned, preset, error) != DLPC_OK)
+        return error->status;
+    if (check_presets(call, error) != DLPC_OK)
         return error->status;
     return dlpc_image_open(image, call->operands[0], preset[0].value ? &learned : NULL, error);
 }

@@ -36,25 +36,21 @@ static dlpc_status settle(const dlpc_builder *builder, const dlpc_layer *section
 }
 
 dlpc_status dlpc_builder_start(dlpc_builder *builder, const dlpc_layer *project,
-                               const dlpc_option *options, size_t clips, dlpc_error *error)
+                               const dlpc_option *options, dlpc_error *error)
 {
     dlpc_job *job = builder->job;
-    const dlpc_status fault = project ? DLPC_BAD_INPUT : DLPC_BAD_USAGE;
-    if (clips < 1 || clips > DLPC_MAX_CLIPS)
-        return dlpc_fail(error, fault,
-                         "%s%sthere are %zu clips, and an image holds 1 to %d; frames of one clip "
-                         "go in a folder",
-                         project ? job->project : "", project ? ": " : "", clips, DLPC_MAX_CLIPS);
     DLPC_TRY(dlpc_layer_of_options(&builder->options, options, error));
     DLPC_TRY(take_path(&job->preset, topmost(builder, project, "preset"), error));
     DLPC_TRY(dlpc_draft_start(&builder->shared, &builder->presets, job->preset, &builder->options,
                               project, job->project, error));
+    DLPC_TRY(dlpc_document_list_includes(&builder->presets.file, &job->includes, error));
+    if (project && dlpc_layer_get(&builder->options, "preset")->value)
+        DLPC_TRY(take_path(&job->replaced_preset, dlpc_layer_get(project, "preset"), error));
     if (project)
         DLPC_TRY(dlpc_draft_apply(&builder->shared, project, error));
     DLPC_TRY(settle(builder, NULL, &job->settings, error));
-    job->clips = calloc(clips, sizeof *job->clips);
     job->from_files = malloc(sizeof *job->from_files);
-    if (!job->clips || !job->from_files)
+    if (!job->from_files)
         return dlpc_out_of_memory(error);
     *job->from_files = builder->shared.settings;
     return DLPC_OK;
@@ -63,12 +59,27 @@ dlpc_status dlpc_builder_start(dlpc_builder *builder, const dlpc_layer *project,
 dlpc_status dlpc_builder_add_clip(dlpc_builder *builder, const char *name,
                                   const dlpc_layer *section, dlpc_error *error)
 {
-    dlpc_job_clip *clip = &builder->job->clips[builder->job->clip_count++];
-    clip->name = strdup(name);
+    dlpc_job *job = builder->job;
+    dlpc_job_clip *clips = realloc(job->clips, (job->clip_count + 1U) * sizeof *clips);
+    if (!clips)
+        return dlpc_out_of_memory(error);
+    job->clips = clips;
+    dlpc_job_clip *clip = &clips[job->clip_count++];
+    *clip = (dlpc_job_clip){.name = strdup(name)};
     if (!clip->name)
         return dlpc_out_of_memory(error);
     DLPC_TRY(take_path(&clip->source, dlpc_layer_get(section, "source"), error));
     return settle(builder, section, &clip->settings, error);
+}
+
+dlpc_status dlpc_check_clip_count(size_t clips, dlpc_error *error)
+{
+    if (clips < 1 || clips > DLPC_MAX_CLIPS)
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "there are %zu clips, and an image holds 1 to %d; frames of one clip go "
+                         "in a folder",
+                         clips, DLPC_MAX_CLIPS);
+    return DLPC_OK;
 }
 
 int32_t dlpc_job_find_clip(const dlpc_job *job, const char *name)

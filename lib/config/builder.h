@@ -12,9 +12,9 @@ typedef struct dlpc_builder {
     dlpc_draft shared; /* every layer below a clip's own */
 } dlpc_builder;
 
-/* Settles the job's settings and makes room for its clips. `project` may be NULL. */
+/* Settles the job's settings. `project` may be NULL. */
 dlpc_status dlpc_builder_start(dlpc_builder *builder, const dlpc_layer *project,
-                               const dlpc_option *options, size_t clips, dlpc_error *error);
+                               const dlpc_option *options, dlpc_error *error);
 
 /* `section` is the clip's own keys, `source` among them. */
 dlpc_status dlpc_builder_add_clip(dlpc_builder *builder, const char *name,
@@ -23,6 +23,8 @@ dlpc_status dlpc_builder_add_clip(dlpc_builder *builder, const char *name,
 /* Adds the options' metadata, the autoplay clip and the paths. `stem` names the default output. */
 dlpc_status dlpc_builder_finish(dlpc_builder *builder, const dlpc_option *options, const char *stem,
                                 dlpc_error *error);
+
+dlpc_status dlpc_check_clip_count(size_t clips, dlpc_error *error);
 
 /* The index of the clip, or -1. */
 int32_t dlpc_job_find_clip(const dlpc_job *job, const char *name);

@@ -146,6 +146,7 @@ static dlpc_status add_entry(parser *self, const char *name, const char *value)
     entry->name = value ? copy_unwrapped(name, false) : strdup(name);
     const bool colours = entry->name && dlpc_same_word(entry->name, "palette");
     entry->value = value ? copy_unwrapped(value, colours) : NULL;
+    entry->path = ini->path;
     entry->line = self->line;
     if (!entry->name || (value && !entry->value))
         return dlpc_out_of_memory(self->error);
@@ -205,16 +206,6 @@ dlpc_status dlpc_ini_parse(dlpc_ini *ini, const char *path, const uint8_t *data,
     while (status == DLPC_OK && *self.next)
         status = read_line(&self, take_line(&self));
     dlpc_buffer_free(&text);
-    return status;
-}
-
-dlpc_status dlpc_ini_read(dlpc_ini *ini, const char *path, dlpc_error *error)
-{
-    dlpc_buffer file = {0};
-    dlpc_status status = dlpc_buffer_read_file(&file, path, DLPC_MAX_INI_BYTES, error);
-    if (status == DLPC_OK)
-        status = dlpc_ini_parse(ini, path, file.data, file.bytes, error);
-    dlpc_buffer_free(&file);
     return status;
 }
 

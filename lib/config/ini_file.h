@@ -9,6 +9,7 @@
 typedef struct dlpc_ini_entry {
     char *name;
     char *value;
+    const char *path; /* its file's */
     uint32_t line;
 } dlpc_ini_entry;
 
@@ -19,7 +20,6 @@ typedef struct dlpc_ini {
     size_t count;
 } dlpc_ini;
 
-dlpc_status dlpc_ini_read(dlpc_ini *ini, const char *path, dlpc_error *error);
 /* `path` only labels errors. */
 dlpc_status dlpc_ini_parse(dlpc_ini *ini, const char *path, const uint8_t *data, size_t bytes,
                            dlpc_error *error);

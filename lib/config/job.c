@@ -30,7 +30,8 @@ static dlpc_status build(dlpc_builder *builder, const char *const *inputs,
     size_t count = 0;
     while (inputs[count])
         count++;
-    DLPC_TRY(dlpc_builder_start(builder, NULL, options, count, error));
+    DLPC_TRY(dlpc_check_clip_count(count, error));
+    DLPC_TRY(dlpc_builder_start(builder, NULL, options, error));
     dlpc_layer section = {0};
     for (size_t i = 0; i < count; i++) {
         char name[DLPC_MAX_NAME_BYTES + 1];
@@ -51,18 +52,27 @@ dlpc_status dlpc_job_from_inputs(dlpc_job *job, const char *const *inputs,
     return status;
 }
 
+static void free_pairs(dlpc_metadata *pairs, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        free(pairs[i].key);
+        free(pairs[i].value);
+    }
+    free(pairs);
+}
+
 void dlpc_job_free(dlpc_job *job)
 {
     for (uint32_t i = 0; i < job->clip_count; i++) {
         free(job->clips[i].name);
         free(job->clips[i].source);
     }
-    for (uint32_t i = 0; i < job->metadata_count; i++) {
-        free(job->metadata[i].key);
-        free(job->metadata[i].value);
-    }
     free(job->clips);
-    free(job->metadata);
+    free_pairs(job->metadata, job->metadata_count);
+    free_pairs(job->variables, job->variable_count);
+    dlpc_path_list_free(&job->includes);
+    dlpc_path_list_free(&job->patterns);
+    free(job->replaced_preset);
     free(job->output);
     free(job->fpga);
     free(job->base);

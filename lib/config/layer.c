@@ -26,10 +26,11 @@ static const char *misplacement(const dlpc_key *key, dlpc_key_place place)
     return NULL;
 }
 
-static dlpc_status unknown_key(const char *path, const dlpc_ini_entry *entry, dlpc_key_place place,
-                               dlpc_error *error)
+static dlpc_status unknown_key(const dlpc_ini_entry *entry, dlpc_key_place place, dlpc_error *error)
 {
     dlpc_guess guess = {.typed = entry->name};
+    const char *path = entry->path;
+    dlpc_guess_consider(&guess, "include");
     for (size_t i = 0; dlpc_key_at(i); i++)
         if (!misplacement(dlpc_key_at(i), place))
             dlpc_guess_consider(&guess, dlpc_key_at(i)->name);
@@ -53,17 +54,26 @@ static dlpc_status gather_accepted(dlpc_layer *layer, const dlpc_key *key, dlpc_
     return DLPC_OK;
 }
 
-dlpc_status dlpc_layer_add_entry(dlpc_layer *layer, const char *path, const dlpc_ini_entry *entry,
+static void drop_scores_of_other_files(dlpc_layer *layer, const char *path)
+{
+    for (size_t i = 0; dlpc_key_at(i); i++)
+        if (dlpc_setting_of(dlpc_key_at(i))->traits & DLPC_CHOOSES_QUALITY &&
+            layer->keys[i].path != path)
+            layer->keys[i] = (dlpc_given){0};
+}
+
+dlpc_status dlpc_layer_add_entry(dlpc_layer *layer, const dlpc_ini_entry *entry,
                                  dlpc_key_place place, dlpc_error *error)
 {
+    const char *path = entry->path;
     const dlpc_key *key = dlpc_key_find(entry->name);
     if (!key)
-        return unknown_key(path, entry, place, error);
+        return unknown_key(entry, place, error);
     if (misplacement(key, place))
         return dlpc_fail_at(error, path, entry->line, "'%s' %s", key->name,
                             misplacement(key, place));
     dlpc_given *given = &layer->keys[dlpc_key_index(key)];
-    if (given->value && !is_named(key, "accept"))
+    if (given->path == path && !is_named(key, "accept"))
         return dlpc_fail_at(error, path, entry->line,
                             "'%s' is repeated: line %u already sets it; remove one of the two",
                             key->name, given->line);
@@ -71,6 +81,8 @@ dlpc_status dlpc_layer_add_entry(dlpc_layer *layer, const char *path, const dlpc
         return dlpc_fail_at(error, path, entry->line,
                             "'%s' has no value; write '%s = %s', or remove the line", key->name,
                             key->name, key->value);
+    if (is_named(key, "quality"))
+        drop_scores_of_other_files(layer, path);
     *given = (dlpc_given){entry->value, path, entry->line};
     return gather_accepted(layer, key, error);
 }

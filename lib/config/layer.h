@@ -24,8 +24,9 @@ typedef enum dlpc_key_place {
     DLPC_IN_CLIP,
 } dlpc_key_place;
 
-/* Refuses a key that is unknown, repeated or out of place. */
-dlpc_status dlpc_layer_add_entry(dlpc_layer *layer, const char *path, const dlpc_ini_entry *entry,
+/* Refuses a key that is unknown, out of place, or repeated in one file. It overrides the same key
+ * from another file, as a later layer would. */
+dlpc_status dlpc_layer_add_entry(dlpc_layer *layer, const dlpc_ini_entry *entry,
                                  dlpc_key_place place, dlpc_error *error);
 dlpc_status dlpc_layer_of_options(dlpc_layer *layer, const dlpc_option *options, dlpc_error *error);
 

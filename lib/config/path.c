@@ -1,7 +1,7 @@
 #include "config/path.h"
 
 #include "config/text.h"
-#include "dlpc/types.h"
+#include "dlpc/config.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,20 +38,30 @@ static void folder_name(const char *path, size_t length, char name[NAME_BYTES])
     free(folder);
 }
 
+const char *dlpc_find_counter(const char *name, const char **end)
+{
+    for (const char *start = strchr(name, '%'); start; start = strchr(start + 1, '%')) {
+        const char *letter = start + 1 + strspn(start + 1, "0123456789");
+        if (*letter == 'd') {
+            *end = letter + 1;
+            return start;
+        }
+    }
+    return NULL;
+}
+
 /* Takes out "%04d" and the separators before it, or after it if it comes first. */
 static void remove_counter(char *name)
 {
-    for (char *start = strchr(name, '%'); start; start = strchr(start + 1, '%')) {
-        const char *end = start + 1 + strspn(start + 1, "0123456789");
-        if (*end++ != 'd')
-            continue;
-        while (start > name && strchr("-_. ", start[-1]))
-            start--;
-        if (start == name)
-            end += strspn(end, "-_. ");
-        memmove(start, end, strlen(end) + 1);
+    const char *end = NULL;
+    const char *start = dlpc_find_counter(name, &end);
+    if (!start)
         return;
-    }
+    while (start > name && strchr("-_. ", start[-1]))
+        start--;
+    if (start == name)
+        end += strspn(end, "-_. ");
+    memmove(name + (start - name), end, strlen(end) + 1);
 }
 
 char *dlpc_name_of_path(const char *path)
@@ -91,4 +101,28 @@ char *dlpc_path_within(const char *file, const char *path)
         for (char *at = strchr(joined + folder, '\\'); at; at = strchr(at, '\\'))
             *at = '/';
     return joined;
+}
+
+bool dlpc_path_list_add(dlpc_path_list *list, const char *path)
+{
+    for (uint32_t i = 0; i < list->count; i++)
+        if (strcmp(list->paths[i], path) == 0)
+            return true;
+    char **paths = (char **)realloc((void *)list->paths, (list->count + 1U) * sizeof *paths);
+    if (!paths)
+        return false;
+    list->paths = paths;
+    paths[list->count] = strdup(path);
+    if (!paths[list->count])
+        return false;
+    list->count++;
+    return true;
+}
+
+void dlpc_path_list_free(dlpc_path_list *list)
+{
+    for (uint32_t i = 0; i < list->count; i++)
+        free(list->paths[i]);
+    free((void *)list->paths);
+    *list = (dlpc_path_list){0};
 }

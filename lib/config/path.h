@@ -1,7 +1,9 @@
-/* Names and paths that follow from other paths. Each function returns a string from malloc, or NULL
+/* Names and paths that follow from other paths. A `char *` that is returned is from malloc, or NULL
  * when memory runs out. */
 #ifndef DLPC_CONFIG_PATH_H
 #define DLPC_CONFIG_PATH_H
+
+#include "dlpc/job.h"
 
 /* A file's base name without its extension, a folder's name, or for "shot_%04d.png", "shot". It is
  * never empty, and is UTF-8: any other byte becomes '_'. */
@@ -9,5 +11,11 @@ char *dlpc_name_of_path(const char *path);
 
 /* `path` as written inside `file`, and so relative to its folder; as it is if `file` is NULL. */
 char *dlpc_path_within(const char *file, const char *path);
+
+/* Where the first counter such as "%04d" starts, or NULL. `end` gets what follows it. */
+const char *dlpc_find_counter(const char *name, const char **end);
+
+/* Adds a copy, unless the list has the path. False when memory runs out. */
+bool dlpc_path_list_add(dlpc_path_list *list, const char *path);
 
 #endif

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 /* The files of presets/, each ending in NUL, and then an empty one. */
 static const uint8_t built_in[] = {
@@ -38,20 +39,16 @@ bool dlpc_is_plain_heading(const char *heading)
     return false;
 }
 
-static dlpc_status layer_of_preset(dlpc_layer *layer, const dlpc_ini *ini, dlpc_error *error)
+static dlpc_status add_to_preset(dlpc_layer *layer, const dlpc_ini_entry *entry, dlpc_error *error)
 {
-    *layer = (dlpc_layer){0};
-    for (size_t i = 0; i < ini->count; i++) {
-        const dlpc_ini_entry *entry = &ini->entries[i];
-        if (entry->value)
-            DLPC_TRY(dlpc_layer_add_entry(layer, ini->path, entry, DLPC_IN_PRESET, error));
-        else if (!dlpc_is_plain_heading(entry->name))
-            return dlpc_fail_at(error, ini->path, entry->line,
-                                "unknown section [%.200s]; a preset may have [part], [timing], "
-                                "[flash], [leds], [thermal], [mount], [stock] and [defaults]",
-                                entry->name);
-    }
-    return DLPC_OK;
+    if (entry->value)
+        return dlpc_layer_add_entry(layer, entry, DLPC_IN_PRESET, error);
+    if (dlpc_is_plain_heading(entry->name))
+        return DLPC_OK;
+    return dlpc_fail_at(error, entry->path, entry->line,
+                        "unknown section [%.200s]; a preset may have [part], [timing], [flash], "
+                        "[leds], [thermal], [mount], [stock] and [defaults]",
+                        entry->name);
 }
 
 static dlpc_status read_built_in(dlpc_layer *layer, dlpc_ini *ini, size_t index, dlpc_error *error)
@@ -61,7 +58,9 @@ static dlpc_status read_built_in(dlpc_layer *layer, dlpc_ini *ini, size_t index,
         return dlpc_fail(error, DLPC_BAD_USAGE, "there is no built-in part number %zu", index);
     dlpc_ini_free(ini);
     DLPC_TRY(dlpc_ini_parse(ini, "built-in preset", (const uint8_t *)text, strlen(text), error));
-    DLPC_TRY(layer_of_preset(layer, ini, error));
+    *layer = (dlpc_layer){0};
+    for (size_t i = 0; i < ini->count; i++)
+        DLPC_TRY(add_to_preset(layer, &ini->entries[i], error));
     if (!dlpc_layer_get(layer, "part-name")->value)
         return dlpc_fail(error, DLPC_BAD_INPUT, "built-in preset %zu has no part-name", index);
     return DLPC_OK;
@@ -152,10 +151,11 @@ dlpc_status dlpc_draft_start(dlpc_draft *draft, dlpc_presets *presets, const cha
 {
     dlpc_settings_reset(&draft->settings);
     draft->origins = (dlpc_layer){0};
-    dlpc_layer preset;
+    dlpc_layer preset = {0};
     if (path)
-        DLPC_TRY(dlpc_ini_read(&presets->file, path, error));
-    DLPC_TRY(layer_of_preset(&preset, &presets->file, error));
+        DLPC_TRY(dlpc_document_read(&presets->file, path, NULL, error));
+    for (size_t i = 0; i < presets->file.line_count; i++)
+        DLPC_TRY(add_to_preset(&preset, presets->file.lines[i].entry, error));
     const dlpc_given *part = choose_part(options, project, &preset);
     if (part->value) {
         dlpc_layer layer;
@@ -171,7 +171,20 @@ dlpc_status dlpc_draft_start(dlpc_draft *draft, dlpc_presets *presets, const cha
 void dlpc_presets_free(dlpc_presets *presets)
 {
     dlpc_ini_free(&presets->built_in);
-    dlpc_ini_free(&presets->file);
+    dlpc_document_free(&presets->file);
+}
+
+dlpc_status dlpc_preset_includes(dlpc_path_list *includes, const char *preset, dlpc_error *error)
+{
+    *includes = (dlpc_path_list){0};
+    dlpc_document document = {0};
+    struct stat facts; /* a pipe cannot be read a second time */
+    const bool is_file = preset && stat(preset, &facts) == 0 && S_ISREG(facts.st_mode);
+    dlpc_status status = is_file ? dlpc_document_read(&document, preset, NULL, error) : DLPC_OK;
+    if (status == DLPC_OK)
+        status = dlpc_document_list_includes(&document, includes, error);
+    dlpc_document_free(&document);
+    return status;
 }
 
 static dlpc_status load(dlpc_settings *settings, dlpc_presets *presets, const dlpc_option *options,

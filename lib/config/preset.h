@@ -2,12 +2,13 @@
 #ifndef DLPC_CONFIG_PRESET_H
 #define DLPC_CONFIG_PRESET_H
 
+#include "config/document.h"
 #include "config/layer.h"
 
 /* The text that a draft's origins point into. Start from {0}, and free it after the draft's use. */
 typedef struct dlpc_presets {
     dlpc_ini built_in;
-    dlpc_ini file;
+    dlpc_document file;
 } dlpc_presets;
 
 /* `path` is the preset file, or NULL. The part comes from the options, else from a preset that

@@ -78,6 +78,13 @@ static void append_each(const dlpc_production *build, void (*append)(dlpc_buffer
         if (sequence_folder(build, build->job->clips[i].source, folder))
             append(text, folder);
     }
+    /* Where the folder's time cannot tell of a new match, make is given the pattern to expand. */
+    const dlpc_path_list *patterns = &build->job->patterns;
+    for (uint32_t i = 0; i < patterns->count; i++) {
+        char folder[PATH_MAX];
+        dlpc_folder_of(patterns->paths[i], folder);
+        append(text, holds_an_output(build, folder) ? patterns->paths[i] : folder);
+    }
 }
 
 void dlpc_depfile_text(const dlpc_production *build, dlpc_buffer *text)

@@ -23,12 +23,15 @@ static dlpc_status list_inputs(dlpc_production *build, dlpc_error *error)
                                      {"bitstream", job->fpga},
                                      {"base", job->base}};
     const size_t named_count = sizeof named / sizeof *named;
-    build->inputs = calloc(named_count + build->result->file_count, sizeof *build->inputs);
+    build->inputs = calloc(named_count + job->includes.count + build->result->file_count,
+                           sizeof *build->inputs);
     if (!build->inputs)
         return dlpc_out_of_memory(error);
     for (size_t i = 0; i < named_count; i++)
         if (named[i].path)
             build->inputs[build->input_count++] = named[i];
+    for (uint32_t i = 0; i < job->includes.count; i++)
+        build->inputs[build->input_count++] = (dlpc_input_file){"include", job->includes.paths[i]};
     for (uint32_t i = 0; i < build->result->file_count; i++)
         build->inputs[build->input_count++] = (dlpc_input_file){"source", build->result->files[i]};
     return DLPC_OK;
@@ -39,6 +42,8 @@ void dlpc_protect_inputs(dlpc_outputs *outputs, const dlpc_job *job, const dlpc_
     const char *const named[] = {job->project, job->preset, job->fpga, job->base};
     for (size_t i = 0; i < sizeof named / sizeof *named; i++)
         dlpc_outputs_protect(outputs, named[i]);
+    for (uint32_t i = 0; i < job->includes.count; i++)
+        dlpc_outputs_protect(outputs, job->includes.paths[i]);
     for (uint32_t i = 0; i < job->clip_count; i++)
         dlpc_outputs_protect(outputs, job->clips[i].source);
     for (uint32_t i = 0; result && i < result->file_count; i++)

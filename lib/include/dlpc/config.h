@@ -9,8 +9,11 @@
 #include "dlpc/job.h"
 
 enum {
-    DLPC_MAX_INI_BYTES = 4 << 20, /* of a preset or project file */
+    DLPC_MAX_INI_BYTES = 4 << 20, /* of a preset or project, with the files that it includes */
     DLPC_MAX_INI_LINE_BYTES = 16384,
+    DLPC_MAX_INCLUDES = 256, /* in one preset or project, with those of its included files */
+    DLPC_MAX_INCLUDE_DEPTH = 16,
+    DLPC_MAX_VARIABLES = 256,
     DLPC_VALUE_TEXT_BYTES = 1024,
 };
 
@@ -45,7 +48,8 @@ bool dlpc_settings_text(const dlpc_settings *settings, const dlpc_key *key,
                         char text[DLPC_VALUE_TEXT_BYTES]);
 
 /* A flag without its dashes: {"fps", "30"}. A list ends with a NULL key, and may itself be NULL.
- * Of two with one key the later wins, except that every {"set", "KEY=VALUE"} counts. */
+ * Of two with one key the later wins, except that every {"set", "KEY=VALUE"} counts, and
+ * every {"define", "NAME=VALUE"}, which only dlpc_job_from_project() takes. */
 typedef struct dlpc_option {
     const char *key;
     const char *value;
@@ -80,6 +84,11 @@ bool dlpc_format_of_name(const char *path, dlpc_file_format *format);
  * `settings` names, if there is one, and every recorded setting that differs from it. */
 dlpc_status dlpc_preset_write(const dlpc_settings *settings, const char *comment, const char *path,
                               dlpc_error *error);
+
+/* The files that a preset includes, which are inputs as it is. `preset` may be NULL, for none. Free
+ * the list after success or failure. */
+dlpc_status dlpc_preset_includes(dlpc_path_list *includes, const char *preset, dlpc_error *error);
+void dlpc_path_list_free(dlpc_path_list *list);
 
 /* One clip for each of `inputs`, a list ending in NULL. Free the job after success or failure. */
 dlpc_status dlpc_job_from_inputs(dlpc_job *job, const char *const *inputs,

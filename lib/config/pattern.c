@@ -1,0 +1,162 @@
+#include "config/pattern.h"
+
+#include "base/error.h"
+#include "base/paths.h"
+#include "config/path.h"
+#include "config/text.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fnmatch.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define DIGITS "0123456789"
+#define WILDCARDS "*?["
+
+typedef struct file_pattern {
+    char folder[PATH_MAX]; /* empty, or ending in a slash */
+    char name[PATH_MAX];
+    bool folders_only;
+} file_pattern;
+
+static bool is_folder(const char *path)
+{
+    struct stat facts;
+    return stat(path, &facts) == 0 && S_ISDIR(facts.st_mode);
+}
+
+static void split_pattern(const char *text, file_pattern *pattern)
+{
+    size_t length = strlen(text);
+    while (length && text[length - 1] == '/')
+        length--;
+    const bool whole_folder = is_folder(text);
+    pattern->folders_only = text[length] && !whole_folder;
+    snprintf(pattern->folder, PATH_MAX, "%.*s%s", (int)length, text, whole_folder ? "/*" : "");
+    const char *name = dlpc_last_name(pattern->folder);
+    snprintf(pattern->name, PATH_MAX, "%s", name);
+    pattern->folder[name - pattern->folder] = '\0';
+}
+
+/* As for numbered pictures, %02d takes 07 and 123, but not 7 or 007. */
+static bool fits_counter(const char *pattern, const char *name)
+{
+    const char *suffix = NULL;
+    const char *counter = dlpc_find_counter(pattern, &suffix);
+    if (!counter || strncmp(pattern, name, (size_t)(counter - pattern)) != 0)
+        return false;
+    const char *number = name + (counter - pattern);
+    if (strlen(number) <= strlen(suffix))
+        return false;
+    const size_t digits = strlen(number) - strlen(suffix);
+    const size_t width = strtoul(counter + 1, NULL, 10);
+    return strspn(number, DIGITS) >= digits && strcmp(number + digits, suffix) == 0 &&
+           (!width || digits == width || (digits > width && *number != '0'));
+}
+
+static bool fits(const char *pattern, const char *name)
+{
+    static const char *const clutter[] = {".", "..", "Thumbs.db", "desktop.ini", "Icon\r"};
+    for (size_t i = 0; i < sizeof clutter / sizeof *clutter; i++)
+        if (dlpc_compare_folded(name, clutter[i]) == 0)
+            return false;
+    return strcmp(pattern, name) == 0 || fits_counter(pattern, name) ||
+           fnmatch(pattern, name, FNM_PERIOD | FNM_NOESCAPE) == 0;
+}
+
+static dlpc_status scan_folder(DIR *folder, const file_pattern *pattern, dlpc_path_list *matches,
+                               dlpc_error *error)
+{
+    for (;;) {
+        errno = 0;
+        const struct dirent *entry = readdir(folder);
+        if (!entry)
+            return errno ? dlpc_fail(error, DLPC_BAD_INPUT, "cannot read the folder: %s",
+                                     strerror(errno))
+                         : DLPC_OK;
+        char path[2 * PATH_MAX];
+        snprintf(path, sizeof path, "%s%s", pattern->folder, entry->d_name);
+        if (!fits(pattern->name, entry->d_name) || (pattern->folders_only && !is_folder(path)))
+            continue;
+        if (matches->count == DLPC_MAX_CLIPS)
+            return dlpc_fail(error, DLPC_BAD_INPUT,
+                             "more than %d files match, and an image holds no more clips; frames "
+                             "of one clip go under [clip NAME]",
+                             DLPC_MAX_CLIPS);
+        if (!dlpc_path_list_add(matches, path))
+            return dlpc_out_of_memory(error);
+    }
+}
+
+/* Numbers compare by value, and letters whatever their case. A dot comes before any other
+ * character, so that logo.png is before logo-1.png. */
+static int compare_by_number(const char *a, const char *b)
+{
+    while (*a && *b) {
+        size_t step = 1;
+        int order =
+            (*a == '.' ? 0 : (uint8_t)dlpc_lower(*a)) - (*b == '.' ? 0 : (uint8_t)dlpc_lower(*b));
+        if (dlpc_is_digit(*a) && dlpc_is_digit(*b)) {
+            a += strspn(a, "0");
+            b += strspn(b, "0");
+            step = strspn(a, DIGITS);
+            const int longer = (int)step - (int)strspn(b, DIGITS);
+            order = longer ? longer : strncmp(a, b, step);
+        }
+        if (order)
+            return order;
+        a += step;
+        b += step;
+    }
+    return (*a != '\0') - (*b != '\0');
+}
+
+static int compare_paths(const void *left, const void *right)
+{
+    const char *a = *(char *const *)left;
+    const char *b = *(char *const *)right;
+    const int order = compare_by_number(a, b);
+    return order ? order : strcmp(a, b);
+}
+
+/* One '*' takes the place of everything from the first wildcard or counter to the last. */
+static bool add_watched(const file_pattern *pattern, dlpc_path_list *watched)
+{
+    const char *name = pattern->name;
+    const char *end = NULL;
+    const char *start = strpbrk(name, WILDCARDS);
+    if (start) {
+        for (end = name + strlen(name); !strchr(WILDCARDS "]", end[-1]);)
+            end--;
+    } else {
+        start = dlpc_find_counter(name, &end);
+    }
+    if (!start)
+        return true;
+    char text[2 * PATH_MAX + 1];
+    snprintf(text, sizeof text, "%s%.*s*%s", pattern->folder, (int)(start - name), name, end);
+    return dlpc_path_list_add(watched, text);
+}
+
+dlpc_status dlpc_pattern_match(const char *pattern, dlpc_path_list *matches,
+                               dlpc_path_list *watched, dlpc_error *error)
+{
+    file_pattern parts;
+    split_pattern(pattern, &parts);
+    DIR *folder = opendir(*parts.folder ? parts.folder : ".");
+    if (!folder)
+        return dlpc_fail(error, DLPC_BAD_INPUT, "no file matches %.600s: its folder: %s; %s",
+                         pattern, strerror(errno),
+                         strpbrk(parts.folder, WILDCARDS) ? "only the last name may hold wildcards"
+                                                          : "check the name");
+    const dlpc_status status = scan_folder(folder, &parts, matches, error);
+    closedir(folder);
+    DLPC_TRY(status);
+    if (!matches->count)
+        return dlpc_fail(error, DLPC_BAD_INPUT,
+                         "no file matches %.600s; check the pattern, and its letter case", pattern);
+    qsort((void *)matches->paths, matches->count, sizeof *matches->paths, compare_paths);
+    return add_watched(&parts, watched) ? DLPC_OK : dlpc_out_of_memory(error);
+}
