@@ -31,7 +31,12 @@ static uint32_t gain_of(const dlpc_sequence *sequence)
 
 static uint32_t entry_bytes(const dlpc_openfmt_catalog *catalog)
 {
-    return catalog->minor ? DLPC_CLIP_BYTES_1_1 : DLPC_CLIP_BYTES;
+    return dlpc_openfmt_written_minor(catalog) ? DLPC_CLIP_BYTES_1_1 : DLPC_CLIP_BYTES;
+}
+
+static const dlpc_sequence *played_sequence(const dlpc_openfmt_catalog *catalog, uint32_t clip)
+{
+    return catalog->calibrated ? &catalog->calibrated[clip] : catalog->clips[clip].sequence;
 }
 
 /* Where a clip's entry lies in the catalog. */
@@ -104,13 +109,13 @@ static void put_clip(uint8_t *at, const dlpc_openfmt_clip *clip, uint32_t sequen
     dlpc_put16(at + DLPC_CLIP_AT_QUALITY, scaled(clip->quality, 100));
 }
 
-static void put_clip_1_1(uint8_t *at, const dlpc_openfmt_clip *clip)
+static void put_clip_1_1(uint8_t *at, const dlpc_openfmt_clip *clip, const dlpc_sequence *played)
 {
-    dlpc_put32(at + DLPC_CLIP_AT_LIGHT_GAIN, gain_of(clip->sequence));
+    dlpc_put32(at + DLPC_CLIP_AT_LIGHT_GAIN, gain_of(played));
     dlpc_put16(at + DLPC_CLIP_AT_REPEAT, clip->repeat);
     dlpc_put16(at + DLPC_CLIP_AT_THEN, clip->then);
     for (size_t led = 0; led < 3; led++)
-        dlpc_put32(at + DLPC_CLIP_AT_WHITE_TICKS + 4 * led, clip->sequence->white_ticks[led]);
+        dlpc_put32(at + DLPC_CLIP_AT_WHITE_TICKS + 4 * led, played->white_ticks[led]);
 }
 
 static uint8_t grid_code(const dlpc_array *array)
@@ -128,8 +133,7 @@ static void put_summary(uint8_t *at, const dlpc_openfmt_catalog *catalog)
     at[DLPC_CATALOG_AT_GRID] = grid_code(&settings->part.array);
     dlpc_put16(at + DLPC_CATALOG_AT_COLUMNS, settings->part.array.columns);
     dlpc_put16(at + DLPC_CATALOG_AT_ROWS, settings->part.array.rows);
-    dlpc_put16(at + DLPC_CATALOG_AT_LIMIT_C,
-               (uint32_t)fmin(fmax(settings->thermal.limit_c, 0), UINT16_MAX));
+    dlpc_put16(at + DLPC_CATALOG_AT_LIMIT_C, catalog->limit_c);
     dlpc_put32(at + DLPC_CATALOG_AT_TICK_HZ, settings->part.tick_hz);
     dlpc_put32(at + DLPC_CATALOG_AT_LOAD_TICKS, catalog->load_ticks);
     dlpc_put32(at + DLPC_CATALOG_AT_SETTLE_TICKS, catalog->settle_ticks);
@@ -143,6 +147,17 @@ static void put_summary(uint8_t *at, const dlpc_openfmt_catalog *catalog)
     dlpc_put32(at + DLPC_CATALOG_AT_CLIPS, DLPC_CATALOG_BYTES);
     dlpc_put16(at + DLPC_CATALOG_AT_AUTOPLAY,
                catalog->autoplay < 0 ? DLPC_OPEN_NO_AUTOPLAY : (uint32_t)catalog->autoplay);
+}
+
+static void put_recipe(dlpc_buffer *out, const dlpc_openfmt_catalog *catalog)
+{
+    dlpc_buffer recipe = {0};
+    if (catalog->calibrated)
+        dlpc_buffer_printf(&recipe, DLPC_CALIBRATION_LINE "%s\n", catalog->measurement);
+    dlpc_buffer_append(&recipe, catalog->recipe, catalog->recipe_bytes);
+    out->failed |= recipe.failed;
+    put_text(out, DLPC_CATALOG_AT_RECIPE, recipe.data, recipe.bytes);
+    dlpc_buffer_free(&recipe);
 }
 
 static void put_texts(dlpc_buffer *out, const dlpc_openfmt_catalog *catalog)
@@ -159,16 +174,32 @@ static void put_texts(dlpc_buffer *out, const dlpc_openfmt_catalog *catalog)
     out->failed |= pairs.failed;
     put_text(out, DLPC_CATALOG_AT_METADATA, pairs.data, pairs.bytes);
     dlpc_buffer_free(&pairs);
-    put_text(out, DLPC_CATALOG_AT_RECIPE, catalog->recipe, catalog->recipe_bytes);
+    put_recipe(out, catalog);
     for (uint32_t i = 0; catalog->minor && i < catalog->clip_count; i++)
         if (catalog->clips[i].settings)
             put_text(out, entry_at(catalog, i) + DLPC_CLIP_AT_SETTINGS,
                      (const uint8_t *)catalog->clips[i].settings, catalog->clips[i].settings_bytes);
 }
 
+static void put_word(dlpc_buffer *out, uint32_t word)
+{
+    uint8_t *at = dlpc_buffer_extend(out, DLPC_CATALOG_WORD_BYTES);
+    if (at)
+        dlpc_put32(at, word);
+}
+
+static void put_release_ticks(dlpc_buffer *out, const dlpc_sequence *release)
+{
+    for (size_t led = 0; led < 3; led++)
+        put_word(out, release->white_ticks[led]);
+    for (uint32_t i = 0; i < release->slot_count; i++)
+        put_word(out, release->slots[i].lit_ticks);
+}
+
 size_t dlpc_openfmt_catalog_write(const dlpc_openfmt_catalog *catalog, dlpc_buffer *bytes)
 {
-    const dlpc_sequence *sequences[DLPC_MAX_CLIPS];
+    const dlpc_openfmt_clip *clips = catalog->clips;
+    uint32_t first_clip[DLPC_MAX_CLIPS]; /* to use each sequence */
     uint32_t count = 0;
     const size_t table = entry_at(catalog, catalog->clip_count);
     bytes->failed |= catalog->clip_count > DLPC_MAX_CLIPS;
@@ -179,21 +210,27 @@ size_t dlpc_openfmt_catalog_write(const dlpc_openfmt_catalog *catalog, dlpc_buff
     for (uint32_t i = 0; i < catalog->clip_count; i++) {
         uint32_t index = 0;
         while (index < count &&
-               !dlpc_openfmt_same_sequence(sequences[index], catalog->clips[i].sequence))
+               !dlpc_openfmt_same_sequence(clips[first_clip[index]].sequence, clips[i].sequence))
             index++;
         if (index == count)
-            sequences[count++] = catalog->clips[i].sequence;
-        put_clip(at + entry_at(catalog, i), &catalog->clips[i], index);
-        if (catalog->minor)
-            put_clip_1_1(at + entry_at(catalog, i), &catalog->clips[i]);
+            first_clip[count++] = i;
+        put_clip(at + entry_at(catalog, i), &clips[i], index);
+        if (dlpc_openfmt_written_minor(catalog))
+            put_clip_1_1(at + entry_at(catalog, i), &clips[i], played_sequence(catalog, i));
     }
     dlpc_put16(at + DLPC_CATALOG_AT_SEQUENCE_COUNT, count);
     dlpc_put32(at + DLPC_CATALOG_AT_SEQUENCES, (uint32_t)table);
     dlpc_buffer_extend(bytes, (size_t)count * DLPC_SEQUENCE_BYTES);
     for (uint32_t i = 0; i < count; i++)
-        put_sequence(bytes, table + (size_t)i * DLPC_SEQUENCE_BYTES, sequences[i]);
+        put_sequence(bytes, table + (size_t)i * DLPC_SEQUENCE_BYTES,
+                     played_sequence(catalog, first_clip[i]));
     const size_t tables_end = bytes->bytes;
     put_texts(bytes, catalog);
+    if (catalog->calibrated) {
+        put_word(bytes, catalog->minor);
+        for (uint32_t i = 0; i < count; i++)
+            put_release_ticks(bytes, clips[first_clip[i]].sequence);
+    }
     return tables_end;
 }
 

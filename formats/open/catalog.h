@@ -32,10 +32,11 @@ typedef struct dlpc_openfmt_clip {
 
 /* Everything is borrowed. */
 typedef struct dlpc_openfmt_catalog {
-    uint32_t minor; /* of the version to write */
+    uint32_t minor; /* of the version that the release needs */
     const dlpc_settings *settings;
     const uint8_t *recipe;
     uint32_t recipe_bytes;
+    uint32_t limit_c;
     uint32_t load_ticks;
     uint32_t settle_ticks;
     uint32_t first_header;
@@ -46,7 +47,15 @@ typedef struct dlpc_openfmt_catalog {
     int32_t autoplay;
     const dlpc_metadata *metadata;
     uint32_t metadata_count;
+    /* A calibrated unit has these two; the clips' own sequences are then the release's. */
+    const char *measurement;
+    const dlpc_sequence *calibrated; /* one for each clip */
 } dlpc_openfmt_catalog;
+
+static inline uint32_t dlpc_openfmt_written_minor(const dlpc_openfmt_catalog *catalog)
+{
+    return catalog->calibrated ? DLPC_OPEN_MINOR_CALIBRATION : catalog->minor;
+}
 
 /* Fills an empty buffer; check its `failed`. Equal sequences are stored once. The bytes do not
  * depend on where the catalog lies, nor their number on where the clips do. Returns the offset at

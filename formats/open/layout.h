@@ -4,12 +4,14 @@
 #define DLPC_FORMATS_OPEN_LAYOUT_H
 
 #define DLPC_OPEN_MAGIC "DLPCPACK"
+#define DLPC_CALIBRATION_LINE "calibration=" /* starts the recipe of a calibrated unit */
 
 enum {
     DLPC_OPEN_MAJOR = 1,
     DLPC_OPEN_MINOR = 2,
     DLPC_OPEN_MINOR_LONG_ENTRIES = 1, /* the first whose clip entries have all their fields */
     DLPC_OPEN_MINOR_ROW_RATE = 2,     /* and the first that is proven for the DMD's row rate */
+    DLPC_OPEN_MINOR_CALIBRATION = 2,
     DLPC_OPEN_SCAN_STEP = 4096,
     DLPC_OPEN_SCAN_LIMIT = 80 << 20,
     DLPC_OPEN_MAX_COLUMNS = 2048,

@@ -99,6 +99,7 @@ static dlpc_status open_outputs(builder *self, const dlpc_pack_result *packed, d
                          "%s: --manifest and --depfile describe a file; name one with -o",
                          job->output);
     dlpc_protect_inputs(outputs, job, packed);
+    dlpc_outputs_protect(outputs, self->plan->measurement);
     self->file.format = job->settings.format;
     DLPC_TRY(dlpc_outputs_open(outputs, &self->file.output, job->output, DLPC_OUTPUT_IMAGE, error));
     if (old) {
@@ -245,7 +246,8 @@ dlpc_status dlpc_build(const dlpc_plan *asked, const dlpc_update_request *reques
                     .production = {.files = &asked->job->files,
                                    .job = asked->job,
                                    .result = packed,
-                                   .before = asked->old}};
+                                   .before = asked->old,
+                                   .measurement = asked->measurement}};
     self.strict.accepted = self.job.settings.accepted;
     self.job.clips = calloc(self.job.clip_count + 1, sizeof *self.job.clips);
     packed->clips = calloc(self.job.clip_count + 1, sizeof *packed->clips);

@@ -91,6 +91,12 @@ dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *requ
     *result = (dlpc_update_result){0};
     if (!request->output)
         return dlpc_fail(error, DLPC_BAD_USAGE, "an update needs an output");
+    const dlpc_capabilities *can = dlpc_target_capabilities(image->info.target);
+    if (request->calibrate && !can->sequences)
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "%s: --calibrate does not apply to the %s target: its sequences are "
+                         "fixed; leave it out",
+                         image->path, can->name);
     dlpc_job_clip clip = {.name = (char *)request->clip_name,
                           .source = (char *)request->clip_source};
     dlpc_job job = {.clips = &clip,
@@ -105,6 +111,7 @@ dlpc_status dlpc_update(const dlpc_image *image, const dlpc_update_request *requ
                       .updating = true,
                       .reclaim = request->reclaim,
                       .keep_settings = request->keep_settings,
+                      .measurement = request->calibrate,
                       .observer = observer,
                       .reviewer = request->reviewer};
     DLPC_TRY(settle_settings(image, request, &job.settings, error));

@@ -1,6 +1,7 @@
 #include "production/outline.h"
 
 #include "base/error.h"
+#include "config/measurement.h"
 #include "config/table.h"
 #include "config/text.h"
 #include "dlpc/target.h"
@@ -15,7 +16,7 @@ void dlpc_outline_of_image(dlpc_outline *outline, dlpc_image *image)
     const dlpc_image_info *info = dlpc_image_describe(image);
     *outline =
         (dlpc_outline){.image = image,
-                       .content = dlpc_image_content(image),
+                       .content = dlpc_image_release(image),
                        .has_addresses = dlpc_target_capabilities(info->target)->plays_by_address,
                        .clip_count = info->clip_count,
                        .autoplay = info->autoplay < 0 ? NULL : info->clips[info->autoplay].name};
@@ -175,6 +176,26 @@ void dlpc_compare_outlines(dlpc_comparison *self, const dlpc_outline *before,
     compare_clips(self, before, after);
 }
 
+void dlpc_compare_calibration(dlpc_comparison *self, const dlpc_measurement *before,
+                              const dlpc_measurement *after)
+{
+    dlpc_value_pair texts;
+    dlpc_measurement_print(before, texts.one);
+    dlpc_measurement_print(after, texts.other);
+    if (strcmp(texts.one, texts.other) == 0)
+        return;
+    const dlpc_finding finding = {"calibration", .before = before->flux[0] > 0 ? texts.one : NULL,
+                                  .after = after->flux[0] > 0 ? texts.other : NULL};
+    if (!finding.before)
+        dlpc_differ(self, finding, "a calibration was added, for LEDs measured as %s", texts.other);
+    else if (!finding.after)
+        dlpc_differ(self, finding, "the calibration for LEDs measured as %s was removed",
+                    texts.one);
+    else
+        dlpc_differ(self, finding, "the calibration changed from LEDs measured as %s to %s",
+                    texts.one, texts.other);
+}
+
 static const char *metadata_value(const dlpc_image *image, const char *key)
 {
     const dlpc_image_info *info = dlpc_image_describe(image);
@@ -209,6 +230,9 @@ dlpc_status dlpc_diff_images(dlpc_image *before, dlpc_image *after, dlpc_observe
 
     const dlpc_image_info *old = dlpc_image_describe(before);
     const dlpc_image_info *new = dlpc_image_describe(after);
+    diff->before = dlpc_image_content(before)->whole;
+    diff->same_content &= is_same(&diff->before, &dlpc_image_content(after)->whole);
+    dlpc_compare_calibration(&self, &old->calibration.measured, &new->calibration.measured);
     for (size_t i = 0; dlpc_key_at(i); i++)
         if (dlpc_key_at(i)->scope & (DLPC_SCOPE_CLIP | DLPC_SCOPES_OF_IMAGE))
             dlpc_compare_setting(&self, NULL, dlpc_key_at(i), &old->settings, &new->settings);

@@ -135,6 +135,18 @@ static json_t *file_json(const char *path, uint64_t bytes, const dlpc_digest *di
                      "sha256", digest->text);
 }
 
+static dlpc_status add_input(json_t *root, dlpc_input_file input, dlpc_error *error)
+{
+    dlpc_digest digest;
+    uint64_t bytes = 0;
+    DLPC_TRY(dlpc_hash_file(input.path, &digest, &bytes, error));
+    json_t *entry = dlpc_json_merged(json_pack("{ss}", "role", input.role),
+                                     file_json(input.path, bytes, &digest));
+    return json_array_append_new(json_object_get(root, "inputs"), entry) == 0
+               ? DLPC_OK
+               : dlpc_out_of_memory(error);
+}
+
 /* The image is hashed through its descriptor, because it may not have its name yet. */
 static dlpc_status add_files(const dlpc_production *build, json_t **root, dlpc_error *error)
 {
@@ -142,15 +154,12 @@ static dlpc_status add_files(const dlpc_production *build, json_t **root, dlpc_e
     uint64_t bytes = 0;
     DLPC_TRY(dlpc_hash_image_file(build->image, &digest, &bytes, error));
     *root = with_member(*root, "image", file_json(build->job->output, bytes, &digest));
-    for (uint32_t i = 0; i < build->input_count; i++) {
-        const dlpc_input_file *input = &build->inputs[i];
-        DLPC_TRY(dlpc_hash_file(input->path, &digest, &bytes, error));
-        json_t *entry = dlpc_json_merged(json_pack("{ss}", "role", input->role),
-                                         file_json(input->path, bytes, &digest));
-        if (json_array_append_new(json_object_get(*root, "inputs"), entry) != 0)
-            return dlpc_out_of_memory(error);
-    }
-    return DLPC_OK;
+    for (uint32_t i = 0; i < build->input_count; i++)
+        DLPC_TRY(add_input(*root, build->inputs[i], error));
+    if (!build->measurement)
+        return DLPC_OK;
+    return add_input(*root, (dlpc_input_file){.role = "calibration", .path = build->measurement},
+                     error);
 }
 
 /* "image" and "inputs" are left empty, for add_files() to fill. */
@@ -162,6 +171,7 @@ static json_t *manifest_json(const dlpc_production *build)
                              DLPC_VERSION, "content_sha256", content->whole.text,
                              "bitstream_sha256", content->bitstream.text, "controller_sha256",
                              content->controller.text, "libraries", libraries_json(), "image");
+    root = dlpc_json_merged(root, dlpc_calibration_json(build->image));
     if (build->before)
         root = with_member(root, "updated_from", updated_from_json(build->before));
     root = with_member(root, "inputs", json_array());

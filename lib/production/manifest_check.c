@@ -2,8 +2,10 @@
 #include "production/outline.h"
 
 #include "base/buffer.h"
+#include "base/encoding.h"
 #include "base/error.h"
 #include "base/paths.h"
+#include "config/table.h"
 #include "production/file_hash.h"
 
 #include <inttypes.h>
@@ -29,6 +31,11 @@ typedef struct release {
 static const char *text_at(const json_t *object, const char *key)
 {
     return json_string_value(json_object_get(object, key));
+}
+
+static double number_at(const json_t *object, const char *key, size_t index)
+{
+    return json_number_value(json_array_get(json_object_get(object, key), index));
 }
 
 static bool has_text(const json_t *object, const char *key, const char *text)
@@ -110,13 +117,16 @@ static dlpc_status not_a_manifest(const release *self, const char *cause, dlpc_e
 
 static dlpc_status load(release *self, dlpc_error *error)
 {
+    dlpc_buffer file = {0};
     dlpc_buffer text = {0};
-    json_error_t fault;
-    const dlpc_status status = dlpc_buffer_read_file(&text, self->path, MAX_MANIFEST_BYTES, error);
-    if (status == DLPC_OK)
+    json_error_t fault = {.text = "it is not text"};
+    const dlpc_status status = dlpc_buffer_read_file(&file, self->path, MAX_MANIFEST_BYTES, error);
+    if (status == DLPC_OK && dlpc_text_to_utf8(file.data, file.bytes, &text))
         self->root = json_loadb((const char *)text.data, text.bytes, 0, &fault);
+    const bool failed = text.failed;
+    dlpc_buffer_free(&file);
     dlpc_buffer_free(&text);
-    DLPC_TRY(status);
+    DLPC_TRY(failed ? dlpc_out_of_memory(error) : status);
     if (!self->root)
         return not_a_manifest(self, fault.text, error);
     return read_outline(self) ? DLPC_OK : not_a_manifest(self, "a key is missing or wrong", error);
@@ -238,14 +248,66 @@ static dlpc_status compare_by_content(release *self, const dlpc_outline *module,
     return agrees ? DLPC_OK : not_a_manifest(self, "its hashes contradict one another", error);
 }
 
+/* A unit's own manifest has the hashes of what that unit plays. If only the calibration has changed
+ * since, one difference says so, and not one for each clip. */
+static dlpc_status compare_with_unit(release *self, dlpc_outline *module,
+                                     dlpc_comparison *comparison, dlpc_error *error)
+{
+    static const char *const xy_keys[3] = {"red_xy", "green_xy", "blue_xy"};
+    const json_t *calibration = json_object_get(self->root, "calibration");
+    dlpc_measurement measured;
+    for (size_t led = 0; led < 3; led++) {
+        measured.flux[led] = number_at(calibration, "led_flux", led);
+        for (size_t i = 0; i < 2; i++)
+            measured.xy[led][i] = number_at(calibration, xy_keys[led], i);
+    }
+    const bool same_release = has_text(self->root, "release_sha256", module->content->whole.text);
+    module->content = dlpc_image_content(module->image);
+    if (strcmp(self->content.whole.text, module->content->whole.text) != 0)
+        dlpc_compare_calibration(comparison, &measured,
+                                 &dlpc_image_describe(module->image)->calibration.measured);
+    comparison->diff->before = self->content.whole;
+    return same_release && comparison->diff->count > 0
+               ? DLPC_OK
+               : compare_by_content(self, module, comparison, error);
+}
+
+/* No hash covers the settings that a calibration goes by, so a unit with the release's clips might
+ * yet be corrected to another white, or held to another limit. */
+static void compare_calibration_settings(const release *self, const dlpc_settings *unit,
+                                         dlpc_comparison *comparison)
+{
+    static const char *const names[] = {
+        "white-point", "color-duty",          "led-flux", "red-xy", "green-xy",
+        "blue-xy",     "max-calibration-loss"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        const dlpc_setting *row = dlpc_setting_of(dlpc_key_find(names[i]));
+        const char *text = text_at(json_object_get(self->root, "settings"), names[i]);
+        dlpc_settings released = *unit;
+        dlpc_error unused;
+        if (row->kind->parse(row, text ? text : row->key.initial, &released, &unused) != DLPC_OK ||
+            !dlpc_setting_differs(&row->key, &released, unit, NULL))
+            continue;
+        comparison->diff->same_content = false;
+        dlpc_compare_setting(comparison, NULL, &row->key, &released, unit);
+    }
+}
+
 static dlpc_status compare(release *self, dlpc_image *image, dlpc_comparison *comparison,
                            dlpc_error *error)
 {
     DLPC_TRY(load(self, error));
     dlpc_outline module;
     dlpc_outline_of_image(&module, image);
-    DLPC_TRY(self->outline.content ? compare_by_content(self, &module, comparison, error)
-                                   : compare_by_file(self, &module, comparison, error));
+    if (!self->outline.content)
+        DLPC_TRY(compare_by_file(self, &module, comparison, error));
+    else if (json_is_object(json_object_get(self->root, "calibration")))
+        DLPC_TRY(compare_with_unit(self, &module, comparison, error));
+    else
+        DLPC_TRY(compare_by_content(self, &module, comparison, error));
+    const dlpc_image_info *info = dlpc_image_describe(image);
+    if (info->calibration.present)
+        compare_calibration_settings(self, &info->settings, comparison);
     const char *key = NULL;
     json_t *value = NULL;
     json_object_foreach(json_object_get(self->root, "metadata"), key, value)

@@ -21,6 +21,7 @@ typedef struct dlpc_production {
     const dlpc_pack_result *result;
     const dlpc_image *image;
     const dlpc_image *before; /* the image that was updated, or NULL */
+    const char *measurement;  /* the file that it was calibrated with, or NULL */
     uint32_t new_clip;        /* of an update with a clip: its number in `image` */
     dlpc_input_file *inputs;  /* every file that was read */
     uint32_t input_count;

@@ -99,11 +99,20 @@ static bool all_positive(const double values[3])
     return values[0] > 0 && values[1] > 0 && values[2] > 0;
 }
 
+static bool has_chromaticities(const dlpc_led_settings *leds)
+{
+    return leds->xy[0][1] != 0 || leds->xy[1][1] != 0 || leds->xy[2][1] != 0;
+}
+
+static const double *white_point_of(const dlpc_led_settings *leds)
+{
+    return leds->white_xy[1] > 0 ? leds->white_xy : D65_XY;
+}
+
 static dlpc_status lumens_for_white(const dlpc_led_settings *leds, matrix primaries, vector *lumens,
                                     dlpc_error *error)
 {
-    const double *white = leds->white_xy[1] > 0 ? leds->white_xy : D65_XY;
-    *lumens = apply(invert(primaries), xyz_of(white));
+    *lumens = apply(invert(primaries), xyz_of(white_point_of(leds)));
     if (!all_positive(lumens->at))
         return dlpc_fail(error, DLPC_BAD_USAGE,
                          "the LEDs cannot mix the white point: it lies outside the triangle of "
@@ -124,7 +133,7 @@ static dlpc_status set_shares(const double time[3], dlpc_led_plan *plan, dlpc_er
 dlpc_status dlpc_led_plan_solve(const dlpc_led_settings *leds, dlpc_led_plan *plan,
                                 dlpc_error *error)
 {
-    plan->mapped = leds->xy[0][1] != 0 || leds->xy[1][1] != 0 || leds->xy[2][1] != 0;
+    plan->mapped = has_chromaticities(leds);
     const matrix primaries = primaries_of(plan->mapped ? leds->xy : SRGB_XY);
     const double volume = fabs(determinant(primaries));
     if (!isfinite(volume) || volume < 1e-6)
@@ -153,6 +162,19 @@ dlpc_status dlpc_led_plan_solve(const dlpc_led_settings *leds, dlpc_led_plan *pl
     memcpy(plan->from_srgb, from_srgb.at, sizeof plan->from_srgb);
     memcpy(plan->to_srgb, to_srgb.at, sizeof plan->to_srgb);
     return DLPC_OK;
+}
+
+void dlpc_led_white(const dlpc_led_settings *leds, double xy[2])
+{
+    memcpy(xy, white_point_of(leds), 2 * sizeof *xy);
+    if (!all_positive(leds->flux) || !leds->duty_given)
+        return;
+    vector lumens;
+    for (int c = 0; c < 3; c++)
+        lumens.at[c] = leds->duty[c] * leds->flux[c];
+    const vector xyz = apply(primaries_of(has_chromaticities(leds) ? leds->xy : SRGB_XY), lumens);
+    for (int i = 0; i < 2; i++)
+        xy[i] = xyz.at[i] / (xyz.at[0] + xyz.at[1] + xyz.at[2]);
 }
 
 double dlpc_lumen_share(const dlpc_led_plan *plan, int led)

@@ -8,6 +8,9 @@
 dlpc_status dlpc_led_plan_solve(const dlpc_led_settings *leds, dlpc_led_plan *plan,
                                 dlpc_error *error);
 
+/* The chromaticity of the white that dlpc_led_plan_solve() gives these LEDs. */
+void dlpc_led_white(const dlpc_led_settings *leds, double xy[2]);
+
 /* An LED's share of the lumens in white. */
 double dlpc_lumen_share(const dlpc_led_plan *plan, int led);
 

@@ -3,10 +3,9 @@
 #include "base/sha256.h"
 #include "targets/target.h"
 
-const dlpc_content *dlpc_image_content(const dlpc_image *image)
+static const dlpc_content *fill(const dlpc_image *image, dlpc_content *content)
 {
     const dlpc_image_info *info = &image->info;
-    dlpc_content *content = image->content;
     if (content->whole.text[0])
         return content;
     const dlpc_target_row *target = dlpc_target_row_of(info->target);
@@ -22,4 +21,14 @@ const dlpc_content *dlpc_image_content(const dlpc_image *image)
     }
     content->whole = dlpc_sha256_finish(&hash);
     return content;
+}
+
+const dlpc_content *dlpc_image_content(const dlpc_image *image)
+{
+    return fill(image, image->content);
+}
+
+const dlpc_content *dlpc_image_release(const dlpc_image *image)
+{
+    return fill(image, image->release ? image->release : image->content);
 }

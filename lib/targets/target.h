@@ -12,7 +12,7 @@ typedef struct dlpc_target_row {
     /* Fills the image's `info` and `reader` if its bytes are of this target's format. Otherwise it
      * returns DLPC_OK and leaves `reader` NULL. */
     dlpc_status (*attach)(dlpc_image *image, const dlpc_settings *learned, dlpc_error *error);
-    /* Fills all of `content` except `whole`. */
+    /* Fills all of `content` except `whole`. It is the image's `content` or its `release`. */
     void (*hash_content)(const dlpc_image *image, dlpc_content *content);
     /* dlpc_needs.read_bytes_per_s. It is NULL where the timing is not known. */
     uint32_t (*least_read_rate)(const dlpc_image *image);

@@ -3,10 +3,13 @@
 #include "print/diff_json.h"
 #include "print/print.h"
 
+#include <string.h>
+
 static json_t *side_json(const dlpc_image *image)
 {
-    return json_pack("{so ss}", "path", dlpc_json_text(dlpc_image_path(image)), "content_sha256",
-                     dlpc_image_content(image)->whole.text);
+    return dlpc_json_merged(json_pack("{so ss}", "path", dlpc_json_text(dlpc_image_path(image)),
+                                      "content_sha256", dlpc_image_content(image)->whole.text),
+                            dlpc_calibration_json(image));
 }
 
 static bool is_same(const dlpc_diff *diff)
@@ -14,8 +17,9 @@ static bool is_same(const dlpc_diff *diff)
     return diff->same_content && !diff->count;
 }
 
-static void print_diff(const dlpc_diff *diff)
+static void print_diff(const dlpc_diff *diff, const dlpc_image *a, const dlpc_image *b)
 {
+    const char *release = dlpc_image_release(a)->whole.text;
     console_clear();
     for (uint32_t i = 0; i < diff->count; i++) {
         print_text(stdout, diff->items[i].text);
@@ -24,6 +28,10 @@ static void print_diff(const dlpc_diff *diff)
     if (diff->same_content)
         printf("%s: content_sha256 %s\n", diff->count ? "Both play the same" : "No difference",
                diff->before.text);
+    else if ((dlpc_image_describe(a)->calibration.present ||
+              dlpc_image_describe(b)->calibration.present) &&
+             strcmp(release, dlpc_image_release(b)->whole.text) == 0)
+        printf("Both hold the same release: release_sha256 %s\n", release);
     fflush(stdout); /* so that it comes before the verdict on standard error */
 }
 
@@ -37,7 +45,7 @@ static dlpc_status compare(const invocation *call, dlpc_image *a, dlpc_image *b,
                                       "differences", differences_json(&diff)),
                             error);
     else if (status == DLPC_OK && !call->quiet)
-        print_diff(&diff);
+        print_diff(&diff, a, b);
     if (status == DLPC_OK && !is_same(&diff))
         status = dlpc_fail(error, DLPC_BAD_INPUT, "%s and %s differ%s", call->operands[0],
                            call->operands[1], diff.same_content ? ", but play the same" : "");
@@ -65,7 +73,8 @@ const command diff_command = {
     .name = "diff",
     .usage = "A B",
     .summary = "Say what differs between two images",
-    .details = "It lists what changed from A to B: clips and their frames, settings, metadata and "
+    .details = "It lists what changed from A to B: clips and their frames, settings, metadata, "
+               "calibration and "
                "the bitstream. Padding and the file's form do not count. Addresses count only in "
                "stock images, whose hosts play clips by address. The exit code "
                "is 1 when anything differs.",

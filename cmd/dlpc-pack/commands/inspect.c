@@ -1,6 +1,7 @@
 #include "dlpc/output.h"
 #include "dlpc/production.h"
 #include "open_image.h"
+#include "print/calibration.h"
 #include "print/image_json.h"
 #include "print/print.h"
 #include "print/summary.h"
@@ -30,6 +31,7 @@ static dlpc_status inspect(const invocation *call, const dlpc_image *image, dlpc
         return print_json(image_json(&told), error);
     if (!call->quiet) {
         print_summary(&told);
+        print_calibration(image);
         print_layout(image);
     }
     return DLPC_OK;

@@ -2,6 +2,7 @@
 #include "dlpc/output.h"
 #include "dlpc/target.h"
 #include "open_image.h"
+#include "print/calibration.h"
 #include "print/image_json.h"
 #include "print/print.h"
 #include "print/summary.h"
@@ -35,7 +36,7 @@ static dlpc_status check_usage(const invocation *call, const dlpc_update_request
                          "--keep-settings applies to a new clip; add --clip NAME INPUT");
     dlpc_file_format format;
     bool has_work = request->clip_name || request->remove_count || request->autoplay ||
-                    asks_for_format(call, &format);
+                    request->calibrate || asks_for_format(call, &format);
     for (const dlpc_option *option = call->settings; option->key; option++) {
         const dlpc_key *key = dlpc_key_find(option->key);
         if (!request->clip_name && key->scope & (DLPC_SCOPE_SOURCE | DLPC_SCOPE_CLIP))
@@ -47,7 +48,7 @@ static dlpc_status check_usage(const invocation *call, const dlpc_update_request
     if (!has_work)
         return dlpc_fail(error, DLPC_BAD_USAGE,
                          "nothing to change; give --clip NAME INPUT, --remove CLIP, --autoplay "
-                         "CLIP or --set KEY=VALUE");
+                         "CLIP, --calibrate FILE or --set KEY=VALUE");
     return DLPC_OK;
 }
 
@@ -76,6 +77,7 @@ static dlpc_status tell(const invocation *call, const dlpc_update_request *reque
                           error);
     if (!call->quiet) {
         print_summary(&updated);
+        print_calibration(result->image);
         print_update(request, result);
     }
     return DLPC_OK;
@@ -108,6 +110,7 @@ static dlpc_status run(const invocation *call, dlpc_error *error)
         .reclaim = dlpc_option_value(call->options, "reclaim") != NULL,
         .keep_settings = dlpc_option_value(call->options, "keep-settings") != NULL,
         .autoplay = dlpc_option_value(call->options, "autoplay"),
+        .calibrate = dlpc_option_value(call->options, "calibrate"),
         .manifest = dlpc_option_value(call->options, "manifest"),
         .header = dlpc_option_value(call->options, "header"),
         .preset = dlpc_option_value(call->settings, "preset"),
@@ -132,7 +135,7 @@ static dlpc_status run(const invocation *call, dlpc_error *error)
 const command update_command = {
     .name = "update",
     .usage = "IMAGE [--clip NAME INPUT] [--remove CLIP] [--set KEY=VALUE] [-o OUT]",
-    .summary = "Replace, add or remove clips, or set metadata",
+    .summary = "Replace, add or remove clips, set metadata, or calibrate a unit",
     .details = "The other clips' bytes stay where they are. The changed sectors are listed in an "
                "order that survives a power cut, while the flash has room for the new clip beside "
                "the old.\nThe clip takes the settings recorded in the image, in place of the "
@@ -147,6 +150,7 @@ const command update_command = {
             {"keep-settings", NULL, "Reuse the settings of the clip that is replaced"},
             {"remove", "CLIP", "Remove a clip; may be repeated"},
             {"autoplay", "CLIP", "The clip that plays at power-up, or none"},
+            {"calibrate", "FILE", "Correct the white of the unit whose measured LEDs FILE gives"},
             {"output", "FILE", "The new image; by default IMAGE is replaced"},
             {"layout", "FILE", "Write the changed sectors as a flashrom layout"},
             {"manifest", "FILE", "Write a JSON record of the new image"},

@@ -1,6 +1,7 @@
 #include "console.h"
 #include "dlpc/strict.h"
 #include "open_image.h"
+#include "print/calibration.h"
 #include "print/diff_json.h"
 #include "print/print.h"
 
@@ -79,6 +80,9 @@ static json_t *findings_json(const findings *self, const dlpc_error *failure)
     object = dlpc_json_merged(
         object, json_pack("{ss?}", "content_sha256",
                           self->image ? dlpc_image_content(self->image)->whole.text : NULL));
+    object = dlpc_json_merged(object, self->image
+                                          ? dlpc_calibration_json(self->image)
+                                          : json_pack("{sn sn}", "release_sha256", "calibration"));
     if (self->manifest)
         object = dlpc_json_merged(object, json_pack("{so}", "manifest", manifest_json(self)));
     return object;
@@ -88,6 +92,7 @@ static void print_findings(const findings *self)
 {
     print_verdict(self->image, &self->verdict);
     printf("content_sha256 %s\n", dlpc_image_content(self->image)->whole.text);
+    print_calibration(self->image);
     if (!self->manifest)
         return;
     fputs("It holds the release of ", stdout);
@@ -178,11 +183,13 @@ const command verify_command = {
     .name = "verify",
     .usage = "IMAGE [--manifest FILE]",
     .summary = "Check every checksum, decode every frame and prove the timing",
-    .details = "The image is read by the player that firmware uses. The margin is the least time "
-               "to spare between a plane being loaded and being due. A fault names its region.\n"
-               "With --manifest, the image must also play what that release plays, and a stock "
-               "image must have its clips at the same addresses. Metadata may "
-               "differ; a changed value of a key that the manifest has draws a warning.",
+    .details =
+        "The image is read by the player that firmware uses. The margin is the least time "
+        "to spare between a plane being loaded and being due. A fault names its region.\n"
+        "With --manifest, the image must also play what that release plays, and a stock "
+        "image must have its clips at the same addresses. A calibrated unit passes if its "
+        "sequences are exactly what its recorded measurement makes of the release's. Metadata may "
+        "differ; a changed value of a key that the manifest has draws a warning.",
     .least_operands = 1,
     .most_operands = 1,
     .options =

@@ -105,6 +105,7 @@ json_t *image_json(const description *self)
                          json_pack("{so so so}", "flash_bytes", dlpc_json_number(flash),
                                    "flash_percent", dlpc_json_rounded(percent, 2), "temperature",
                                    temperature_json(&self->temperature)));
+    object = dlpc_json_merged(object, dlpc_calibration_json(self->image));
     if (self->job) {
         const uint64_t unshrunk = self->result->unshrunk_bytes;
         object = dlpc_json_merged(

@@ -25,4 +25,8 @@ typedef struct dlpc_content {
  * threads at once. It hashes the bytes that are there, and does not check them for damage. */
 const dlpc_content *dlpc_image_content(const dlpc_image *image);
 
+/* The same for the image before any calibration: `whole` is release_sha256. Without an intact
+ * calibration, this is the image's content. */
+const dlpc_content *dlpc_image_release(const dlpc_image *image);
+
 #endif

@@ -37,7 +37,8 @@ dlpc_status dlpc_diff_images(dlpc_image *before, dlpc_image *after, dlpc_observe
                              dlpc_diff *diff, dlpc_error *error);
 
 /* The same, from the release that the file `manifest` records to `image`. Of the metadata, only
- * the keys that the manifest has are compared. */
+ * the keys that the manifest has are compared. A calibrated unit has the same content as its
+ * release here, unless the manifest records another calibration. */
 dlpc_status dlpc_diff_manifest(const char *manifest, dlpc_image *image, dlpc_observer *observer,
                                dlpc_diff *diff, dlpc_error *error);
 

@@ -2,6 +2,7 @@
 #ifndef DLPC_IMAGE_H
 #define DLPC_IMAGE_H
 
+#include "dlpc/calibration.h"
 #include "dlpc/error.h"
 #include "dlpc/settings.h"
 
@@ -57,6 +58,8 @@ typedef struct dlpc_image_info {
     dlpc_region *regions; /* in address order */
     uint32_t region_count;
     const char *fpga_device; /* the ECP5 that the bitstream is for; NULL for any other kind */
+    /* Of one unit. `sequences` are then the unit's, and `settings` are still the release's. */
+    dlpc_calibration calibration;
 } dlpc_image_info;
 
 typedef struct dlpc_image dlpc_image;

@@ -1,4 +1,5 @@
-/* Changing an image's clips, power-up clip or metadata, while other clips stay where they are. */
+/* Changing an image's clips, power-up clip, metadata or calibration, while other clips stay where
+ * they are. */
 #ifndef DLPC_UPDATE_H
 #define DLPC_UPDATE_H
 
@@ -26,6 +27,8 @@ typedef struct dlpc_update_request {
     const char *manifest; /* this and the header are committed with the image; either may be NULL */
     const char *header;
     const char *preset; /* where `settings` came from, or NULL; no output may replace it */
+    /* A file with one unit's measured LEDs, or NULL to keep any calibration that the image has. */
+    const char *calibrate;
 } dlpc_update_request;
 
 /* Changed sectors that lie in a row. */

@@ -29,6 +29,7 @@ struct dlpc_image {
     dlpc_image_info info;    /* its arrays and strings come from malloc; closing frees them */
     dlpc_reader *reader;
     dlpc_content *content; /* zeros until dlpc_image_content() fills it */
+    dlpc_content *release; /* likewise, but the reader's; NULL without an intact calibration */
 };
 
 /* A mapped page counts as the process's memory from when it is read until it is let go. So a walk

@@ -80,8 +80,9 @@ typedef struct dlpc_plan {
     const dlpc_image *old; /* the image to update, the base, or NULL for an empty flash */
     bool updating;         /* false: nothing stays of the old image's clips */
     bool reclaim;
-    bool keep_settings; /* a replaced clip's settings were the start of the new one's */
-    bool lost_autoplay; /* the power-up clip is removed, and no other was named */
+    bool keep_settings;      /* a replaced clip's settings were the start of the new one's */
+    bool lost_autoplay;      /* the power-up clip is removed, and no other was named */
+    const char *measurement; /* the file to calibrate with, or NULL */
     dlpc_listed_clip listed[DLPC_MAX_CLIPS];
     uint32_t listed_count;
     dlpc_observer *observer;

@@ -228,6 +228,7 @@ dlpc_status dlpc_openfmt_describe(dlpc_image *image, dlpc_error *error)
                                            .settings = &info->settings,
                                            .recipe = image->data + rom->recipe.address,
                                            .recipe_bytes = rom->recipe.bytes,
+                                           .limit_c = rom->limit_c,
                                            .load_ticks = rom->load_ticks,
                                            .settle_ticks = rom->settle_ticks,
                                            .first_header = rom->first_header,

@@ -3,8 +3,10 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "config/recipe.h"
+#include "dlpc/thermal.h"
 #include "sequence/sequence.h"
 #include "targets/common/content.h"
+#include "targets/open/calibration.h"
 #include "targets/open/clip.h"
 #include "targets/open/clip_text.h"
 #include "targets/open/reader.h"
@@ -12,6 +14,7 @@
 #include "targets/open/timing/late.h"
 #include "targets/open/timing/slow_flash.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
@@ -133,7 +136,7 @@ dlpc_status dlpc_openfmt_begin(dlpc_plan *plan, dlpc_error *error)
         return dlpc_out_of_memory(error);
     for (uint32_t i = 0; i < job->clip_count; i++)
         DLPC_TRY(dlpc_openfmt_compile(plan, &plan->clips[i], &self->sequences[i], error));
-    return DLPC_OK;
+    return dlpc_openfmt_plan_calibration(self, error);
 }
 
 /* An update leaves the recipe as it is if it can, with any keys that this release does not know. */
@@ -173,6 +176,25 @@ static dlpc_status describe_fresh(dlpc_openfmt_plan *self, uint32_t clip, dlpc_c
     return text->failed ? dlpc_out_of_memory(error) : DLPC_OK;
 }
 
+/* The limit at the clips' worst landed duty, as their entries round it. A controller reads 0 as no
+ * limit at all, so a curve that falls below 1 C gives 1. */
+static uint32_t stored_limit_c(const dlpc_openfmt_catalog *catalog)
+{
+    dlpc_duty_range worst = {50, 50};
+    for (uint32_t i = 0; i < catalog->clip_count; i++) {
+        worst.min = fmin(worst.min, round(catalog->clips[i].duty.min * 100) / 100);
+        worst.max = fmax(worst.max, round(catalog->clips[i].duty.max * 100) / 100);
+    }
+    /* The limit is the same at any operating point, so one without light will do. */
+    dlpc_thermal_settings thermal = catalog->settings->thermal;
+    thermal.watts = thermal.ceramic_c = 0;
+    thermal.absorption = 1;
+    dlpc_temperature found = {0};
+    dlpc_error unused;
+    dlpc_array_temperature(&thermal, worst, &found, &unused);
+    return found.derated || found.limit_c > 0 ? (uint32_t)fmax(floor(found.limit_c), 1) : 0;
+}
+
 dlpc_status dlpc_openfmt_draft_catalog(dlpc_openfmt_plan *self, dlpc_coded_clip *const *coded,
                                        dlpc_error *error)
 {
@@ -187,7 +209,10 @@ dlpc_status dlpc_openfmt_draft_catalog(dlpc_openfmt_plan *self, dlpc_coded_clip 
                                     &self->entries[i], error));
         self->entries[i].then = clip.then < 0 ? DLPC_CLIP_NO_THEN : (uint32_t)clip.then;
     }
+    if (!plan->old || plan->job->clip_count || plan->listed_count != plan->old->info.clip_count)
+        self->catalog.limit_c = stored_limit_c(&self->catalog);
     dlpc_buffer_free(&self->catalog_bytes);
+    self->written_minor = self->catalog.minor;
     self->tables_end = dlpc_openfmt_catalog_write(&self->catalog, &self->catalog_bytes);
     return self->catalog_bytes.failed ? dlpc_out_of_memory(error) : DLPC_OK;
 }
@@ -261,6 +286,7 @@ dlpc_status dlpc_openfmt_lay_out(dlpc_plan *plan, dlpc_error *error)
         clips_stay &= clip.fresh < 0 || !plan->places[clip.fresh].bytes;
     }
     DLPC_TRY(dlpc_openfmt_draft_catalog(self, plan->coded, error));
+    DLPC_TRY(dlpc_openfmt_calibrate_catalog(self, error));
     const dlpc_buffer *catalog = &self->catalog_bytes;
     self->catalog_follows = can_follow(self);
     plan->catalog = (dlpc_extent){.bytes = self->catalog_follows ? 0 : catalog->bytes};
@@ -286,7 +312,7 @@ static dlpc_status put_header(dlpc_openfmt_plan *self, dlpc_step step, dlpc_exte
     const dlpc_extent behind = {old.address + DLPC_HEADER_BYTES,
                                 self->catalog_follows ? catalog->bytes : 0};
     uint8_t header[DLPC_HEADER_BYTES];
-    dlpc_openfmt_header_write(header, self->catalog.minor, (uint32_t)old.address,
+    dlpc_openfmt_header_write(header, self->written_minor, (uint32_t)old.address,
                               (uint32_t)(behind.bytes ? behind : plan->catalog).address, catalog);
     if (plan->reclaim)
         old.bytes = self->catalog.settings->flash.sector_bytes;
@@ -299,6 +325,7 @@ dlpc_status dlpc_openfmt_emit(dlpc_plan *plan, dlpc_error *error)
 {
     dlpc_openfmt_plan *self = dlpc_openfmt_plan_of(plan);
     DLPC_TRY(dlpc_openfmt_draft_catalog(self, plan->coded, error));
+    DLPC_TRY(dlpc_openfmt_calibrate_catalog(self, error));
     for (uint32_t i = 0; i < plan->job->clip_count; i++) {
         dlpc_openfmt_warn_of_fixes(plan, i);
         dlpc_plan_put_stored(plan, DLPC_STEP_CLIP, plan->places[i],

@@ -4,6 +4,7 @@
 
 #include "formats/bitstream/bitstream.h"
 #include "formats/open/catalog.h"
+#include "sequence/calibration.h"
 #include "targets/common/plan.h"
 
 typedef struct dlpc_openfmt_plan {
@@ -18,8 +19,10 @@ typedef struct dlpc_openfmt_plan {
     dlpc_buffer texts[DLPC_MAX_CLIPS]; /* the settings of each of the job's clips */
     dlpc_openfmt_catalog catalog;
     dlpc_openfmt_clip entries[DLPC_MAX_CLIPS];
+    dlpc_correction correction; /* of a unit; zeros for a release */
     dlpc_buffer catalog_bytes;
-    size_t tables_end; /* an offset in those bytes */
+    uint32_t written_minor; /* the version of those bytes */
+    size_t tables_end;      /* an offset in those bytes */
     /* The two header copies in the order of writing, each with the old catalog that follows it. */
     dlpc_extent headers[2];
     bool catalog_follows; /* the new catalog goes behind each header, and needs no other room */
@@ -36,7 +39,8 @@ static inline const dlpc_openfmt_plan *dlpc_openfmt_plan_in(const dlpc_plan *pla
 }
 
 dlpc_status dlpc_openfmt_begin(dlpc_plan *plan, dlpc_error *error);
-/* Makes `catalog_bytes` what it would be with the job's clips coded like this. */
+/* Makes `catalog_bytes` what it would be with the job's clips coded like this. It leaves any
+ * calibration out, so that a clip is packed alike for a unit and for its release. */
 dlpc_status dlpc_openfmt_draft_catalog(dlpc_openfmt_plan *self, dlpc_coded_clip *const *coded,
                                        dlpc_error *error);
 dlpc_status dlpc_openfmt_lay_out(dlpc_plan *plan, dlpc_error *error);

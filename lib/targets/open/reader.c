@@ -1,6 +1,7 @@
 #include "targets/open/reader.h"
 
 #include "base/error.h"
+#include "targets/open/calibration.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -144,6 +145,7 @@ static void destroy(dlpc_reader *reader)
     dlpc_openfmt_reader *self = (dlpc_openfmt_reader *)reader;
     free(self->entries);
     free(self->clips);
+    free(self->release_sequences);
     free(self->current);
     free(self->previous);
     free(self);
@@ -168,5 +170,6 @@ dlpc_status dlpc_openfmt_attach(dlpc_image *image, const dlpc_settings *learned,
                          "it has format %u.%u, and this release reads %d.x; use a newer dlpc-pack",
                          self->rom.major, self->rom.minor, DLPC_OPEN_MAJOR);
     DLPC_TRY(dlpc_openfmt_explain(result, error, "the header or its catalog"));
-    return dlpc_openfmt_describe(image, error);
+    DLPC_TRY(dlpc_openfmt_describe(image, error));
+    return dlpc_openfmt_recover_release(image, error);
 }

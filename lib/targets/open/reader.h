@@ -16,9 +16,11 @@ typedef struct dlpc_openfmt_reader {
     dlpc_reader reader;
     dlpc_memory_flash memory;
     dlpc_rom rom;
-    dlpc_openfmt_catalog catalog; /* as found, for an update to start from */
+    dlpc_openfmt_catalog catalog; /* the release's, for an update to start from */
     dlpc_openfmt_clip *entries;
     dlpc_rom_clip *clips;
+    dlpc_sequence *release_sequences; /* one for each of the image's; NULL unless calibrated */
+    dlpc_content release_content;
 
     dlpc_decoder decoder;
     uint8_t *current; /* two frames of planes, allocated at the first read */

@@ -1,9 +1,11 @@
-/* `verify` for the open format: every checksum, every frame, and the timing proof. */
+/* `verify` for the open format: every checksum, the calibration, every frame, and the timing proof.
+ */
 #include "targets/open/reader.h"
 
 #include "base/bytes.h"
 #include "base/error.h"
 #include "targets/common/content.h"
+#include "targets/open/calibration.h"
 #include "targets/open/timing/proof.h"
 
 #include <string.h>
@@ -99,6 +101,7 @@ dlpc_status dlpc_openfmt_verify(dlpc_image *image, dlpc_observer *observer, dlpc
     const dlpc_image_info *info = &image->info;
     check self = {image, dlpc_openfmt_reader_of(image), observer, verdict, 0};
     DLPC_TRY(check_regions(&self, error));
+    DLPC_TRY(dlpc_openfmt_check_calibration(image, error));
     for (uint32_t i = 0; i < info->clip_count; i++)
         self.total_frames += info->clips[i].frames;
     for (uint32_t i = 0; i < info->clip_count; i++)
