@@ -1,5 +1,6 @@
 #include "config/measurement.h"
 
+#include "base/buffer.h"
 #include "base/error.h"
 #include "config/ini_file.h"
 #include "config/number.h"
@@ -67,10 +68,14 @@ static dlpc_status take_entries(const dlpc_ini *ini, dlpc_measurement *measured,
 dlpc_status dlpc_measurement_read(dlpc_measurement *measured, const char *path, dlpc_error *error)
 {
     dlpc_ini ini = {0};
-    dlpc_status status = dlpc_ini_read(&ini, path, error);
+    dlpc_buffer file = {0};
+    dlpc_status status = dlpc_buffer_read_file(&file, path, DLPC_MAX_INI_BYTES, error);
+    if (status == DLPC_OK)
+        status = dlpc_ini_parse(&ini, path, file.data, file.bytes, error);
     if (status == DLPC_OK)
         status = take_entries(&ini, measured, error);
     dlpc_ini_free(&ini);
+    dlpc_buffer_free(&file);
     return status;
 }
 
