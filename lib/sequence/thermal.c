@@ -5,11 +5,25 @@
 
 #include <math.h>
 
+/* The share of white's power that lies from 410 to 475 nm, where the settings give none. It is
+ * assumed, from the worked example that docs/sequence.md cites. */
+static const double TYPICAL_BLUE_RATIO = 0.281;
+
 /* What the clips ask of the DMD, at worst. */
 typedef struct thermal_load {
     dlpc_duty_range duty;
-    double light[DLPC_BANDS]; /* over all of the operating point's light; blue is 0 if not known */
+    double light[DLPC_BANDS]; /* over all of the operating point's light */
 } thermal_load;
+
+static double blue_ratio_of(const dlpc_thermal_settings *thermal)
+{
+    return thermal->blue_ratio > 0 ? thermal->blue_ratio : TYPICAL_BLUE_RATIO;
+}
+
+static thermal_load white_load(const dlpc_thermal_settings *thermal, dlpc_duty_range duty)
+{
+    return (thermal_load){duty, {1, blue_ratio_of(thermal)}};
+}
 
 static dlpc_status absorbed_w(const dlpc_thermal_settings *thermal, double *watts,
                               dlpc_error *error)
@@ -105,7 +119,8 @@ static dlpc_status estimate(const dlpc_thermal_settings *thermal, const thermal_
 dlpc_status dlpc_array_temperature(const dlpc_thermal_settings *thermal, dlpc_duty_range duty,
                                    dlpc_temperature *temperature, dlpc_error *error)
 {
-    return estimate(thermal, &(thermal_load){duty, {1, 0}}, temperature, error);
+    const thermal_load load = white_load(thermal, duty);
+    return estimate(thermal, &load, temperature, error);
 }
 
 static void warn_of_limits(const dlpc_temperature *found, const dlpc_thermal_settings *thermal,
@@ -138,9 +153,18 @@ static void warn_of_limits(const dlpc_temperature *found, const dlpc_thermal_set
     }
 }
 
-/* The LEDs' spectra are not known, so each one's share of white's power is taken both as its share
- * of the time and as its share of the lumens, and the greater result counts. */
-static void find_light(const dlpc_sequence *sequence, const dlpc_led_plan *leds,
+/* A clip's power over white's, if the LEDs share white's power as `shares` says. The blue LED may
+ * give more than that, since all the blue light is its own; red and green then share the rest. */
+static double power_of(const double times[3], const double shares[3], double blue_ratio)
+{
+    const double others = (times[0] * shares[0] + times[1] * shares[1]) / (shares[0] + shares[1]);
+    return fmax(others * (1 - shares[2]) + times[2] * shares[2],
+                others * (1 - blue_ratio) + times[2] * blue_ratio);
+}
+
+/* Of the LEDs' spectra only the blue ratio is known. So their shares of white's power are taken
+ * both from its time and from its lumens, and the greater result counts. */
+static void find_light(const dlpc_sequence *sequence, const dlpc_led_plan *leds, double blue_ratio,
                        double light[DLPC_BANDS])
 {
     const double gain = sequence->light_gain > 0 ? sequence->light_gain : 1;
@@ -148,20 +172,20 @@ static void find_light(const dlpc_sequence *sequence, const dlpc_led_plan *leds,
     for (uint32_t i = 0; i < sequence->slot_count; i++)
         lit[sequence->slots[i].led] += sequence->slots[i].lit_ticks;
     double times[3]; /* each LED's lit time, over what it has in white without boost */
-    double by_time = 0;
-    double by_lumens = 0;
+    double lumens[3];
     for (int led = 0; led < 3; led++) {
         const double ticks = lit[DLPC_LED_RED + led] + lit[DLPC_LED_WHITE];
         times[led] = gain * (sequence->white_ticks[led] ? ticks / sequence->white_ticks[led] : 1);
-        by_time += times[led] * leds->share[led];
-        by_lumens += times[led] * dlpc_lumen_share(leds, led);
+        lumens[led] = dlpc_lumen_share(leds, led);
     }
-    light[DLPC_BAND_ALL] = fmax(by_time, by_lumens);
-    light[DLPC_BAND_BLUE] = lit[DLPC_LED_WHITE] > 0 ? 0 : times[2] * leds->share[2];
+    light[DLPC_BAND_ALL] =
+        fmax(power_of(times, leds->share, blue_ratio), power_of(times, lumens, blue_ratio));
+    light[DLPC_BAND_BLUE] = times[2] * blue_ratio;
 }
 
 /* Where an image's sequences are not known, its clips count as white. */
-static dlpc_status find_load(const dlpc_image_info *info, thermal_load *load, dlpc_error *error)
+static dlpc_status find_load(const dlpc_image_info *info, const dlpc_thermal_settings *thermal,
+                             thermal_load *load, dlpc_error *error)
 {
     dlpc_led_plan leds;
     thermal_load worst = {{50, 50}, {0, 0}};
@@ -171,13 +195,13 @@ static dlpc_status find_load(const dlpc_image_info *info, thermal_load *load, dl
             continue;
         double light[DLPC_BANDS];
         DLPC_TRY(dlpc_led_plan_solve(&info->settings.leds, &leds, error));
-        find_light(&info->sequences[clip->sequence], &leds, light);
+        find_light(&info->sequences[clip->sequence], &leds, blue_ratio_of(thermal), light);
         for (int band = 0; band < DLPC_BANDS; band++)
             worst.light[band] = fmax(worst.light[band], light[band]);
         worst.duty.min = fmin(worst.duty.min, clip->duty.min);
         worst.duty.max = fmax(worst.duty.max, clip->duty.max);
     }
-    *load = worst.light[DLPC_BAND_ALL] > 0 ? worst : (thermal_load){worst.duty, {1, 0}};
+    *load = worst.light[DLPC_BAND_ALL] > 0 ? worst : white_load(thermal, worst.duty);
     return DLPC_OK;
 }
 
@@ -192,7 +216,7 @@ dlpc_status dlpc_image_temperature(const dlpc_image_info *info, const dlpc_setti
     if (!lumens_for_heat && isnan(thermal->ceramic_c) && isnan(thermal->watts))
         return DLPC_OK;
     thermal_load load;
-    DLPC_TRY(find_load(info, &load, error));
+    DLPC_TRY(find_load(info, thermal, &load, error));
     DLPC_TRY(estimate(thermal, &load, temperature, error));
     warn_of_limits(temperature, thermal, observer);
     return DLPC_OK;

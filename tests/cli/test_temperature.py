@@ -57,6 +57,44 @@ class Temperature(Case):
         self.assertIn("of blue light, over its limit of 8.3",
                       self.judge("--watts", "5.9", "--ceramic-temp", "10")[1])
 
+    def test_blue_is_a_share_of_the_spectrum_and_not_of_the_time(self):
+        # Section 7.7 of the DLP3310's data sheet: 0.281 x 5.9 W / 0.366 cm2.
+        point = ("--watts", "5.9", "--lit-cm2", "0.366", "--ceramic-temp", "10")
+        for options, blue in (((), 4.53), (("--color-duty", "40,45,15"), 4.53), (("--mono",), 4.53),
+                              (("--mono", "--blue-ratio", "1"), 16.12)):
+            found = self.pack(self.white, *point, *options, part="DLP3310")["temperature"]
+            self.assertEqual((found["w_per_cm2"], found["blue_w_per_cm2"], found["too_bright"]),
+                             (16.12, blue, blue > 8.3), options)
+
+    def test_boost_gives_blue_its_watts_for_longer(self):
+        blue = self.flat("blue.png", "blue", (160, 90))
+        options = ("--boost", "--color-duty", "40,45,15", "--watts", "2.4", "--ceramic-temp", "10")
+        image = self.pack(blue, *options, part="DLP3310")
+        watts = 2.4 * 0.281 * image["clips"][0]["light_gain"]
+        self.assertAlmostEqual(watts, 2.4 * 0.281 / 0.15, delta=0.25)
+        found = image["temperature"]
+        self.assertAlmostEqual(found["blue_w_per_cm2"], watts / 0.3064, delta=0.05)
+        self.assertAlmostEqual(found["w_per_cm2"], watts / 0.3064, delta=0.05)
+        self.assertAlmostEqual(found["array_c"], 10 + 6 * (0.16 + 0.4 * watts), delta=0.05)
+        done = self.dlpc(blue, "--part", "DLP3310", *options, "--strict", "-o", "no.bin", status=1)
+        self.assertIn("of blue light, over its limit of 8.3", done.stderr)
+
+    def test_a_palette_takes_only_the_blue_that_it_shows(self):
+        point = ("--watts", "5.9", "--lit-cm2", "0.366", "--ceramic-temp", "10")
+        for colour, blue in (("#ffb000", 0), ("#0000ff", 4.53)):
+            image = self.pack(self.flat("a.png", colour, (160, 90)), "--palette", colour, *point,
+                              part="DLP3310")
+            self.assertAlmostEqual(image["temperature"]["blue_w_per_cm2"], blue, delta=0.03)
+
+    def test_a_preset_and_an_image_without_a_blue_ratio_take_the_examples(self):
+        lines = (ROOT / "presets/dlp3310.ini").read_text().splitlines(keepends=True)
+        (self.dir / "p.ini").write_text("".join(x for x in lines if not x.startswith("blue-ratio")))
+        self.dlpc(self.white, "--preset", "p.ini", "--part-name", "Mine", "--lit-cm2", "0.366",
+                  "--color-duty", "40,45,15", "-o", "out.bin")
+        self.assertNotIn(b"blue-ratio", (self.dir / "out.bin").read_bytes())
+        found, _ = self.judge("--watts", "5.9", "--ceramic-temp", "10")
+        self.assertEqual(found["blue_w_per_cm2"], 4.53)
+
     def test_heat_follows_the_slots(self):
         def light_c(*options):
             point = ("--lumens", "1000", "--ceramic-temp", "0")
