@@ -62,7 +62,7 @@ static dlpc_status read_record(hex_reader *reader, dlpc_error *error)
     return DLPC_OK;
 }
 
-static dlpc_status store(const hex_reader *reader, dlpc_buffer *flash, dlpc_error *error)
+static dlpc_status store(const hex_reader *reader, dlpc_record_sink *sink, dlpc_error *error)
 {
     const uint8_t *record = reader->record;
     const uint32_t count = record[AT_COUNT];
@@ -71,15 +71,15 @@ static dlpc_status store(const hex_reader *reader, dlpc_buffer *flash, dlpc_erro
         return dlpc_record_fault(&reader->text, "the record runs past the end of its segment",
                                  error);
     return dlpc_record_store(&reader->text, (uint64_t)reader->base + offset, record + AT_DATA,
-                             count, flash, error);
+                             count, sink, error);
 }
 
-static dlpc_status obey(hex_reader *reader, dlpc_buffer *flash, dlpc_error *error)
+static dlpc_status obey(hex_reader *reader, dlpc_record_sink *sink, dlpc_error *error)
 {
     const uint8_t *record = reader->record;
     const uint8_t type = record[AT_TYPE];
     if (type == RECORD_DATA)
-        return store(reader, flash, error);
+        return store(reader, sink, error);
     if (type == RECORD_SEGMENT_START || type == RECORD_LINEAR_START)
         return DLPC_OK;
     if ((type != RECORD_SEGMENT && type != RECORD_LINEAR) || record[AT_COUNT] != 2)
@@ -90,13 +90,14 @@ static dlpc_status obey(hex_reader *reader, dlpc_buffer *flash, dlpc_error *erro
     return DLPC_OK;
 }
 
-dlpc_status dlpc_ihex_read(const uint8_t *text, size_t bytes, dlpc_buffer *flash, dlpc_error *error)
+dlpc_status dlpc_ihex_read(const uint8_t *text, size_t bytes, dlpc_record_sink *sink,
+                           dlpc_error *error)
 {
     hex_reader reader = start_reading(text, bytes);
     do {
         DLPC_TRY(read_record(&reader, error));
         if (reader.record[AT_TYPE] != RECORD_END)
-            DLPC_TRY(obey(&reader, flash, error));
+            DLPC_TRY(obey(&reader, sink, error));
         dlpc_record_skip_space(&reader.text);
     } while (reader.record[AT_TYPE] != RECORD_END);
     if (reader.text.at != reader.text.end)

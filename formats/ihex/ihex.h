@@ -5,7 +5,7 @@
 #include "formats/ihex/record_text.h"
 
 bool dlpc_ihex_looks_like(const uint8_t *data, size_t bytes);
-dlpc_status dlpc_ihex_read(const uint8_t *text, size_t bytes, dlpc_buffer *flash,
+dlpc_status dlpc_ihex_read(const uint8_t *text, size_t bytes, dlpc_record_sink *sink,
                            dlpc_error *error);
 void dlpc_ihex_encode(uint32_t address, const uint8_t *data, size_t bytes,
                       dlpc_record_lines *lines);

@@ -6,14 +6,23 @@
 #include <string.h>
 
 enum {
-    DOS_END_OF_FILE = 0x1A
+    DOS_END_OF_FILE = 0x1A,
+    MOST_GAP_MIB = 256, /* gaps take memory, which a small file must not claim without bound */
 };
+
+static bool starts_comment(const dlpc_record_reader *reader)
+{
+    const uint8_t *at = reader->at;
+    return *at == '#' || *at == ';' || (*at == '/' && at + 1 < reader->end && at[1] == '/');
+}
 
 void dlpc_record_skip_space(dlpc_record_reader *reader)
 {
-    for (; reader->at < reader->end; reader->at++) {
+    for (bool comment = false; reader->at < reader->end; reader->at++) {
         const uint8_t c = *reader->at;
-        if (c != '\n' && c != '\r' && c != ' ' && c != '\t' && c != DOS_END_OF_FILE)
+        const bool ends_line = c == '\n' || c == '\r';
+        comment = !ends_line && (comment || starts_comment(reader));
+        if (!ends_line && c != '\t' && c != DOS_END_OF_FILE && (comment ? c < ' ' : c != ' '))
             return;
         reader->line += c == '\n';
     }
@@ -62,15 +71,30 @@ dlpc_status dlpc_record_fault(const dlpc_record_reader *reader, const char *caus
                      reader->format_name, reader->line, cause);
 }
 
+/* No record can lower an origin of 0, so the search ends there, by a failure with no message. */
+static dlpc_status lower_origin(dlpc_record_sink *sink, uint64_t address)
+{
+    if (address < sink->origin)
+        sink->origin = address - address % DLPC_RECORD_ORIGIN_STEP;
+    return sink->origin ? DLPC_OK : DLPC_BAD_INPUT;
+}
+
 dlpc_status dlpc_record_store(const dlpc_record_reader *reader, uint64_t address,
-                              const uint8_t *data, size_t count, dlpc_buffer *flash,
+                              const uint8_t *data, size_t count, dlpc_record_sink *sink,
                               dlpc_error *error)
 {
-    const uint64_t end = address + count;
+    dlpc_buffer *flash = sink->flash;
     if (!count)
         return DLPC_OK;
-    if (end > DLPC_MAX_FLASH_BYTES)
-        return dlpc_record_fault(reader, "the address is beyond the limit of 2 GiB", error);
+    if (!flash)
+        return lower_origin(sink, address);
+    const uint64_t end = address - sink->origin + count;
+    if (end > DLPC_MAX_FLASH_BYTES || end > sink->text_bytes + ((uint64_t)MOST_GAP_MIB << 20))
+        return dlpc_fail(error, DLPC_BAD_INPUT,
+                         "%s line %zu: the address is beyond the flash: 0x%llX is past 2 GiB or "
+                         "leaves over %d MiB empty; export the flash alone, from address 0",
+                         reader->format_name, reader->line, (unsigned long long)address,
+                         MOST_GAP_MIB);
     if (end > flash->bytes) {
         const size_t gap_bytes = (size_t)end - flash->bytes;
         uint8_t *gap = dlpc_buffer_extend(flash, gap_bytes);
@@ -78,7 +102,7 @@ dlpc_status dlpc_record_store(const dlpc_record_reader *reader, uint64_t address
             return dlpc_out_of_memory(error);
         memset(gap, 0xFF, gap_bytes);
     }
-    uint8_t *to = flash->data + address;
+    uint8_t *to = flash->data + (address - sink->origin);
     for (size_t i = 0; i < count; i++) {
         if (to[i] != 0xFF && to[i] != data[i])
             return dlpc_record_fault(reader, "an earlier record has other bytes for this address",

@@ -30,11 +30,31 @@ dlpc_file_format dlpc_records_format(const uint8_t *data, size_t bytes)
     return is_hex ? DLPC_FORMAT_HEX : DLPC_FORMAT_SREC;
 }
 
+static dlpc_status read_into(dlpc_record_sink *sink, const uint8_t *text, dlpc_error *error)
+{
+    const size_t bytes = sink->text_bytes;
+    return dlpc_srec_looks_like(text, bytes) ? dlpc_srec_read(text, bytes, sink, error)
+                                             : dlpc_ihex_read(text, bytes, sink, error);
+}
+
+uint64_t dlpc_records_origin(const uint8_t *text, size_t bytes)
+{
+    dlpc_record_sink sink = {NULL, UINT64_MAX, bytes};
+    dlpc_error unused; /* reading the data meets the same fault */
+    read_into(&sink, text, &unused);
+    return sink.origin == UINT64_MAX ? 0 : sink.origin;
+}
+
+dlpc_status dlpc_records_read_from(uint64_t origin, const uint8_t *text, size_t bytes,
+                                   dlpc_buffer *flash, dlpc_error *error)
+{
+    return read_into(&(dlpc_record_sink){flash, origin, bytes}, text, error);
+}
+
 dlpc_status dlpc_records_read(const uint8_t *text, size_t bytes, dlpc_buffer *flash,
                               dlpc_error *error)
 {
-    return dlpc_srec_looks_like(text, bytes) ? dlpc_srec_read(text, bytes, flash, error)
-                                             : dlpc_ihex_read(text, bytes, flash, error);
+    return dlpc_records_read_from(0, text, bytes, flash, error);
 }
 
 void dlpc_records_encode(dlpc_file_format format, uint32_t address, const uint8_t *data,

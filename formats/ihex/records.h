@@ -17,6 +17,13 @@ dlpc_file_format dlpc_records_format(const uint8_t *data, size_t bytes);
 dlpc_status dlpc_records_read(const uint8_t *text, size_t bytes, dlpc_buffer *flash,
                               dlpc_error *error);
 
+/* The lowest address that has data, rounded down to DLPC_RECORD_ORIGIN_STEP. */
+uint64_t dlpc_records_origin(const uint8_t *text, size_t bytes);
+
+/* As dlpc_records_read(), but `flash` starts at `origin`, which must not be above the text's. */
+dlpc_status dlpc_records_read_from(uint64_t origin, const uint8_t *text, size_t bytes,
+                                   dlpc_buffer *flash, dlpc_error *error);
+
 /* A file is the lines for each DLPC_RECORD_DATA_BYTES of flash, from address 0 on, and then the
  * end. Only the last record may be shorter. Both functions replace what `lines` held. */
 void dlpc_records_encode(dlpc_file_format format, uint32_t address, const uint8_t *data,

@@ -69,7 +69,7 @@ static dlpc_status read_record(srec_reader *reader, dlpc_error *error)
     return DLPC_OK;
 }
 
-static dlpc_status obey(srec_reader *reader, dlpc_buffer *flash, dlpc_error *error)
+static dlpc_status obey(srec_reader *reader, dlpc_record_sink *sink, dlpc_error *error)
 {
     if (reader->type == TYPE_HEADER || reader->type >= TYPE_END_32)
         return DLPC_OK;
@@ -81,7 +81,7 @@ static dlpc_status obey(srec_reader *reader, dlpc_buffer *flash, dlpc_error *err
     if (reader->type <= TYPE_DATA_32) {
         reader->data_records++;
         return dlpc_record_store(&reader->text, address, record + AT_ADDRESS + address_bytes,
-                                 record[AT_LENGTH] - address_bytes - 1, flash, error);
+                                 record[AT_LENGTH] - address_bytes - 1, sink, error);
     }
     /* A count stands in the address field, and wraps around when it outgrows the field. */
     if (address != reader->data_records % (UINT64_C(1) << 8 * address_bytes))
@@ -90,14 +90,15 @@ static dlpc_status obey(srec_reader *reader, dlpc_buffer *flash, dlpc_error *err
     return DLPC_OK;
 }
 
-dlpc_status dlpc_srec_read(const uint8_t *text, size_t bytes, dlpc_buffer *flash, dlpc_error *error)
+dlpc_status dlpc_srec_read(const uint8_t *text, size_t bytes, dlpc_record_sink *sink,
+                           dlpc_error *error)
 {
     srec_reader reader = start_reading(text, bytes);
     while (reader.text.at != reader.text.end) {
         if (reader.type >= TYPE_END_32)
             return dlpc_record_fault(&reader.text, "text follows the end record", error);
         DLPC_TRY(read_record(&reader, error));
-        DLPC_TRY(obey(&reader, flash, error));
+        DLPC_TRY(obey(&reader, sink, error));
         dlpc_record_skip_space(&reader.text);
     }
     /* srec_cat ends a file that has no start address with the count alone. */

@@ -1,4 +1,5 @@
 /* Opens an image by asking each target, and passes later calls to the reader that answered. */
+#include "targets/readback.h"
 #include "targets/stock/findings.h"
 #include "targets/target.h"
 
@@ -66,6 +67,7 @@ static dlpc_status load(dlpc_image *image, dlpc_error *error)
     const dlpc_file_format format = dlpc_records_format(image->data, image->info.file_bytes);
     if (format == DLPC_FORMAT_BIN)
         return DLPC_OK;
+    DLPC_TRY(dlpc_readback_check_base(image->data, image->info.file_bytes, format, error));
     dlpc_buffer flash = {0};
     const dlpc_status status =
         dlpc_records_read(image->data, image->info.file_bytes, &flash, error);
@@ -82,6 +84,7 @@ static dlpc_status attach(dlpc_image *image, const dlpc_settings *learned, dlpc_
         DLPC_TRY(dlpc_target_row_of(target)->attach(image, learned, error));
     if (image->reader)
         return DLPC_OK;
+    DLPC_TRY(dlpc_readback_check_form(image, error));
     dlpc_error_set(
         error, DLPC_BAD_INPUT,
         "no header found, so this is not a flash image, or it is cut short before "
