@@ -4,7 +4,8 @@
 #include "fields.h"
 
 enum {
-    LONGEST_HOLD_US = 10000
+    LONGEST_HOLD_US = 10000,
+    SHORTEST_HOLD_US = 250, /* or the last of what is owed could switch the mirrors too soon */
 };
 
 /* The table entry that counts the rest owed to a clip. If the clip has none, it takes over the
@@ -67,6 +68,8 @@ dlpc_result dlpc_rest_show(dlpc_player *player)
     const uint32_t most_us = planes * LONGEST_HOLD_US;
     const uint32_t spent_us = *owed_us < most_us ? (uint32_t)*owed_us : most_us;
     *owed_us -= spent_us;
+    const uint32_t share_us = spent_us / planes;
+    const uint32_t hold_us = share_us > SHORTEST_HOLD_US ? share_us : SHORTEST_HOLD_US;
 
     dlpc_port *port = player->port;
     dlpc_rom_slot *slot = &player->slot;
@@ -74,7 +77,7 @@ dlpc_result dlpc_rest_show(dlpc_player *player)
     slot->led = DLPC_PORT_LEDS_OFF;
     slot->invert = false;
     for (slot->plane = 0; slot->plane < planes; slot->plane++) {
-        slot->duration_ticks = ticks_of_us(player, spent_us / planes);
+        slot->duration_ticks = ticks_of_us(player, hold_us);
         DLPC_ROM_TRY(dlpc_feed_plane(player, clip, player->frame.planes[slot->plane]));
         /* The LEDs are off during rest, so a late plane does no harm. */
         port->wait_until(port, player->due);

@@ -139,6 +139,9 @@ static void latch(dlpc_port *port)
     require(dmd, !dmd->signals[DLPC_SIGNAL_LOADING] && dmd->rows_loaded == dmd->hardware.rows,
             "a plane was latched before it was loaded");
     require(dmd, leds_are_idle(dmd), "the mirrors switched while an LED was on");
+    require(dmd, dmd->now >= dmd->may_switch,
+            "the mirrors switched again within the part's least-switch-ns; pack the image again");
+    dmd->may_switch = dmd->now + dmd->least_switch_ticks;
     memcpy(dmd->mirrors, dmd->memory, plane_bytes(dmd));
     dmd->rows_loaded = 0;
     dmd->settled = dmd->now + dmd->hardware.settle_ticks;

@@ -46,6 +46,7 @@ struct dlpc_dmd {
     dlpc_probe *probe;
     int32_t temperature_c;
     uint32_t move_ticks;
+    uint32_t least_switch_ticks;
 
     /* And read these. */
     uint64_t now;
@@ -64,6 +65,7 @@ struct dlpc_dmd {
     uint32_t rows_loaded;
     uint64_t bytes_read;
     uint64_t settled;
+    uint64_t may_switch;
     uint64_t moved;
     uint64_t step_began; /* at its first latch; UINT64_MAX until then */
     dlpc_pulse pulses[DLPC_PULSED_SIGNALS];

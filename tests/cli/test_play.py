@@ -100,6 +100,44 @@ class Play(Case):
         last_light = max(trace["led_" + colour][-1][0] for colour in COLOURS)
         self.assertAlmostEqual(trace["parked"][-1][0] - last_light, 40e6, delta=1e6)
 
+    def chain(self, profile, *clips):
+        """Each clip is (frames, repeat), and is followed by the next. No two frames are alike."""
+        text = f"[project]\npart = DLP2021\ncolumns = 16\nrows = 16\nfps = 200\nprofile = {profile}\n"
+        for i, (frames, repeat) in enumerate(clips):
+            (self.dir / f"c{i}").mkdir(exist_ok=True)
+            for frame in range(frames):
+                self.flat(f"c{i}/{frame}.png", (80 + 40 * i, 90 + 50 * frame, 0), (64, 32))
+            text += f"[clip c{i}]\nsource = c{i}{'' if frames > 1 else '/0.png'}\nrepeat = {repeat}\n"
+            text += f"then = c{i + 1}\n" if i + 1 < len(clips) else ""
+        (self.dir / "p.ini").write_text(text)
+        self.dlpc("build", "p.ini", "-o", "out.bin")
+        return self.played_json()
+
+    def played_json(self, *options):
+        return json.loads(self.dlpc("play", "out.bin", "--json", *options).stdout)
+
+    def test_repeats_are_cut_and_the_chain_is_still_followed(self):
+        for profile in ("stream", "store"):
+            with self.subTest(profile):
+                played = self.chain(profile, (1, 1), (1, 65535), (3, 65535), (2, 5))
+                # The repeats may add 2000 frames: 498 x (1 + 3) + 4 x 2.
+                plays = [1, 499, 499, 5]
+                self.assertEqual([each["plays"] for each in played["played"]], plays)
+                alone = [self.played_json("--clip", f"c{i}", "--plays", 1)["checksums"] for i in range(4)]
+                self.assertTrue(played["checksums"] == sum((a * n for a, n in zip(alone, plays)), []))
+                self.assertIn("2 clips were cut to 499 plays", played["notes"][0])
+
+    def test_only_repeats_beyond_the_bound_are_cut_and_the_user_is_told(self):
+        played = self.chain("stream", (1, 2001))
+        self.assertEqual((played["frames"], played["notes"]), (2001, []))
+        self.assertEqual(self.chain("stream", (3, 65535))["frames"], 3 * 667)
+        self.assertIn("cut to 667 plays", self.dlpc("play", "out.bin").stdout)
+        done = self.dlpc("play", "out.bin", "--checksums")
+        self.assertIn("cut to 667 plays", done.stderr)
+        self.assertEqual(len(done.stdout.splitlines()), 3 * 667)
+        played = self.played_json("--plays", 1000)
+        self.assertEqual((played["frames"], played["notes"]), (3000, []))
+
     def test_a_damaged_plane_fails_and_keeps_the_earlier_trace(self):
         clip = self.pack(SAMPLE, "--start", "1.5", "--duration", "0.1")["clips"][0]
         data = bytearray((self.dir / "out.bin").read_bytes())

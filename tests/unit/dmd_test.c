@@ -99,6 +99,22 @@ START_TEST(a_load_takes_the_longer_of_loading_and_reading)
 }
 END_TEST
 
+START_TEST(the_last_microseconds_of_rest_do_not_switch_the_mirrors_too_soon)
+{
+    small_image small = small_image_open("stream", NULL);
+    dlpc_dmd *dmd = small.dmd;
+    ck_assert_int_eq(dlpc_dmd_step(dmd, &error), DLPC_OK);
+    dlpc_player_rest(&dmd->player);
+    ck_assert_uint_gt(dmd->player.owed_us[0], 0);
+    dmd->player.owed_us[0] = 2;
+    dmd->least_switch_ticks = LOAD_TICKS + 1;
+    const uint64_t latches = dmd->latches;
+    ck_assert_int_eq(dlpc_dmd_step(dmd, &error), DLPC_OK);
+    ck_assert_uint_eq(dmd->latches, latches + 2);
+    small_image_close(&small);
+}
+END_TEST
+
 /* Sums the light that leaves each mirror, from the LEDs' edges alone. */
 typedef struct light_meter {
     dlpc_probe probe;
@@ -187,6 +203,7 @@ Suite *dmd_suite(void)
 {
     const TTest *const tests[] = {each_kind_of_violation_is_rejected,
                                   a_load_takes_the_longer_of_loading_and_reading,
+                                  the_last_microseconds_of_rest_do_not_switch_the_mirrors_too_soon,
                                   simulated_light_equals_the_mirrors_dump, NULL};
     return suite_of("dmd", tests);
 }

@@ -6,6 +6,10 @@
 
 #include <stdlib.h>
 
+enum {
+    NOTE_BYTES = 256
+};
+
 static dlpc_status read_plays(const char *text, uint32_t *plays, dlpc_error *error)
 {
     char *end = NULL;
@@ -65,6 +69,30 @@ static void print_summary(const dlpc_clip_info *clips, const dlpc_play_request *
         print_text(stdout, request->trace);
         puts(", which GTKWave opens");
     }
+    console_print_notes();
+}
+
+/* Standard output holds only the checksums when they are asked for, so a note cannot go there. */
+static void tell_of_cut_repeats(const dlpc_clip_info *clips, const dlpc_play_result *result,
+                                bool to_stderr)
+{
+    uint32_t cut = 0;
+    uint32_t plays = 0;
+    for (uint32_t i = 0; i < result->clip_count; i++) {
+        if (result->clips[i].plays < clips[result->clips[i].clip].repeat) {
+            cut++;
+            plays = result->clips[i].plays;
+        }
+    }
+    char note[NOTE_BYTES];
+    snprintf(note, sizeof note,
+             "The repeats of %u clip%s were cut to %u plays, since they would add over %d frames. "
+             "The module plays them all, and --plays N plays one clip up to %d times.",
+             cut, plural(cut), plays, DLPC_MAX_REPEATED_FRAMES, DLPC_MAX_PLAYS);
+    if (cut && to_stderr)
+        fprintf(stderr, "%s\n", note);
+    else if (cut)
+        console_note("%s", note);
 }
 
 static dlpc_status play(const invocation *call, dlpc_image *image, dlpc_play_request *request,
@@ -76,9 +104,12 @@ static dlpc_status play(const invocation *call, dlpc_image *image, dlpc_play_req
         return error->status;
     console_clear();
     const dlpc_clip_info *clips = dlpc_image_describe(image)->clips;
+    const bool checksums = dlpc_option_value(call->options, "checksums") && !call->json;
+    if (!request->plays)
+        tell_of_cut_repeats(clips, result, checksums);
     if (call->json)
         return print_json(result_json(clips, result), error);
-    if (dlpc_option_value(call->options, "checksums"))
+    if (checksums)
         print_checksums(clips, result);
     else if (!call->quiet)
         print_summary(clips, request, result);

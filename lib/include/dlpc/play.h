@@ -5,11 +5,14 @@
 #include "dlpc/image.h"
 
 enum {
-    DLPC_MAX_PLAYS = 1000
+    DLPC_MAX_PLAYS = 1000,
+    DLPC_MAX_REPEATED_FRAMES = 2000,
 };
 
 /* All zero asks for the first clip with no trace. With 0 plays the clip's `repeat` and `then` are
- * followed, until a clip that has neither has played once or a clip would start a second time. */
+ * followed, until a clip that has neither has played once or a clip would start a second time.
+ * Where the repeats would add over DLPC_MAX_REPEATED_FRAMES, the highest are cut to fit, but not
+ * below two plays. The result has the plays that were shown. */
 typedef struct dlpc_play_request {
     uint32_t clip;
     uint32_t plays;    /* of this clip alone, as a loop */

@@ -4,6 +4,7 @@
 #include "dlpc/config.h"
 #include "targets/open/clip_text.h"
 #include "targets/open/reader.h"
+#include "targets/open/timing/switching.h"
 
 #include <math.h>
 
@@ -286,6 +287,7 @@ dlpc_status dlpc_openfmt_prove(const dlpc_image *image, dlpc_observer *observer,
 {
     proof self = {.image = image, .model = model_of(image)};
     dlpc_openfmt_warn_of_clock(image, observer);
+    dlpc_openfmt_warn_of_switching(image, observer);
     DLPC_TRY(time_image(&self, error));
     DLPC_TRY(waive_rereading(&self, observer, error));
     if (self.margin_ticks < 0) {

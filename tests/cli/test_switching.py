@@ -1,0 +1,43 @@
+"""The pico parts' data sheets allow no two switches of a mirror within 10 us."""
+import struct
+import zlib
+
+from harness import Case
+
+FAST = ("--columns", "64", "--rows", "8", "--load-ns", "1000", "--settle-ns", "1000", "--bits", "10")
+
+
+class Switching(Case):
+    def setUp(self):
+        super().setUp()
+        self.source = self.flat("a.png", "orange", (64, 8))
+
+    @staticmethod
+    def shortest_ns(image):
+        sequence = image["sequences"][0]
+        starts = [slot["start_ns"] for slot in sequence["slots"]] + [sequence["frame_ns"]]
+        return min(end - start for start, end in zip(starts, starts[1:]))
+
+    def edit_catalog(self, edit):
+        """Changes both copies of out.bin's catalog, and mends the checksums."""
+        flash = bytearray((self.dir / "out.bin").read_bytes())
+        for header in (0, 0x1000):
+            at, size = struct.unpack_from("<2I", flash, header + 16)
+            flash[at:at + size] = edit(flash[at:at + size])
+            struct.pack_into("<I", flash, header + 24, zlib.crc32(flash[at:at + size]))
+            struct.pack_into("<I", flash, header + 28, zlib.crc32(flash[header:header + 28]))
+        (self.dir / "out.bin").write_bytes(flash)
+
+    def test_a_released_image_with_short_slots_is_found_out_and_still_updates(self):
+        for part in ("DLP2010", "DLP3310"):
+            with self.subTest(part):
+                image = self.pack(self.source, *FAST, "--least-switch-ns", "1", part=part)
+                self.assertLess(self.shortest_ns(image), 10000)
+                self.dlpc("play", "out.bin")
+                # Release 1.1.0 did not record the key.
+                self.edit_catalog(lambda text: text.replace(b"least-switch-ns=", b"unknown-setting="))
+                self.assertIn("least-switch-ns", self.dlpc("play", "out.bin", status=3).stderr)
+                self.assertIn("needs at least 10 us", self.dlpc("verify", "out.bin").stderr)
+                self.dlpc("verify", "out.bin", "--strict", status=1)
+                self.dlpc("update", "out.bin", "--set", "serial=1", "--strict")
+                self.assertIn("needs at least 10 us", self.dlpc("verify", "out.bin").stderr)
