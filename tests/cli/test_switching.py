@@ -1,4 +1,5 @@
 """The pico parts' data sheets allow no two switches of a mirror within 10 us."""
+import itertools
 import struct
 import zlib
 
@@ -27,6 +28,17 @@ class Switching(Case):
             struct.pack_into("<I", flash, header + 24, zlib.crc32(flash[at:at + size]))
             struct.pack_into("<I", flash, header + 28, zlib.crc32(flash[header:header + 28]))
         (self.dir / "out.bin").write_bytes(flash)
+
+    def test_no_slot_is_shorter_whatever_the_options(self):
+        for part, profile in itertools.product(("DLP2010", "DLP3310"), ("stream", "store")):
+            for options in ((), ("--balance", "50"), ("--balance", "1", "--move-ns", "100"),
+                            ("--palette", "#ffa500", "--boost"), ("--max-led-duty", "20,20,20"),
+                            ("--mono", "--tick-hz", "1050000"), ("--flash-bytes-per-s", "3000000")):
+                with self.subTest(part=part, profile=profile, options=options):
+                    image = self.pack(self.source, *FAST, "--profile", profile, *options, part=part)
+                    self.assertGreaterEqual(self.shortest_ns(image), 10000)
+                    self.dlpc("verify", "out.bin", "--strict")
+                    self.dlpc("play", "out.bin", "--plays", "2", "--rest")
 
     def test_a_released_image_with_short_slots_is_found_out_and_still_updates(self):
         for part in ("DLP2010", "DLP3310"):
