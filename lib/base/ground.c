@@ -24,6 +24,34 @@ typedef struct half_plane {
     double limit;
 } half_plane;
 
+dlpc_point dlpc_rectangle_corner(const dlpc_rectangle *rectangle, uint32_t corner)
+{
+    const dlpc_point right = rectangle->right;
+    const dlpc_point bottom = {right.x * rectangle->width_m, right.y * rectangle->width_m};
+    const dlpc_point side = {-right.y * rectangle->length_m, right.x * rectangle->length_m};
+    dlpc_point at = {rectangle->centre.x - (bottom.x + side.x) / 2,
+                     rectangle->centre.y - (bottom.y + side.y) / 2};
+    if (corner == 1 || corner == 2)
+        at = (dlpc_point){at.x + bottom.x, at.y + bottom.y};
+    return corner < 2 ? (dlpc_point){at.x + side.x, at.y + side.y} : at;
+}
+
+/* The rectangle's extent in a direction of length 1. */
+static double extent_m(const dlpc_rectangle *rectangle, dlpc_point direction)
+{
+    const dlpc_point right = rectangle->right;
+    return fabs(direction.x * right.x + direction.y * right.y) * rectangle->width_m +
+           fabs(direction.y * right.x - direction.x * right.y) * rectangle->length_m;
+}
+
+dlpc_area dlpc_rectangle_bounds(const dlpc_rectangle *rectangle)
+{
+    const double width_m = extent_m(rectangle, (dlpc_point){1, 0});
+    const double length_m = extent_m(rectangle, (dlpc_point){0, 1});
+    return (dlpc_area){rectangle->centre.x - width_m / 2, rectangle->centre.y - length_m / 2,
+                       width_m, length_m};
+}
+
 dlpc_beam dlpc_beam_of(const dlpc_settings *settings)
 {
     const dlpc_mount *mount = &settings->mount;
@@ -57,7 +85,7 @@ static double descent_of(const dlpc_beam *beam, dlpc_point slopes)
     return beam->tilt_cos - slopes.y * beam->tilt_sin;
 }
 
-static dlpc_point to_ground(const dlpc_beam *beam, dlpc_point array)
+dlpc_point dlpc_beam_to_ground(const dlpc_beam *beam, dlpc_point array)
 {
     const dlpc_point slopes = slopes_of(beam, array);
     const double depth_m = beam->height_m / descent_of(beam, slopes);
@@ -101,7 +129,7 @@ dlpc_area dlpc_beam_bounds(const dlpc_beam *beam)
     dlpc_point least = {INFINITY, INFINITY};
     dlpc_point most = {-INFINITY, -INFINITY};
     for (uint32_t corner = 0; corner < EDGES; corner++) {
-        const dlpc_point at = to_ground(beam, array_corner(beam, corner));
+        const dlpc_point at = dlpc_beam_to_ground(beam, array_corner(beam, corner));
         least = (dlpc_point){fmin(least.x, at.x), fmin(least.y, at.y)};
         most = (dlpc_point){fmax(most.x, at.x), fmax(most.y, at.y)};
     }
@@ -113,17 +141,23 @@ static double overstep_m(half_plane side, dlpc_point place)
     return side.normal.x * place.x + side.normal.y * place.y - side.limit;
 }
 
-/* Where the centre of a rectangle of `size` may lie without crossing one edge of the beam. */
-static half_plane inside_edge(const dlpc_beam *beam, uint32_t edge, dlpc_point aim, dlpc_point size)
+static dlpc_point middle_of(const dlpc_beam *beam)
 {
-    const dlpc_point from = to_ground(beam, array_corner(beam, edge));
-    const dlpc_point to = to_ground(beam, array_corner(beam, edge + 1));
+    return dlpc_beam_to_ground(beam, (dlpc_point){beam->array_size.x / 2, beam->array_size.y / 2});
+}
+
+/* Where the rectangle's centre may lie without it crossing one edge of the beam. */
+static half_plane inside_edge(const dlpc_beam *beam, uint32_t edge, const dlpc_rectangle *rectangle)
+{
+    const dlpc_point middle = middle_of(beam);
+    const dlpc_point from = dlpc_beam_to_ground(beam, array_corner(beam, edge));
+    const dlpc_point to = dlpc_beam_to_ground(beam, array_corner(beam, edge + 1));
     const dlpc_point across = {to.y - from.y, from.x - to.x};
-    const bool outwards = across.x * (from.x - aim.x) + across.y * (from.y - aim.y) > 0;
+    const bool outwards = across.x * (from.x - middle.x) + across.y * (from.y - middle.y) > 0;
     const double scale = (outwards ? 1 : -1) / sqrt(across.x * across.x + across.y * across.y);
     const dlpc_point normal = {across.x * scale, across.y * scale};
-    const double reach_m = (fabs(normal.x) * size.x + fabs(normal.y) * size.y) / 2;
-    return (half_plane){normal, normal.x * from.x + normal.y * from.y - reach_m};
+    return (half_plane){normal,
+                        normal.x * from.x + normal.y * from.y - extent_m(rectangle, normal) / 2};
 }
 
 /* Where the borders of two half planes cross. For parallel borders, and so for one half plane given
@@ -139,14 +173,15 @@ static dlpc_point candidate(half_plane a, half_plane b, dlpc_point aim)
 }
 
 /* The centres that keep a rectangle in the beam make a convex polygon. Its nearest place to the aim
- * is the aim itself, on a side or at a corner. Returns false if the rectangle fits nowhere. */
-static bool place(const dlpc_beam *beam, dlpc_point size, dlpc_area *area)
+ * is the aim itself, on a side or at a corner. */
+bool dlpc_beam_move_inside(const dlpc_beam *beam, double margin_m, dlpc_rectangle *rectangle)
 {
-    const dlpc_point aim =
-        to_ground(beam, (dlpc_point){beam->array_size.x / 2, beam->array_size.y / 2});
+    const dlpc_point aim = rectangle->centre;
     half_plane sides[EDGES];
-    for (uint32_t edge = 0; edge < EDGES; edge++)
-        sides[edge] = inside_edge(beam, edge, aim, size);
+    for (uint32_t edge = 0; edge < EDGES; edge++) {
+        sides[edge] = inside_edge(beam, edge, rectangle);
+        sides[edge].limit -= margin_m;
+    }
     double least = INFINITY;
     for (uint32_t pair = 0; pair < EDGES * EDGES; pair++) {
         const dlpc_point at = candidate(sides[pair / EDGES], sides[pair % EDGES], aim);
@@ -156,28 +191,50 @@ static bool place(const dlpc_beam *beam, dlpc_point size, dlpc_area *area)
             better = better && overstep_m(sides[edge], at) <= tolerance_m;
         if (better) {
             least = squared;
-            *area = (dlpc_area){at.x - size.x / 2, at.y - size.y / 2, size.x, size.y};
+            rectangle->centre = at;
         }
     }
     return least < INFINITY;
 }
 
-static dlpc_area largest_area(const dlpc_beam *beam, double aspect)
+static bool is_inside(const dlpc_beam *beam, const dlpc_rectangle *rectangle)
 {
-    dlpc_area largest = {0};
-    double too_wide_m = 2 * dlpc_beam_bounds(beam).width_m;
+    for (uint32_t edge = 0; edge < EDGES; edge++)
+        if (overstep_m(inside_edge(beam, edge, rectangle), rectangle->centre) > tolerance_m)
+            return false;
+    return true;
+}
+
+static dlpc_rectangle as_asked(const dlpc_beam *beam, dlpc_siting siting, double width_m)
+{
+    const double turn = siting.turn_deg * radians_per_degree;
+    const dlpc_point centre =
+        siting.at.given ? (dlpc_point){siting.at.right_m, siting.at.ahead_m} : middle_of(beam);
+    return (dlpc_rectangle){centre, width_m, width_m / siting.aspect, {cos(turn), -sin(turn)}};
+}
+
+/* Fills `placed` only if that width fits. */
+static bool try_width(const dlpc_beam *beam, dlpc_siting siting, double width_m,
+                      dlpc_rectangle *placed)
+{
+    dlpc_rectangle tried = as_asked(beam, siting, width_m);
+    if (!(siting.at.given ? is_inside(beam, &tried) : dlpc_beam_move_inside(beam, 0, &tried)))
+        return false;
+    *placed = tried;
+    return true;
+}
+
+dlpc_rectangle dlpc_beam_fit(const dlpc_beam *beam, dlpc_siting siting)
+{
+    dlpc_rectangle largest = as_asked(beam, siting, 0);
+    if (siting.width_m > 0 && try_width(beam, siting, siting.width_m, &largest))
+        return largest;
+    const dlpc_area bounds = dlpc_beam_bounds(beam);
+    double too_wide_m = 2 * (bounds.width_m + (siting.turn_deg != 0 ? bounds.length_m : 0));
     for (uint32_t i = 0; i < BISECTIONS; i++) {
         const double width_m = (largest.width_m + too_wide_m) / 2;
-        if (!place(beam, (dlpc_point){width_m, width_m / aspect}, &largest))
+        if (!try_width(beam, siting, width_m, &largest))
             too_wide_m = width_m;
     }
     return largest;
-}
-
-dlpc_area dlpc_beam_fit(const dlpc_beam *beam, double aspect, double width_m)
-{
-    dlpc_area area;
-    if (width_m > 0 && place(beam, (dlpc_point){width_m, width_m / aspect}, &area))
-        return area;
-    return largest_area(beam, aspect);
 }

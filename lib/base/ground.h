@@ -21,6 +21,20 @@ typedef struct dlpc_area {
     double length_m;
 } dlpc_area;
 
+/* A picture's frame on the ground, which may be turned. */
+typedef struct dlpc_rectangle {
+    dlpc_point centre;
+    double width_m; /* along its own sides */
+    double length_m;
+    dlpc_point right; /* the direction from its left side to its right, of length 1 */
+} dlpc_rectangle;
+
+/* Corners count clockwise from the picture's top left. */
+dlpc_point dlpc_rectangle_corner(const dlpc_rectangle *rectangle, uint32_t corner);
+
+/* The smallest area that holds it. */
+dlpc_area dlpc_rectangle_bounds(const dlpc_rectangle *rectangle);
+
 typedef struct dlpc_beam {
     double height_m;
     double tilt_sin;
@@ -62,14 +76,34 @@ static inline double dlpc_beam_depth_m(const dlpc_beam *beam, double y_m)
 /* The place on the array, or beyond its edge, that lights a place ahead of the lens. */
 dlpc_point dlpc_beam_to_array(const dlpc_beam *beam, dlpc_point ground);
 
+dlpc_point dlpc_beam_to_ground(const dlpc_beam *beam, dlpc_point array);
+
 /* The ground that one mirror lights at `y_m`: metres across the beam, and along it. */
 dlpc_point dlpc_beam_mirror_size(const dlpc_beam *beam, double y_m);
 
 /* The smallest area that holds all that the array can light. */
 dlpc_area dlpc_beam_bounds(const dlpc_beam *beam);
 
-/* An area within the beam whose width is `aspect` times its length, as near as it can be to where
- * the array's centre lands. A `width_m` of 0, or one that does not fit, gives the largest area. */
-dlpc_area dlpc_beam_fit(const dlpc_beam *beam, double aspect, double width_m);
+/* Where a picture is asked to lie. */
+typedef struct dlpc_siting {
+    double aspect;        /* its width over its length */
+    double width_m;       /* 0: as large as fits */
+    dlpc_ground_place at; /* not given: as near as it can be to where the array's centre lands */
+    double turn_deg;      /* clockwise from above */
+} dlpc_siting;
+
+static inline dlpc_siting dlpc_siting_of(const dlpc_settings *settings, double aspect)
+{
+    return (dlpc_siting){aspect, settings->picture.ground_width_m, settings->ground_at,
+                         settings->ground_turn_deg};
+}
+
+/* The picture's frame within the beam. A width that does not fit gives the largest that does, which
+ * is 0 at a place outside the beam. */
+dlpc_rectangle dlpc_beam_fit(const dlpc_beam *beam, dlpc_siting siting);
+
+/* Moves a rectangle as little as will put it in the beam, `margin_m` clear of every edge. Returns
+ * false, and leaves it where it was, if it fits nowhere. */
+bool dlpc_beam_move_inside(const dlpc_beam *beam, double margin_m, dlpc_rectangle *rectangle);
 
 #endif

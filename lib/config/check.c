@@ -51,7 +51,8 @@ static const char *mount_fault(const dlpc_draft *draft)
     const dlpc_mount *mount = &draft->settings.mount;
     const bool used = mount->height_m > 0 || mount->tilt_deg != 0 || mount->roll_deg != 0 ||
                       mount->throw_ratio > 0 || mount->lens_offset != 0 ||
-                      draft->settings.picture.ground_width_m > 0;
+                      draft->settings.picture.ground_width_m > 0 ||
+                      draft->settings.ground_at.given || draft->settings.ground_turn_deg != 0;
     return used && !(mount->height_m > 0 && mount->throw_ratio > 0)
                ? "the mount is incomplete; give both mount-height and throw-ratio"
                : NULL;
@@ -134,13 +135,14 @@ static const char *line_fault(const dlpc_draft *draft)
 /* The error names the first of the rule's keys that the user gave. */
 static const struct {
     const char *(*fault)(const dlpc_draft *draft);
-    const char *keys[7];
+    const char *keys[9];
 } rules[] = {
     {array_fault, {"columns", "rows"}},
     {crop_fault, {"crop"}},
     {corners_fault, {"corners"}},
     {mount_fault,
-     {"mount-height", "throw-ratio", "mount-tilt", "mount-roll", "lens-offset", "ground-width"}},
+     {"mount-height", "throw-ratio", "mount-tilt", "mount-roll", "lens-offset", "ground-width",
+      "ground-at", "ground-turn"}},
     {horizon_fault, {"mount-tilt", "throw-ratio"}},
     {placing_fault, {"corners"}},
     {palette_fault, {"palette"}},

@@ -20,7 +20,8 @@ struct json_t *dlpc_json_merged(struct json_t *object, struct json_t *more);
 struct json_t *dlpc_json_appended(struct json_t *array, struct json_t *item);
 
 /* The keys of `inspect --json` that follow from the image alone: first those of the whole image,
- * without its list of clips, and then those of one clip. `lumens` is 0 or NAN if not known. */
+ * without its list of clips, and then those of one clip. `lumens` is 0 or NAN if not known.
+ * A clip with a mount is decoded, as by dlpc_clip_lit(). */
 struct json_t *dlpc_image_json(const dlpc_image *image);
 struct json_t *dlpc_clip_json(const dlpc_image *image, uint32_t index, double lumens);
 

@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/geometry.h"
-#include "base/ground.h"
+#include "picture/resample/siting.h"
 
 #include <math.h>
 #include <string.h>
@@ -93,27 +93,23 @@ static dlpc_status lay_on_ground(dlpc_placement *placement, double aspect,
     const dlpc_beam beam = dlpc_beam_of(settings);
     if (dlpc_beam_reaches_horizon(&beam))
         return dlpc_fail(error, DLPC_BAD_USAGE, "the beam reaches the horizon; lower --mount-tilt");
-    const double asked_m = settings->picture.ground_width_m;
-    const dlpc_area area = dlpc_beam_fit(&beam, aspect, asked_m);
-    if (area.width_m < asked_m)
-        return dlpc_fail(error, DLPC_BAD_USAGE,
-                         "a --ground-width of %g m does not fit in the beam, which holds a picture "
-                         "of this shape up to %.3f m wide; ask for less, or leave it out",
-                         asked_m, floor(area.width_m * 1000) / 1000);
+    dlpc_rectangle frame;
+    DLPC_TRY(dlpc_site(&beam, dlpc_siting_of(settings, aspect), &frame, error));
     for (size_t i = 0; i < 4; i++) {
-        const dlpc_point ground = {area.left_m + (i == 1 || i == 2 ? area.width_m : 0),
-                                   area.near_m + (i < 2 ? area.length_m : 0)};
-        const dlpc_point array = dlpc_beam_to_array(&beam, ground);
+        const dlpc_point array =
+            dlpc_beam_to_array(&beam, dlpc_rectangle_corner(&frame, (uint32_t)i));
         placement->corners[2 * i] = array.x / beam.array_size.x;
         placement->corners[2 * i + 1] = array.y / beam.array_size.y;
     }
     const double mirrors =
         share_of_array(placement->corners) * beam.array_size.x * beam.array_size.y;
     if (!(mirrors >= 1))
-        return dlpc_fail(error, DLPC_BAD_USAGE,
-                         "at %.3g m wide the picture is smaller than one mirror on the ground; "
-                         "raise --ground-width or lower --mount-tilt",
-                         area.width_m);
+        return dlpc_fail(
+            error, DLPC_BAD_USAGE,
+            "at %.3g m wide the picture is smaller than one mirror on the ground; "
+            "raise --ground-width%s or lower --mount-tilt",
+            frame.width_m,
+            settings->ground_at.given ? ", move --ground-at towards the middle of the beam" : "");
     placement->canvas[0] = sqrt(mirrors * aspect);
     placement->canvas[1] = sqrt(mirrors / aspect);
     return DLPC_OK;

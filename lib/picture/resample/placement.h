@@ -26,7 +26,7 @@ typedef struct dlpc_placement {
     double corners[8];
 } dlpc_placement;
 
-/* Fails when the crop is not inside the picture, or the width on the ground is not in the beam. */
+/* Fails when the crop is not inside the picture, or the picture does not fit in the beam. */
 dlpc_status dlpc_place(dlpc_placement *placement, const dlpc_frame *frame,
                        const dlpc_settings *settings, dlpc_error *error);
 

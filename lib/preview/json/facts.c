@@ -51,19 +51,40 @@ static json_t *lux_json(const dlpc_ground_edge *edge, double lumens)
     return dlpc_json_rounded(lumens > 0 ? edge->lux_per_lumen * lumens : NAN, 2);
 }
 
-/* Without a mount the key is left out, so this is an object to merge into the clip's. */
-static json_t *ground_json(const dlpc_image_info *info, uint32_t clip, double lumens)
+static json_t *box_json(dlpc_lit box)
 {
+    return json_pack("{so so so so}", "width_m", dlpc_json_rounded(box.width_m, 4), "length_m",
+                     dlpc_json_rounded(box.length_m, 4), "near_m", dlpc_json_rounded(box.near_m, 4),
+                     "left_m", dlpc_json_rounded(box.left_m, 4));
+}
+
+/* An object to merge, since the key is left out for a clip that is too damaged to decode. */
+static json_t *lit_json(const dlpc_image *image, uint32_t clip)
+{
+    dlpc_lit lit;
+    dlpc_error unused; /* `verify` names the damage, and the other facts still hold */
+    if (dlpc_clip_lit(image, clip, &lit, &unused) != DLPC_OK)
+        return json_object();
+    return json_pack("{so}", "lit", lit.width_m > 0 ? box_json(lit) : json_null());
+}
+
+/* Without a mount the key is left out, so this is an object to merge into the clip's. */
+static json_t *ground_json(const dlpc_image *image, uint32_t clip, double lumens)
+{
+    const dlpc_image_info *info = dlpc_image_describe(image);
     dlpc_ground ground;
     if (!dlpc_clip_ground(info, clip, &ground))
         return json_object();
-    return json_pack(
-        "{s{so so so so so so so so}}", "ground", "width_m", dlpc_json_rounded(ground.width_m, 4),
-        "length_m", dlpc_json_rounded(ground.length_m, 4), "near_m",
-        dlpc_json_rounded(ground.near_m, 4), "left_m", dlpc_json_rounded(ground.left_m, 4),
-        "mirror_near_mm", mirror_json(&ground.near_edge), "mirror_far_mm",
+    json_t *frame =
+        box_json((dlpc_lit){ground.width_m, ground.length_m, ground.near_m, ground.left_m});
+    json_t *more = json_pack(
+        "{so so so so so so}", "mirror_near_mm", mirror_json(&ground.near_edge), "mirror_far_mm",
         mirror_json(&ground.far_edge), "lux_near", lux_json(&ground.near_edge, lumens), "lux_far",
-        lux_json(&ground.far_edge, lumens));
+        lux_json(&ground.far_edge, lumens), "picture_width_m",
+        dlpc_json_rounded(dlpc_clip_picture_size(info, clip).width_m, 4), "turn_deg",
+        dlpc_json_number(info->clips[clip].settings.ground_turn_deg));
+    return json_pack("{so}", "ground",
+                     dlpc_json_merged(dlpc_json_merged(frame, more), lit_json(image, clip)));
 }
 
 json_t *dlpc_clip_json(const dlpc_image *image, uint32_t index, double lumens)
@@ -85,7 +106,7 @@ json_t *dlpc_clip_json(const dlpc_image *image, uint32_t index, double lumens)
         clip->repeat ? json_integer(clip->repeat) : json_null(), "then",
         clip_name_json(info, clip->then), "light_gain", dlpc_json_rounded(clip->light_gain, 3),
         "palette", palette_json(&clip->palette));
-    return dlpc_json_merged(dlpc_json_merged(stored, shown), ground_json(info, index, lumens));
+    return dlpc_json_merged(dlpc_json_merged(stored, shown), ground_json(image, index, lumens));
 }
 
 json_t *dlpc_metadata_json(const dlpc_image_info *info)

@@ -1,7 +1,7 @@
 #include "preview/render/ground_light.h"
 
 #include "base/error.h"
-#include "dlpc/ground.h"
+#include "preview/render/light_scale.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,17 +16,6 @@ static size_t stride_of(const dlpc_ground_light *light)
     return ((size_t)light->screen.width + 2) * 3;
 }
 
-/* The eye adapts to the brightest white that the clip can show. That is at its near edge, unless
- * all of it has been dimmed to match the far edge. */
-static double white_distance_m(const dlpc_image_info *info, uint32_t clip, const dlpc_beam *beam)
-{
-    dlpc_ground ground;
-    if (!dlpc_clip_ground(info, clip, &ground))
-        return dlpc_beam_bounds(beam).near_m;
-    return ground.near_m +
-           (info->clips[clip].settings.picture.even_brightness ? ground.length_m : 0);
-}
-
 dlpc_status dlpc_ground_light_init(dlpc_ground_light *light, const dlpc_image_info *info,
                                    uint32_t clip, const dlpc_screen *screen, uint32_t reduction,
                                    dlpc_error *error)
@@ -34,8 +23,7 @@ dlpc_status dlpc_ground_light_init(dlpc_ground_light *light, const dlpc_image_in
     *light = (dlpc_ground_light){.map = dlpc_ground_map_of(info, reduction),
                                  .beam = dlpc_beam_of(&info->settings),
                                  .screen = *screen};
-    light->white_depth_m =
-        dlpc_beam_depth_m(&light->beam, white_distance_m(info, clip, &light->beam));
+    light->white_depth_m = dlpc_beam_depth_m(&light->beam, dlpc_white_distance_m(info, clip));
     light->projected = calloc(stride_of(light) * (screen->height + 2), sizeof *light->projected);
     return light->projected ? DLPC_OK : dlpc_out_of_memory(error);
 }

@@ -1,6 +1,6 @@
 #include "preview/render/ground_map.h"
 
-#include "dlpc/ground.h"
+#include "preview/render/ground_figures.h"
 #include "preview/render/lettering.h"
 
 #include <math.h>
@@ -39,10 +39,10 @@ static dlpc_area covered_by_clips(const dlpc_image_info *info)
     const dlpc_beam beam = dlpc_beam_of(&info->settings);
     dlpc_area all = dlpc_beam_bounds(&beam);
     for (uint32_t i = 0; i < info->clip_count; i++) {
-        dlpc_ground ground;
-        if (!dlpc_clip_ground(info, i, &ground))
+        dlpc_rectangle frame;
+        if (!dlpc_clip_frame(info, i, &frame))
             return dlpc_beam_bounds(&beam);
-        const dlpc_area own = {ground.left_m, ground.near_m, ground.width_m, ground.length_m};
+        const dlpc_area own = dlpc_rectangle_bounds(&frame);
         all = i ? joined(all, own) : own;
     }
     return all;

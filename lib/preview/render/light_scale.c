@@ -1,0 +1,54 @@
+#include "preview/render/light_scale.h"
+
+#include "preview/render/ground_figures.h"
+
+#include <math.h>
+
+/* The eye adapts to the brightest white that the clip can show. That is at its near edge, unless
+ * all of it has been dimmed to match the far edge. */
+double dlpc_white_distance_m(const dlpc_image_info *info, uint32_t clip)
+{
+    dlpc_rectangle frame;
+    if (!dlpc_clip_frame(info, clip, &frame)) {
+        const dlpc_beam beam = dlpc_beam_of(&info->settings);
+        return dlpc_beam_bounds(&beam).near_m;
+    }
+    const dlpc_area area = dlpc_rectangle_bounds(&frame);
+    return area.near_m + (info->clips[clip].settings.picture.even_brightness ? area.length_m : 0);
+}
+
+/* The highest level, against white's, that any LED reaches. Boost leaves a dim clip well below 1.
+ */
+static double highest_level(const dlpc_sequence *sequence)
+{
+    double lit_ticks[3] = {0, 0, 0};
+    for (uint32_t i = 0; i < sequence->slot_count; i++)
+        for (uint32_t led = 0; led < 3; led++)
+            if (sequence->slots[i].led == DLPC_LED_RED + led ||
+                sequence->slots[i].led == DLPC_LED_WHITE)
+                lit_ticks[led] += sequence->slots[i].lit_ticks;
+    double highest = 0;
+    for (uint32_t led = 0; led < 3; led++)
+        highest =
+            fmax(highest, sequence->white_ticks[led] ? lit_ticks[led] / sequence->white_ticks[led]
+                                                     : lit_ticks[led] > 0);
+    return highest;
+}
+
+dlpc_clip_light dlpc_clip_light_of(const dlpc_image_info *info, uint32_t clip, bool ground)
+{
+    const dlpc_clip_info *own = &info->clips[clip];
+    if (own->erased || own->sequence >= info->sequence_count)
+        return (dlpc_clip_light){0};
+    const double level = highest_level(&info->sequences[own->sequence]);
+    if (!ground) {
+        const double gain = dlpc_clip_gain(own);
+        return (dlpc_clip_light){gain, gain * level};
+    }
+    const double white = dlpc_mirror_lux_per_lumen(own, dlpc_white_distance_m(info, clip));
+    dlpc_ground figures;
+    if (!dlpc_clip_ground(info, clip, &figures))
+        return (dlpc_clip_light){white, white * level};
+    const double most = level * dlpc_mirror_lux_per_lumen(own, figures.near_m);
+    return (dlpc_clip_light){white, fmin(figures.near_edge.lux_per_lumen, most)};
+}
