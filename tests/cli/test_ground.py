@@ -113,16 +113,20 @@ class Placement(GroundCase):
                 lux = 20 * light[at].sum() / light.size / area[at].sum()
                 self.assertAlmostEqual(ground[f"lux_{end}"] / lux, 1, delta=0.03)
 
-    def test_boost_counts_in_the_lux(self):
-        # Red has 0.2126 of white's luminance, and boost gives it the time of all three LEDs.
-        white = self.pack_for(Module(), self.square(), "--lumens", 20)["ground"]
+    def test_lux_have_one_basis_whatever_the_palette_boost_or_balance(self):
+        # The red LED's share of the frame says how bright the same red lands in each clip.
         red = self.flat("red.png", "red", (400, 400))
-        for brightness in (100, 50):
-            clip = self.pack_for(Module(), red, "--lumens", 20, "--boost",
-                                 "--brightness", brightness)
-            expected = white["lux_far"] * 0.2126 * clip["light_gain"] * brightness / 100
-            self.assertGreater(clip["light_gain"], 2.7)
-            self.assertAlmostEqual(clip["ground"]["lux_far"] / expected, 1, delta=0.02)
+        ratios = []
+        for options in ((), ("--palette", "#ff0000"), ("--boost",), ("--boost", "--brightness", 50),
+                        ("--balance", 40)):
+            clip = self.pack_for(Module(), red, "--lumens", 20, *options)
+            slots = self.inspect()["sequences"][0]["slots"]
+            planes = [np.asarray(Image.open(png))[200:260, 180:240].mean() for png in self.dump("planes")]
+            on_ns = sum(slot["lit_ns"] * abs(planes[slot["plane"]] - slot["invert"])
+                        for slot in slots if slot["led"] == "red")
+            ratios.append(clip["ground"]["lux_far"] / on_ns)
+            self.assertEqual(clip["light_gain"] > 2.7, "--boost" in options)
+        np.testing.assert_allclose(ratios, ratios[0], rtol=0.02)
 
     def test_an_evened_and_boosted_clip_has_the_lux_of_the_model(self):
         # The mark lies short of the far edge, so evening dims it, and boost wins that light back.
@@ -133,7 +137,7 @@ class Placement(GroundCase):
                              "--even-brightness")
         _, _, area = module.patches()
         red = self.first_light()[..., 0]
-        lux = 20 * 0.2126 * clip["light_gain"] * np.median((red / red.size / area)[red > 0])
+        lux = 20 * clip["light_gain"] * np.median((red / red.size / area)[red > 0])
         told = (clip["ground"]["lux_near"], clip["ground"]["lux_far"])
         np.testing.assert_allclose(told, lux, rtol=0.03)
 

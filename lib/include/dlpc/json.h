@@ -28,4 +28,7 @@ struct json_t *dlpc_clip_json(const dlpc_image *image, uint32_t index, double lu
 /* The keys `release_sha256` and `calibration`. */
 struct json_t *dlpc_calibration_json(const dlpc_image *image);
 
+/* The same without `ground.lit`, the one key that needs the clip decoded. */
+struct json_t *dlpc_clip_json_undecoded(const dlpc_image *image, uint32_t index, double lumens);
+
 #endif
