@@ -1,12 +1,16 @@
 #include "command.h"
 #include "console.h"
+#include "dlpc/config.h"
 #include "dlpc/preview.h"
 #include "open_image.h"
-#include "print/print.h"
+#include "print/dump_summary.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+
+/* Above direct sunlight, which gives about 100,000 lux. */
+#define MAX_AMBIENT_LUX 200000
 
 static const char *const modes[] = {[DLPC_DUMP_PREVIEW] = "preview",
                                     [DLPC_DUMP_MIRRORS] = "mirrors",
@@ -69,10 +73,31 @@ static dlpc_status parse_count(const dlpc_option *options, const char *name, uin
     return DLPC_OK;
 }
 
+static dlpc_status parse_ambient(const char *text, dlpc_dump_request *request, dlpc_error *error)
+{
+    if (!text)
+        return DLPC_OK;
+    char *rest = NULL;
+    request->ambient = true;
+    request->ambient_lux = strtod(text, &rest);
+    const char *unit = rest + strspn(rest, " ");
+    if (rest == text || (*unit && strcasecmp(unit, "lux") != 0 && strcasecmp(unit, "lx") != 0) ||
+        !(request->ambient_lux >= 0 && request->ambient_lux <= MAX_AMBIENT_LUX))
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "--ambient: '%s' is not a number of lux from 0 to %d; dusk is about 50",
+                         text, MAX_AMBIENT_LUX);
+    return DLPC_OK;
+}
+
 static dlpc_status parse_request(const dlpc_option *options, dlpc_dump_request *request,
                                  dlpc_error *error)
 {
-    if (parse_mode(dlpc_option_value(options, "mode"), &request->mode, error) != DLPC_OK ||
+    const char *mode = dlpc_option_value(options, "mode");
+    const char *ambient = dlpc_option_value(options, "ambient");
+    request->follow = dlpc_option_value(options, "follow") != NULL;
+    if (parse_mode(!mode && ambient ? modes[DLPC_DUMP_GROUND] : mode, &request->mode, error) !=
+            DLPC_OK ||
+        parse_ambient(ambient, request, error) != DLPC_OK ||
         parse_frames(dlpc_option_value(options, "frames"), request, error) != DLPC_OK ||
         parse_count(options, "zoom", 1, DLPC_MAX_ZOOM, &request->zoom, error) != DLPC_OK ||
         parse_count(options, "threads", 0, DLPC_MAX_THREADS, &request->threads, error) != DLPC_OK)
@@ -80,29 +105,28 @@ static dlpc_status parse_request(const dlpc_option *options, dlpc_dump_request *
     request->output = dlpc_option_value(options, "output");
     if (!request->output || !*request->output)
         return dlpc_fail(error, DLPC_BAD_USAGE,
-                         "dump needs a place to write: give -o DIR, or -o FILE.mp4 for a video");
+                         "dump needs a place to write: give -o DIR, -o FILE.mp4 for a video, or -o "
+                         "FILE.png for one frame");
     return DLPC_OK;
 }
 
-static dlpc_status print_result(const invocation *call, const dlpc_clip_info *clip,
-                                const dlpc_dump_request *request, dlpc_error *error)
+/* The module starts with its power-up clip, so --follow does too. */
+static dlpc_status complete_request(const invocation *call, const dlpc_image *image,
+                                    dlpc_dump_request *request, dlpc_error *error)
 {
-    const uint32_t frames = request->frames ? request->frames : clip->frames - request->first_frame;
-    console_clear();
-    if (call->json)
-        return print_json(json_pack("{so ss so si si}", "output", dlpc_json_text(request->output),
-                                    "mode", modes[request->mode], "clip",
-                                    dlpc_json_text(clip->name), "first_frame",
-                                    (int)request->first_frame, "frames", (int)frames),
-                          error);
-    if (call->quiet)
-        return DLPC_OK;
-    print_text(stdout, request->output);
-    printf(": %s of %s frame%s of clip ", modes[request->mode], count_in_words(frames).text,
-           plural(frames));
-    print_text(stdout, clip->name);
-    putchar('\n');
-    return DLPC_OK;
+    const dlpc_image_info *info = dlpc_image_describe(image);
+    const dlpc_option lumens[] = {{"lumens", dlpc_option_value(call->settings, "lumens")}, {0}};
+    dlpc_settings settings = info->settings;
+    if (lumens[0].value && dlpc_settings_apply(&settings, lumens, error) != DLPC_OK)
+        return error->status;
+    request->lumens = settings.thermal.lumens;
+    if (lumens[0].value && !(request->ambient && request->lumens > 0))
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "--lumens counts only against --ambient; give both, with lumens above 0");
+    const char *name = dlpc_option_value(call->options, "clip");
+    if (!name && request->follow && info->autoplay >= 0)
+        name = info->clips[info->autoplay].name;
+    return dlpc_image_find_clip(image, name, &request->clip, error);
 }
 
 static dlpc_status run(const invocation *call, dlpc_error *error)
@@ -114,13 +138,17 @@ static dlpc_status run(const invocation *call, dlpc_error *error)
     if (status == DLPC_OK)
         status = open_image(call, &image, error);
     if (status == DLPC_OK)
-        status = dlpc_image_find_clip(image, dlpc_option_value(call->options, "clip"),
-                                      &request.clip, error);
+        status = complete_request(call, image, &request, error);
     if (status == DLPC_OK)
         status = dlpc_dump(image, &request, call->observer, error);
-    if (status == DLPC_OK)
-        status =
-            print_result(call, &dlpc_image_describe(image)->clips[request.clip], &request, error);
+    if (status == DLPC_OK) {
+        const dlpc_image_info *info = dlpc_image_describe(image);
+        console_clear();
+        if (call->json)
+            status = print_json(dump_json(info, &request, modes[request.mode]), error);
+        else if (!call->quiet)
+            print_dump(info, &request, modes[request.mode]);
+    }
     dlpc_image_close(&image);
     return status;
 }
@@ -140,13 +168,17 @@ const command dump_command = {
         (const command_option[]){
             {"mode", "preview|ground|mirrors|planes|duty", "What to draw"},
             {"output", "DIR",
-             "The folder to write into, or FILE.mp4 for a video of the preview or ground"},
+             "The folder to write into; or FILE.mp4 for a video, or FILE.png for one frame"},
             {"clip", "NAME", "The clip; the first if not given"},
             {"frames", "FIRST:LAST", "These frames only, counting from 0"},
-            {"zoom", "N", "Make the preview N times as large, and draw single mirrors"},
+            {"follow", NULL, "Go on through repeat and then, from --clip or the power-up clip"},
+            {"ambient", "LUX",
+             "The ground under that much white light, with all clips on one scale"},
+            {"zoom", "N",
+             "Make the preview or the ground N times as large, and draw single mirrors"},
             {"threads", "N", "Worker threads; 0 goes by the number of processors"},
             JSON_OPTION,
             {0}},
-    .keys = (const char *const[]){"preset", NULL},
+    .keys = (const char *const[]){"preset", "lumens", NULL},
     .run = run,
 };

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "preview/dump/folder.h"
+#include "preview/dump/picture.h"
 #include "preview/render/duty_picture.h"
 #include "preview/render/lettering.h"
 #include "preview/render/view.h"
@@ -95,8 +96,17 @@ static dlpc_status encode_sheet(const dlpc_screen *screen, const uint8_t *steps,
     return status;
 }
 
-static dlpc_status save_map(dlpc_outputs *outputs, const dlpc_duty_map *map, const dlpc_part *part,
-                            const char *path, dlpc_error *error)
+static dlpc_status save_sheet(const dlpc_dump_task *task, const dlpc_buffer *png, dlpc_error *error)
+{
+    if (task->one_picture)
+        return dlpc_save_picture(task->outputs, task->request->output, png, error);
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/duty.png", task->request->output);
+    return dlpc_save_file(task->outputs, path, png, error);
+}
+
+static dlpc_status save_map(const dlpc_dump_task *task, const dlpc_duty_map *map,
+                            const dlpc_part *part, dlpc_error *error)
 {
     const dlpc_screen screen = dlpc_screen_of(part, 1, 1);
     dlpc_buffer steps = {0};
@@ -105,33 +115,31 @@ static dlpc_status save_map(dlpc_outputs *outputs, const dlpc_duty_map *map, con
     if (status == DLPC_OK)
         status = encode_sheet(&screen, steps.data, dlpc_duty_map_range(map), &png, error);
     if (status == DLPC_OK)
-        status = dlpc_save_file(outputs, path, &png, error);
+        status = save_sheet(task, &png, error);
     dlpc_buffer_free(&steps);
     dlpc_buffer_free(&png);
     return status;
 }
 
-dlpc_status dlpc_dump_duty(dlpc_outputs *outputs, dlpc_image *image,
-                           const dlpc_dump_request *request, dlpc_observer *observer,
-                           dlpc_error *error)
+dlpc_status dlpc_dump_duty(const dlpc_dump_task *task, dlpc_error *error)
 {
+    dlpc_image *image = task->image;
+    const dlpc_dump_request *request = task->request;
     const dlpc_part *part = &dlpc_image_describe(image)->settings.part;
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/duty.png", request->output);
     dlpc_duty_map *map = NULL;
     dlpc_status status = dlpc_duty_map_create(&map, &part->array,
                                               dlpc_sequence_of_clip(image, request->clip), error);
-    dlpc_runs runs = dlpc_runs_of(image, request);
+    dlpc_runs runs = dlpc_runs_of(image, task->shots.list);
     dlpc_run run = {0};
     while (status == DLPC_OK && dlpc_runs_remain(&runs)) {
         status = dlpc_runs_take(&runs, &run, error);
         if (status == DLPC_OK)
             dlpc_duty_map_add(map, run.planes.data, run.frames);
-        dlpc_progress(observer, "Reading", runs.next - request->first_frame, request->frames);
+        dlpc_progress(task->observer, "Reading", runs.next - request->first_frame, request->frames);
     }
     dlpc_buffer_free(&run.planes);
     if (status == DLPC_OK)
-        status = save_map(outputs, map, part, path, error);
+        status = save_map(task, map, part, error);
     dlpc_duty_map_destroy(&map);
     return status;
 }

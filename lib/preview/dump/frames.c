@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "preview/dump/folder.h"
+#include "preview/dump/picture.h"
 #include "preview/render/view.h"
 
 #include <pthread.h>
@@ -16,12 +17,10 @@ enum {
 };
 
 typedef struct shared_work {
-    dlpc_outputs *outputs;
-    const dlpc_dump_request *request;
+    const dlpc_dump_task *task;
     const dlpc_settings *settings;
-    dlpc_view_request view;
+    const dlpc_shot *shot; /* the one that is being drawn */
     const dlpc_sequence *sequence;
-    dlpc_observer *observer;
     dlpc_frame_names names;
     pthread_mutex_t lock; /* guards what follows */
     dlpc_runs runs;
@@ -32,6 +31,7 @@ typedef struct shared_work {
 typedef struct worker {
     shared_work *shared;
     dlpc_run run;
+    uint32_t frames_written; /* for that run */
     dlpc_mirrors mirrors;
     dlpc_view view;
     dlpc_buffer png;
@@ -80,7 +80,7 @@ static void name_files(dlpc_frame_names *names, dlpc_dump_mode mode, const dlpc_
 /* Encodes the file that has ending number `file`. */
 static dlpc_status encode(worker *self, uint32_t file)
 {
-    const dlpc_dump_mode mode = self->shared->request->mode;
+    const dlpc_dump_mode mode = self->shared->task->request->mode;
     const dlpc_array *array = &self->shared->settings->part.array;
     if (dlpc_is_view(mode))
         return dlpc_raster_to_png(&self->view.raster, false, &self->png, &self->error);
@@ -93,17 +93,36 @@ static dlpc_status encode(worker *self, uint32_t file)
     return dlpc_raster_to_png(&stored.raster, false, &self->png, &self->error);
 }
 
+/* Writes the encoded file wherever the run is shown, in every play. */
+static dlpc_status save(worker *self, const char *ending)
+{
+    const dlpc_dump_task *task = self->shared->task;
+    const dlpc_shot *shot = self->shared->shot;
+    const char *output = task->request->output;
+    self->frames_written = 0;
+    if (task->one_picture)
+        return dlpc_save_picture(task->outputs, output, &self->png, &self->error);
+    for (uint32_t play = 0; play < shot->plays; play++) {
+        const uint32_t first = dlpc_shot_begins(&task->shots, shot, play, self->run.first);
+        const uint32_t end =
+            dlpc_shot_begins(&task->shots, shot, play, self->run.first + self->run.frames);
+        for (uint32_t frame = first; frame < end; frame++)
+            DLPC_TRY(dlpc_folder_save_frame(task->outputs, output,
+                                            self->shared->names.first + frame, ending, &self->png,
+                                            &self->error));
+        self->frames_written += end - first;
+    }
+    return DLPC_OK;
+}
+
 static dlpc_status write_run(worker *self)
 {
     const shared_work *shared = self->shared;
-    if (shared->request->mode != DLPC_DUMP_PLANES)
+    if (shared->task->request->mode != DLPC_DUMP_PLANES)
         dlpc_mirrors_expose(&self->mirrors, self->run.planes.data);
     for (uint32_t file = 0; file < shared->names.ending_count; file++) {
         DLPC_TRY(encode(self, file));
-        for (uint32_t i = 0; i < self->run.frames; i++)
-            DLPC_TRY(dlpc_folder_save_frame(shared->outputs, shared->request->output,
-                                            self->run.first + i, shared->names.endings[file],
-                                            &self->png, &self->error));
+        DLPC_TRY(save(self, shared->names.endings[file]));
     }
     return DLPC_OK;
 }
@@ -115,8 +134,8 @@ static bool take_turn(worker *self, dlpc_status outcome)
     pthread_mutex_lock(&shared->lock);
     if (outcome != DLPC_OK && shared->error.status == DLPC_OK)
         shared->error = self->error;
-    shared->frames_done += outcome == DLPC_OK ? self->run.frames : 0;
-    dlpc_progress(shared->observer, "Drawing", shared->frames_done, shared->request->frames);
+    shared->frames_done += outcome == DLPC_OK ? self->frames_written : 0;
+    dlpc_progress(shared->task->observer, "Drawing", shared->frames_done, shared->names.frames);
     const bool taken = shared->error.status == DLPC_OK && dlpc_runs_remain(&shared->runs) &&
                        dlpc_runs_take(&shared->runs, &self->run, &shared->error) == DLPC_OK;
     pthread_mutex_unlock(&shared->lock);
@@ -126,13 +145,14 @@ static bool take_turn(worker *self, dlpc_status outcome)
 static dlpc_status equip(worker *self)
 {
     const shared_work *shared = self->shared;
-    if (shared->request->mode == DLPC_DUMP_PLANES)
+    if (shared->task->request->mode == DLPC_DUMP_PLANES)
         return DLPC_OK;
     DLPC_TRY(dlpc_mirrors_init(&self->mirrors, &shared->settings->part.array, shared->sequence,
                                &self->error));
-    if (shared->request->mode == DLPC_DUMP_MIRRORS)
+    if (shared->task->request->mode == DLPC_DUMP_MIRRORS)
         return DLPC_OK;
-    return dlpc_view_open(&self->view, &self->mirrors, &shared->view, &self->error);
+    const dlpc_view_request view = dlpc_view_for(shared->task, shared->shot);
+    return dlpc_view_open(&self->view, &self->mirrors, &view, &self->error);
 }
 
 static void *work(void *shared)
@@ -150,11 +170,12 @@ static void *work(void *shared)
 /* The caller is a worker too, so a thread that cannot start only costs time. */
 static void run_workers(shared_work *shared)
 {
-    const dlpc_dump_request *request = shared->request;
+    const dlpc_dump_request *request = shared->task->request;
     const long wanted = request->threads ? (long)request->threads : sysconf(_SC_NPROCESSORS_ONLN);
     pthread_t helpers[MAX_WORKERS - 1];
     uint32_t started = 0;
-    while (started + 1 < wanted && started + 1 < MAX_WORKERS && started + 1 < request->frames &&
+    while (started + 1 < wanted && started + 1 < MAX_WORKERS &&
+           started + 1 < shared->shot->frames &&
            pthread_create(&helpers[started], NULL, work, shared) == 0)
         started++;
     work(shared);
@@ -162,22 +183,27 @@ static void run_workers(shared_work *shared)
         pthread_join(helpers[--started], NULL);
 }
 
-dlpc_status dlpc_dump_frames(dlpc_outputs *outputs, dlpc_image *image,
-                             const dlpc_dump_request *request, dlpc_observer *observer,
-                             dlpc_error *error)
+dlpc_status dlpc_dump_frames(const dlpc_dump_task *task, dlpc_error *error)
 {
-    shared_work shared = {.outputs = outputs,
-                          .request = request,
-                          .settings = &dlpc_image_describe(image)->settings,
-                          .view = dlpc_view_for(image, request),
-                          .sequence = dlpc_sequence_of_clip(image, request->clip),
-                          .observer = observer,
-                          .names = {.first = request->first_frame, .frames = request->frames},
-                          .lock = PTHREAD_MUTEX_INITIALIZER,
-                          .runs = dlpc_runs_of(image, request)};
-    name_files(&shared.names, request->mode, shared.settings, shared.sequence);
-    dlpc_folder_warn_of_stale(request->output, &shared.names, observer);
-    run_workers(&shared);
+    const dlpc_dump_request *request = task->request;
+    shared_work shared = {.task = task,
+                          .settings = &dlpc_image_describe(task->image)->settings,
+                          .names = {.first = request->first_frame, .frames = task->shots.frames},
+                          .lock = PTHREAD_MUTEX_INITIALIZER};
+    name_files(&shared.names, request->mode, shared.settings,
+               dlpc_sequence_of_clip(task->image, request->clip));
+    if (task->one_picture && shared.names.ending_count > 1)
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "%s: this --mode makes %u pictures of each frame; give -o a folder's name",
+                         request->output, shared.names.ending_count);
+    if (!task->one_picture)
+        dlpc_folder_warn_of_stale(request->output, &shared.names, task->observer);
+    for (uint32_t i = 0; i < task->shots.count && shared.error.status == DLPC_OK; i++) {
+        shared.shot = &task->shots.list[i];
+        shared.sequence = dlpc_sequence_of_clip(task->image, shared.shot->clip);
+        shared.runs = dlpc_runs_of(task->image, shared.shot);
+        run_workers(&shared);
+    }
     if (shared.error.status != DLPC_OK)
         *error = shared.error;
     return shared.error.status;

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "preview/render/light_scale.h"
+#include "preview/render/zoom.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,15 +17,23 @@ static size_t stride_of(const dlpc_ground_light *light)
     return ((size_t)light->screen.width + 2) * 3;
 }
 
-dlpc_status dlpc_ground_light_init(dlpc_ground_light *light, const dlpc_image_info *info,
-                                   uint32_t clip, const dlpc_screen *screen, uint32_t reduction,
-                                   dlpc_error *error)
+dlpc_ground_light dlpc_ground_light_of(const dlpc_image_info *info, uint32_t clip,
+                                       const dlpc_screen *screen, const dlpc_mirrors *mirrors,
+                                       dlpc_ground_map map)
 {
-    *light = (dlpc_ground_light){.map = dlpc_ground_map_of(info, reduction),
-                                 .beam = dlpc_beam_of(&info->settings),
-                                 .screen = *screen};
-    light->white_depth_m = dlpc_beam_depth_m(&light->beam, dlpc_white_distance_m(info, clip));
-    light->projected = calloc(stride_of(light) * (screen->height + 2), sizeof *light->projected);
+    const dlpc_beam beam = dlpc_beam_of(&info->settings);
+    return (dlpc_ground_light){.map = map,
+                               .beam = beam,
+                               .white_depth_m =
+                                   dlpc_beam_depth_m(&beam, dlpc_white_distance_m(info, clip)),
+                               .screen = *screen,
+                               .mirrors = mirrors};
+}
+
+dlpc_status dlpc_ground_light_allocate(dlpc_ground_light *light, dlpc_error *error)
+{
+    light->projected =
+        calloc(stride_of(light) * (light->screen.height + 2), sizeof *light->projected);
     return light->projected ? DLPC_OK : dlpc_out_of_memory(error);
 }
 
@@ -85,11 +94,31 @@ static void add_line(const dlpc_ground_light *light, double y_m, uint32_t sample
                        first.y + i * (second.y - first.y), weight, pixels + (size_t)x * 3);
 }
 
-/* A pixel of the map takes one sample for each projected pixel that it spans. */
+/* The same from single mirrors.  */
+static void add_line_of_mirrors(const dlpc_ground_light *light, double y_m, uint32_t samples,
+                                float weight, float *pixels)
+{
+    const dlpc_ground_map *map = &light->map;
+    const double step_m = map->pixel_m / samples;
+    const double pixels_per_pitch = fmax(dlpc_beam_mirror_size(&light->beam, y_m).x / step_m, 1);
+    const dlpc_point first =
+        dlpc_beam_to_array(&light->beam, (dlpc_point){map->corner.x + step_m / 2, y_m});
+    const dlpc_point second =
+        dlpc_beam_to_array(&light->beam, (dlpc_point){map->corner.x + step_m * 3 / 2, y_m});
+    for (uint32_t x = map->scale_left; x < map->width; x++)
+        for (uint32_t i = x * samples; i < (x + 1) * samples; i++)
+            dlpc_zoom_add_point(light->mirrors, &light->screen, first.x + i * (second.x - first.x),
+                                first.y + i * (second.y - first.y), pixels_per_pitch, weight,
+                                pixels + (size_t)x * 3);
+}
+
+/* A pixel of the map takes one sample for each projected pixel that it spans. Single mirrors get at
+ * least two samples each way. */
 static uint32_t samples_for(const dlpc_ground_light *light, double mirror_m)
 {
-    const double projected_m = mirror_m * light->beam.array_size.x / light->screen.width;
-    return (uint32_t)fmin(ceil(light->map.pixel_m / projected_m), MAX_SAMPLES);
+    const double spacing_m =
+        light->projected ? mirror_m * light->beam.array_size.x / light->screen.width : mirror_m / 2;
+    return (uint32_t)fmin(ceil(light->map.pixel_m / spacing_m), MAX_SAMPLES);
 }
 
 bool dlpc_ground_light_row(const dlpc_ground_light *light, uint32_t y, float *pixels)
@@ -105,7 +134,11 @@ bool dlpc_ground_light_row(const dlpc_ground_light *light, uint32_t y, float *pi
         const double y_m = near_m + (line + 0.5) / along * map->pixel_m;
         /* A mirror's patch of ground grows with the cube of its depth. */
         const double ratio = light->white_depth_m / dlpc_beam_depth_m(&light->beam, y_m);
-        add_line(light, y_m, across, (float)(ratio * ratio * ratio / (across * along)), pixels);
+        const float weight = (float)(ratio * ratio * ratio / (across * along));
+        if (light->projected)
+            add_line(light, y_m, across, weight, pixels);
+        else
+            add_line_of_mirrors(light, y_m, across, weight, pixels);
     }
     return true;
 }

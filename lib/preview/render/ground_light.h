@@ -12,13 +12,18 @@ typedef struct dlpc_ground_light {
     dlpc_beam beam;
     double white_depth_m; /* at this depth, a mirror that is always on gives full white */
     dlpc_screen screen;
-    float *projected; /* the picture that leaves the lens, with a black pixel all round it */
+    const dlpc_mirrors *mirrors;
+    /* The picture that leaves the lens, with a black pixel all round it. While this is NULL, the
+     * mirrors are drawn one by one. */
+    float *projected;
 } dlpc_ground_light;
 
-/* `screen` is that of the filter which will be given. Free `light` after success or failure. */
-dlpc_status dlpc_ground_light_init(dlpc_ground_light *light, const dlpc_image_info *info,
-                                   uint32_t clip, const dlpc_screen *screen, uint32_t reduction,
-                                   dlpc_error *error);
+dlpc_ground_light dlpc_ground_light_of(const dlpc_image_info *info, uint32_t clip,
+                                       const dlpc_screen *screen, const dlpc_mirrors *mirrors,
+                                       dlpc_ground_map map);
+
+/* Makes room for the picture from a filter, which must have the same screen. */
+dlpc_status dlpc_ground_light_allocate(dlpc_ground_light *light, dlpc_error *error);
 void dlpc_ground_light_free(dlpc_ground_light *light);
 
 /* Takes the frame that the filter's mirrors now show. */

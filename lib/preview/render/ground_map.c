@@ -89,7 +89,7 @@ static void add_scale(dlpc_ground_map *map, dlpc_area shown)
     map->corner.x -= map->scale_left * map->pixel_m;
 }
 
-dlpc_ground_map dlpc_ground_map_of(const dlpc_image_info *info, uint32_t reduction)
+dlpc_ground_map dlpc_ground_map_of(const dlpc_image_info *info, uint32_t zoom, uint32_t reduction)
 {
     const dlpc_part *part = &info->settings.part;
     const dlpc_area area = covered_by_clips(info);
@@ -99,7 +99,7 @@ dlpc_ground_map dlpc_ground_map_of(const dlpc_image_info *info, uint32_t reducti
         sqrt(area.width_m * area.length_m / part->picture_width / part->picture_height);
     const double by_side =
         fmax(area.width_m, area.length_m) / fmax(part->picture_width, part->picture_height);
-    dlpc_ground_map map = {.pixel_m = fmax(by_area, by_side) * reduction,
+    dlpc_ground_map map = {.pixel_m = fmax(by_area, by_side) * reduction / (zoom ? zoom : 1),
                            .corner = {shown.left_m, shown.near_m + shown.length_m}};
     map.width = (uint32_t)ceil(shown.width_m / map.pixel_m);
     map.height = map.scale_top = (uint32_t)ceil(shown.length_m / map.pixel_m);

@@ -15,11 +15,13 @@ typedef struct dlpc_ground_map {
     uint32_t scale_left; /* the ground starts at this column */
     uint32_t scale_top;  /* and ends before this row */
     double tick_m;
+    uint32_t margin; /* pixels at the top and the right that get no tick, so that labels fit */
 } dlpc_ground_map;
 
 /* One map holds every clip of an image, so that their sizes and places can be compared. The image
- * must have a mount. `reduction` divides the size in pixels. */
-dlpc_ground_map dlpc_ground_map_of(const dlpc_image_info *info, uint32_t reduction);
+ * must have a mount. `zoom` multiplies the size in pixels unless it is 0, and `reduction` divides
+ * it. */
+dlpc_ground_map dlpc_ground_map_of(const dlpc_image_info *info, uint32_t zoom, uint32_t reduction);
 
 /* Draws over one row of 8-bit red, green and blue. */
 void dlpc_ground_map_draw_scale(const dlpc_ground_map *map, uint32_t y, uint8_t *codes);

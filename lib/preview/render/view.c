@@ -36,13 +36,22 @@ static void map_colours(const dlpc_view *view)
 
 static bool add_light(dlpc_view *view, uint32_t y)
 {
-    if (!view->filter)
-        return dlpc_zoom_row(view->mirrors, &view->screen, y, view->light);
-    if (!view->ground.projected)
-        return dlpc_screen_filter_row(view->filter, y, view->light);
-    if (y == 0)
+    if (!view->ground.map.width)
+        return view->filter ? dlpc_screen_filter_row(view->filter, y, view->light)
+                            : dlpc_zoom_row(view->mirrors, &view->screen, y, view->light);
+    if (y == 0 && view->filter)
         dlpc_ground_light_load(&view->ground, view->filter);
     return dlpc_ground_light_row(&view->ground, y, view->light);
+}
+
+/* Ambient light falls on the ground, and not on the margins that hold its scale. */
+static void apply_scale(const dlpc_view *view, uint32_t y)
+{
+    const dlpc_ground_map *map = &view->ground.map;
+    const float clip = (float)view->scale.clip;
+    const float ambient = y < map->scale_top ? (float)(view->scale.ambient * UINT16_MAX) : 0;
+    for (size_t i = (size_t)map->scale_left * 3; i < (size_t)view->raster.width * 3; i++)
+        view->light[i] = view->light[i] * clip + ambient;
 }
 
 static const uint8_t *view_row(dlpc_raster *raster, uint32_t y)
@@ -51,9 +60,11 @@ static const uint8_t *view_row(dlpc_raster *raster, uint32_t y)
     const size_t count = (size_t)raster->width * 3;
     const float *light = memset(view->light, 0, count * sizeof *light);
     uint8_t *codes = view->codes;
-    if (add_light(view, y)) {
-        if (view->leds.mapped && !view->mirrors->white)
-            map_colours(view);
+    const bool lit = add_light(view, y);
+    if (lit && view->leds.mapped && !view->mirrors->white)
+        map_colours(view);
+    if (lit || view->scale.ambient > 0) {
+        apply_scale(view, y);
         for (size_t i = 0; i < count; i++)
             codes[i] = srgb_of_light[dlpc_whole_light(light[i])];
     } else {
@@ -80,10 +91,12 @@ dlpc_status dlpc_view_open(dlpc_view *view, const dlpc_mirrors *mirrors,
     const dlpc_screen screen = dlpc_screen_of(&settings->part, request->zoom, request->reduction);
     *view = (dlpc_view){.raster = {DLPC_RASTER_SRGB8, screen.width, screen.height, view_row},
                         .mirrors = mirrors,
-                        .screen = screen};
+                        .screen = screen,
+                        .scale = request->scale ? *request->scale : (dlpc_light_scale){1, 0}};
     if (request->ground) {
-        DLPC_TRY(dlpc_ground_light_init(&view->ground, request->info, request->clip, &screen,
-                                        request->reduction, error));
+        view->ground = dlpc_ground_light_of(
+            request->info, request->clip, &screen, mirrors,
+            dlpc_ground_map_of(request->info, request->zoom, request->reduction));
         view->raster.width = view->ground.map.width;
         view->raster.height = view->ground.map.height;
     }
@@ -94,6 +107,8 @@ dlpc_status dlpc_view_open(dlpc_view *view, const dlpc_mirrors *mirrors,
     DLPC_TRY(dlpc_led_plan_solve(&settings->leds, &view->leds, error));
     if (request->zoom > 1)
         return DLPC_OK;
+    if (request->ground)
+        DLPC_TRY(dlpc_ground_light_allocate(&view->ground, error));
     return dlpc_screen_filter_create(&view->filter, mirrors, &screen, error);
 }
 

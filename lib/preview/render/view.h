@@ -4,6 +4,7 @@
 
 #include "dlpc/settings.h"
 #include "preview/render/ground_light.h"
+#include "preview/render/light_scale.h"
 #include "preview/render/raster.h"
 #include "preview/render/resample.h"
 #include "sequence/leds.h"
@@ -16,6 +17,7 @@ typedef struct dlpc_view {
     dlpc_screen_filter *filter; /* NULL when single mirrors are drawn */
     dlpc_ground_light ground;   /* all 0 unless the ground is shown */
     dlpc_led_plan leds;
+    dlpc_light_scale scale;
     float *light;
     uint8_t *codes;
 } dlpc_view;
@@ -26,9 +28,10 @@ dlpc_screen dlpc_screen_of(const dlpc_part *part, uint32_t zoom, uint32_t reduct
 typedef struct dlpc_view_request {
     const dlpc_image_info *info;
     uint32_t clip;
-    bool ground;        /* the image must then have a mount, and the zoom be under 2 */
-    uint32_t zoom;      /* 2 or more draws single mirrors */
-    uint32_t reduction; /* 1 or more */
+    bool ground;                   /* the image must then have a mount */
+    uint32_t zoom;                 /* 2 or more draws single mirrors */
+    uint32_t reduction;            /* 1 or more */
+    const dlpc_light_scale *scale; /* NULL: the clip's own white is full white, in the dark */
 } dlpc_view_request;
 
 /* Close the view after success or failure. */

@@ -96,3 +96,18 @@ bool dlpc_zoom_row(const dlpc_mirrors *mirrors, const dlpc_screen *screen, uint3
     }
     return lit;
 }
+
+void dlpc_zoom_add_point(const dlpc_mirrors *mirrors, const dlpc_screen *screen, double x, double y,
+                         double pixels_per_pitch, float weight, float *pixel)
+{
+    float light[3] = {0, 0, 0};
+    for (uint32_t position = 0; position < mirrors->positions; position++) {
+        const double across = x - position * screen->shift[0];
+        const double down = y - position * screen->shift[1];
+        if (across > -1 && across < dlpc_array_width(&mirrors->array) + 1 && down > -1 &&
+            down < dlpc_array_height(&mirrors->array) + 1 && !is_dark_near(mirrors, position, down))
+            add_pixel(mirrors, position, across, down, pixels_per_pitch, light);
+    }
+    for (size_t colour = 0; colour < 3; colour++)
+        pixel[colour] += weight * light[colour];
+}
