@@ -4,12 +4,21 @@
 
 #include "dlpc/settings.h"
 
+/* A clip's fades and hold, in frames. A fade need not last a whole number of them. */
+typedef struct dlpc_fade_plan {
+    double in;
+    double out;
+    uint32_t hold;
+    uint32_t frames; /* of the clip, with the hold; 0 if it has no fade */
+} dlpc_fade_plan;
+
 /* It borrows the first three from the job. */
 typedef struct dlpc_clip_plan {
     const char *name;
     const char *source;
     const dlpc_settings *settings;
     dlpc_light_plan light;
+    dlpc_fade_plan fade;
     double most_gain; /* that boost may give, so that it matches other clips; 0: no such limit */
 } dlpc_clip_plan;
 

@@ -188,11 +188,6 @@ static dlpc_status load(dlpc_light_cache *cache, uint8_t *data, size_t bytes, st
     return DLPC_OK;
 }
 
-static size_t value_count(const dlpc_light *light)
-{
-    return dlpc_mirror_count(&light->array) * light->channels * light->positions;
-}
-
 dlpc_status dlpc_light_cache_sample(dlpc_light_cache *cache, dlpc_sampler *sampler, dlpc_work *work,
                                     dlpc_error *error)
 {
@@ -200,26 +195,28 @@ dlpc_status dlpc_light_cache_sample(dlpc_light_cache *cache, dlpc_sampler *sampl
     if (!picture || !cache->ready) {
         const dlpc_light *lights[DLPC_MAX_FILTERS] = {NULL};
         DLPC_TRY(dlpc_sample(sampler, work->frame, lights, error));
+        for (uint32_t i = 0; i < DLPC_MAX_FILTERS && lights[i]; i++)
+            dlpc_light_dim(lights[i], work->frame->dimming);
         work->light = lights[0];
         work->plain = lights[1];
         if (picture) {
             picture->light = *work->light;
             picture->light.values = NULL;
             picture->values = store(cache, (const uint8_t *)work->light->values,
-                                    value_count(work->light) * sizeof(float));
+                                    dlpc_value_count(work->light) * sizeof(float));
         }
         return DLPC_OK;
     }
     dlpc_light *own = &cache->lights[work->worker];
     if (!own->values) {
         *own = picture->light;
-        own->values = dlpc_aligned_calloc(value_count(own) + DLPC_LANES, sizeof *own->values);
+        own->values = dlpc_aligned_calloc(dlpc_value_count(own) + DLPC_LANES, sizeof *own->values);
     }
     if (!own->values)
         return dlpc_out_of_memory(error);
     work->light = own;
-    return load(cache, (uint8_t *)own->values, value_count(own) * sizeof(float), picture->values,
-                error);
+    return load(cache, (uint8_t *)own->values, dlpc_value_count(own) * sizeof(float),
+                picture->values, error);
 }
 
 dlpc_status dlpc_light_cache_aim(dlpc_light_cache *cache, dlpc_scorer *scorer,

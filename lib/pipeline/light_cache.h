@@ -16,9 +16,10 @@ struct dlpc_light_cache {
     _Atomic uint64_t bytes;
     atomic_bool failed;
     uint32_t frames;
-    uint32_t pictures; /* known after the first pass, even if nothing is cached */
-    bool ready;        /* passes read the cache, and not the source */
-    bool source_read;  /* by an earlier pass, which gave the source's warnings */
+    double picture_fps; /* of the source, once it has been read */
+    uint32_t pictures;  /* known after the first pass, even if nothing is cached */
+    bool ready;         /* passes read the cache, and not the source */
+    bool source_read;   /* by an earlier pass, which gave the source's warnings */
     dlpc_cached_picture *first;
     dlpc_cached_picture *last;           /* that was added or given in this pass */
     dlpc_light lights[DLPC_MAX_THREADS]; /* each worker's, in this pass */

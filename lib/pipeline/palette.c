@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "picture/palette/fit.h"
+#include "pipeline/fade.h"
 #include "pipeline/palette_channels.h"
 #include "pipeline/pipeline.h"
 #include "sequence/leds.h"
@@ -154,6 +155,7 @@ dlpc_status dlpc_plan_light(dlpc_clip_plan *clip, dlpc_measurer *measure, dlpc_c
 {
     const dlpc_settings *settings = clip->settings;
     *result = (dlpc_color_result){0};
+    DLPC_TRY(dlpc_plan_fade(clip, error));
     DLPC_TRY(dlpc_plan_leds(clip, error));
     if (!settings->boost && settings->palette.mode == DLPC_PALETTE_RGB)
         return DLPC_OK;

@@ -46,9 +46,10 @@ typedef struct dlpc_pass {
     double quality;
     uint32_t finer_frames; /* this many of the first frames get `finer_quality` */
     double finer_quality;
-    bool score;                /* measure the picture too */
-    bool warn;                 /* of what will surprise a designer */
-    dlpc_color_result *colors; /* to fill with what boost and a palette would gain */
+    bool score;                 /* measure the picture too */
+    bool warn;                  /* of what will surprise a designer */
+    dlpc_color_result *colors;  /* to fill with what boost and a palette would gain */
+    dlpc_motion_result *motion; /* to fill; it needs the cache */
 } dlpc_pass;
 
 /* Each way of encoding embeds this as the first member of its result, in one block from malloc. */

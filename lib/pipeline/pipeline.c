@@ -3,9 +3,10 @@
 #include "base/error.h"
 #include "picture/resample/sampler.h"
 #include "pipeline/advice.h"
+#include "pipeline/fade.h"
 #include "pipeline/light_cache.h"
+#include "pipeline/motion.h"
 #include "pipeline/palette_advice.h"
-#include "pipeline/pictures.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -22,10 +23,11 @@ typedef struct pipeline {
     const dlpc_pass *pass;
     dlpc_stages *stages;
     dlpc_advice advice;
+    dlpc_motion motion;
     dlpc_histogram *histogram; /* NULL unless the pass asks for `colors` */
 
     pthread_mutex_t source_lock; /* guards the next five */
-    dlpc_pictures input;
+    dlpc_fader input;
     uint32_t seen; /* pictures, taken or not */
     uint32_t pictures;
     uint32_t frames;
@@ -80,10 +82,10 @@ static dlpc_frame *next_picture(worker *me, dlpc_work *work)
     pipeline *self = me->shared;
     dlpc_frame *frame = NULL;
     *work = (dlpc_work){.worker = me->index, .index = self->pictures, .first_frame = self->frames};
-    if (!self->input.source) {
+    if (!self->input.pictures.source) {
         frame = dlpc_light_cache_next(self->pass->cache, work);
     } else if (!self->drained &&
-               dlpc_pictures_next(&self->input, &frame, &work->repeats, &me->error) != DLPC_OK) {
+               dlpc_fader_next(&self->input, &frame, &work->repeats, &me->error) != DLPC_OK) {
         record_failure(self, work->index, &me->error);
         frame = NULL;
     }
@@ -169,6 +171,8 @@ static bool process(worker *me, dlpc_work *work)
         return false;
     if (pass->warn)
         dlpc_advice_observe(&self->advice, work->frame, work->light, pass->clip);
+    if (pass->motion)
+        dlpc_motion_observe(&self->motion, pass->clip, work);
     if (self->histogram)
         dlpc_palette_advice_observe(self->histogram, pass->clip, work->light, work->index,
                                     work->repeats);
@@ -226,13 +230,15 @@ static dlpc_status open_input(pipeline *self, dlpc_error *error)
         return DLPC_OK;
     }
     if (pass->opened && *pass->opened) {
-        self->input.source = *pass->opened;
+        self->input.pictures.source = *pass->opened;
         *pass->opened = NULL;
     } else {
-        DLPC_TRY(dlpc_source_open(&self->input.source, pass->clip->source, pass->clip->settings,
+        DLPC_TRY(dlpc_source_open(&self->input.pictures.source, pass->clip->source,
+                                  pass->clip->settings,
                                   cache && !cache->source_read ? pass->observer : NULL, error));
     }
-    self->expected_frames = dlpc_source_expected_frames(self->input.source);
+    const uint32_t expected = dlpc_source_expected_frames(self->input.pictures.source);
+    self->expected_frames = expected ? expected + pass->clip->fade.hold : 0;
     return DLPC_OK;
 }
 
@@ -240,6 +246,7 @@ dlpc_status dlpc_pipeline_run(const dlpc_pass *pass, dlpc_stages *stages, dlpc_e
 {
     pipeline self = {.pass = pass,
                      .stages = stages,
+                     .input = {.clip = pass->clip},
                      .source_lock = PTHREAD_MUTEX_INITIALIZER,
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .changed = PTHREAD_COND_INITIALIZER,
@@ -252,12 +259,17 @@ dlpc_status dlpc_pipeline_run(const dlpc_pass *pass, dlpc_stages *stages, dlpc_e
     for (uint32_t i = 0; workers && i < count; i++)
         dlpc_sampler_destroy(&workers[i].sampler);
     free(workers);
-    dlpc_pictures_close(&self.input);
+    if (pass->cache && self.input.pictures.source)
+        pass->cache->picture_fps = dlpc_source_picture_fps(self.input.pictures.source);
+    dlpc_fader_close(&self.input);
     dlpc_light_cache_end_pass(pass->cache, status == DLPC_OK);
     if (status == DLPC_OK && pass->warn)
         dlpc_advice_give(&self.advice, pass->clip, pass->observer);
     if (status == DLPC_OK && self.histogram)
         dlpc_palette_advice_give(self.histogram, pass->clip, pass->colors);
+    if (status == DLPC_OK && pass->motion)
+        *pass->motion = dlpc_motion_judge(&self.motion, pass->clip, pass->cache->picture_fps);
+    dlpc_motion_free(&self.motion);
     dlpc_histogram_destroy(&self.histogram);
     return status;
 }

@@ -49,6 +49,7 @@ dlpc_status dlpc_rate_encode_clip(dlpc_rate *rate, uint32_t index, dlpc_sampling
     /* Boost and palettes need sequences of our own, so no other target is advised of them. */
     if (!clip->encoded && rate->target->can.sequences)
         pass.colors = &rate->plan->results[index].colors;
+    pass.motion = clip->encoded ? NULL : &rate->plan->results[index].motion;
     pass.baseline = score && !clip->scored ? &clip->baseline : NULL;
     if (clip->encoded || (score && clip->scored))
         dlpc_name_trial(rate, index, pass.quality, pass.task);

@@ -5,6 +5,7 @@
 #include "source/colour/convert.h"
 #include "source/file_list.h"
 #include "source/input_formats.h"
+#include "source/picture_rate.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -23,6 +24,7 @@ struct dlpc_source {
     uint32_t frames_given; /* output frames */
     double reached_s;      /* the end of the last picture read */
     dlpc_decoded fallback; /* the last picture after the start, until a frame has been given */
+    dlpc_picture_times times;
 };
 
 /* The number of output frames whose middle comes before `elapsed_s`. A middle that falls on a
@@ -156,6 +158,8 @@ static dlpc_status next_shown(dlpc_source *source, dlpc_decoded *picture, uint32
         if (!picture->pixels)
             return finish(source, picture, repeats, error);
         warn_of_unused_rate(source, picture);
+        if (source->reached_s > 0) /* the first may begin later, after a seek */
+            dlpc_picture_times_add(&source->times, picture->end_s - source->reached_s);
         source->reached_s = picture->end_s;
         dlpc_decoded_free(&source->fallback);
         const double frames = frames_through(source, picture);
@@ -195,6 +199,11 @@ dlpc_status dlpc_source_next(dlpc_source *source, dlpc_frame **frame, uint32_t *
 uint32_t dlpc_source_expected_frames(const dlpc_source *source)
 {
     return (uint32_t)expected_frames(source);
+}
+
+double dlpc_source_picture_fps(const dlpc_source *source)
+{
+    return dlpc_picture_rate(&source->times);
 }
 
 double dlpc_source_sequence_fps(const dlpc_source *source)

@@ -23,6 +23,9 @@ dlpc_status dlpc_source_next(dlpc_source *source, dlpc_frame **frame, uint32_t *
 /* About how many output frames there will be; 0 when unknown. */
 uint32_t dlpc_source_expected_frames(const dlpc_source *source);
 
+/* The usual rate of the pictures that have been read, or 0 if they have none. */
+double dlpc_source_picture_fps(const dlpc_source *source);
+
 /* The rate at which an image sequence or a TIFF file's pages are taken, or a raw stream if the
  * settings give one. 0 for any other input. Known from the time it is opened. */
 double dlpc_source_sequence_fps(const dlpc_source *source);

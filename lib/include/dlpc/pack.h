@@ -17,6 +17,7 @@ typedef struct dlpc_clip_result {
     double close_score_db; /* these three go with score_db, baseline_db and asked_score_db */
     double baseline_close_db;
     double asked_close_score_db;
+    dlpc_motion_result motion;
 } dlpc_clip_result;
 
 typedef struct dlpc_pack_result {

@@ -39,4 +39,11 @@ typedef struct dlpc_color_result {
     uint8_t color[3];
 } dlpc_color_result;
 
+/* Where a clip's motion will be uneven. Each member is 0 where it will not. */
+typedef struct dlpc_motion_result {
+    double judder_fps; /* the source's rate, which the clip's neither divides nor multiplies */
+    double steady_fps; /* a rate that does, if the timing allows one */
+    double loop_s;     /* the loop's last frame repeats its first; this duration leaves it out */
+} dlpc_motion_result;
+
 #endif
