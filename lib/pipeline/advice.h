@@ -5,7 +5,7 @@
 #include "base/clip_plan.h"
 #include "base/frame.h"
 #include "base/light.h"
-#include "dlpc/error.h"
+#include "picture/grain.h"
 
 enum {
     DLPC_NEAR_BLACK_CODE = 24
@@ -28,6 +28,7 @@ void dlpc_advice_give(const dlpc_advice *advice, const dlpc_clip_plan *clip,
                       dlpc_observer *observer);
 
 /* Warns if the clip will look coarse at the quality that it was packed at. */
-void dlpc_warn_of_dither(const dlpc_clip_plan *clip, double quality, dlpc_observer *observer);
+void dlpc_warn_of_dither(const dlpc_clip_plan *clip, double quality, dlpc_grade grade,
+                         dlpc_observer *observer);
 
 #endif

@@ -5,6 +5,7 @@
 #include "pipeline/fade.h"
 #include "pipeline/palette_channels.h"
 #include "pipeline/pipeline.h"
+#include "pipeline/source_colors.h"
 #include "sequence/leds.h"
 
 #include <math.h>
@@ -21,27 +22,32 @@
 typedef struct color_counter {
     dlpc_stages stages;
     dlpc_histogram *histogram;
+    dlpc_source_colors *source;
 } color_counter;
 
 static dlpc_status count_colors(dlpc_stages *stages, const dlpc_work *work, dlpc_error *error)
 {
     (void)error;
-    dlpc_histogram_add(((color_counter *)stages)->histogram, work->light, &(dlpc_colors){0},
-                       work->repeats, 1);
+    const color_counter *self = (color_counter *)stages;
+    dlpc_histogram_add(self->histogram, work->light, &(dlpc_colors){0}, work->repeats, 1);
+    dlpc_source_colors_add(self->source, work);
     return DLPC_OK;
 }
 
 /* Sharpening overshoots under some LEDs only, and so makes colours that the source has not. */
-static dlpc_status count_clip(const dlpc_clip_plan *clip, dlpc_histogram *histogram,
+static dlpc_status count_clip(const dlpc_clip_plan *clip, color_counter *self,
                               dlpc_observer *observer, dlpc_error *error)
 {
-    color_counter self = {{.write_in_order = count_colors, .filter = DLPC_FILTER_AREA}, histogram};
+    self->stages = (dlpc_stages){.write_in_order = count_colors, .filter = DLPC_FILTER_AREA};
+    DLPC_TRY(dlpc_histogram_create(&self->histogram, error));
+    DLPC_TRY(dlpc_source_colors_create(&self->source, clip, error));
     dlpc_pass pass = {.clip = clip, .observer = observer};
     snprintf(pass.task, sizeof pass.task, "%s: finding its colours", clip->name);
-    return dlpc_pipeline_run(&pass, &self.stages, error);
+    return dlpc_pipeline_run(&pass, &self->stages, error);
 }
 
-static dlpc_status plan_named(dlpc_clip_plan *clip, dlpc_swatches swatches, dlpc_observer *observer,
+static dlpc_status plan_named(dlpc_clip_plan *clip, dlpc_swatches swatches,
+                              dlpc_source_colors *source, dlpc_observer *observer,
                               dlpc_error *error)
 {
     const dlpc_colors palette = dlpc_named_colors(clip);
@@ -58,7 +64,7 @@ static dlpc_status plan_named(dlpc_clip_plan *clip, dlpc_swatches swatches, dlpc
     const dlpc_misfit misfit = dlpc_misfit_of(swatches, &palette, &planned.plan.channels);
     if (dlpc_is_visible_area(clip, misfit.mirrors)) {
         uint8_t codes[3];
-        dlpc_find_codes(clip, misfit.worst, codes);
+        dlpc_source_colors_name(source, misfit.worst, codes);
         dlpc_warn(observer, DLPC_WARN_OUTSIDE_PALETTE,
                   "%s: some of its colours, such as #%02X%02X%02X, are outside the palette and "
                   "will show as the nearest one; add them, or use --palette auto",
@@ -122,21 +128,22 @@ static dlpc_status plan_auto(dlpc_clip_plan *clip, dlpc_measurer *measure, dlpc_
 }
 
 static dlpc_status plan_from_histogram(dlpc_clip_plan *clip, dlpc_measurer *measure,
-                                       dlpc_histogram *histogram, dlpc_observer *observer,
+                                       color_counter *counter, dlpc_observer *observer,
                                        dlpc_error *error)
 {
     const dlpc_settings *settings = clip->settings;
-    DLPC_TRY(count_clip(clip, histogram, observer, error));
-    const dlpc_swatches swatches = dlpc_histogram_finish(histogram);
+    DLPC_TRY(count_clip(clip, counter, observer, error));
+    const dlpc_swatches swatches = dlpc_histogram_finish(counter->histogram);
     if (settings->palette.mode == DLPC_PALETTE_NAMED)
-        return plan_named(clip, swatches, observer, error);
+        return plan_named(clip, swatches, counter->source, observer, error);
     if (settings->palette.mode == DLPC_PALETTE_AUTO && !settings->mono)
         return plan_auto(clip, measure, swatches, observer, error);
     clip->light = dlpc_plan_channels(clip, swatches, &(dlpc_colors){0}).plan;
     return DLPC_OK;
 }
 
-static void report_palette(const dlpc_clip_plan *clip, dlpc_color_result *result)
+static void report_palette(const dlpc_clip_plan *clip, dlpc_source_colors *source,
+                           dlpc_color_result *result)
 {
     const dlpc_settings *settings = clip->settings;
     const dlpc_colors *found = &clip->light.palette;
@@ -147,7 +154,7 @@ static void report_palette(const dlpc_clip_plan *clip, dlpc_color_result *result
     }
     result->palette_count = found->count;
     for (uint32_t i = 0; i < found->count; i++)
-        dlpc_find_codes(clip, dlpc_triple_of(found->at[i]), result->palette[i]);
+        dlpc_source_colors_name(source, dlpc_triple_of(found->at[i]), result->palette[i]);
 }
 
 dlpc_status dlpc_plan_light(dlpc_clip_plan *clip, dlpc_measurer *measure, dlpc_color_result *result,
@@ -159,11 +166,11 @@ dlpc_status dlpc_plan_light(dlpc_clip_plan *clip, dlpc_measurer *measure, dlpc_c
     DLPC_TRY(dlpc_plan_leds(clip, error));
     if (!settings->boost && settings->palette.mode == DLPC_PALETTE_RGB)
         return DLPC_OK;
-    dlpc_histogram *histogram = NULL;
-    DLPC_TRY(dlpc_histogram_create(&histogram, error));
-    const dlpc_status status = plan_from_histogram(clip, measure, histogram, observer, error);
-    dlpc_histogram_destroy(&histogram);
+    color_counter counter = {0};
+    const dlpc_status status = plan_from_histogram(clip, measure, &counter, observer, error);
     if (status == DLPC_OK)
-        report_palette(clip, result);
+        report_palette(clip, counter.source, result);
+    dlpc_histogram_destroy(&counter.histogram);
+    dlpc_source_colors_destroy(&counter.source);
     return status;
 }

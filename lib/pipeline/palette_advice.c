@@ -33,7 +33,7 @@ static double gain_of_boost(const dlpc_clip_plan *clip, dlpc_swatches swatches)
 }
 
 static void suggest_palette(const dlpc_clip_plan *clip, dlpc_swatches swatches,
-                            dlpc_color_result *result)
+                            dlpc_source_colors *source, dlpc_color_result *result)
 {
     const dlpc_planned rgb = dlpc_plan_channels(clip, swatches, &clip->light.palette);
     dlpc_planned planned;
@@ -46,16 +46,16 @@ static void suggest_palette(const dlpc_clip_plan *clip, dlpc_swatches swatches,
     result->palette_gain = gain;
     result->one_color = one;
     if (one)
-        dlpc_find_codes(clip, dlpc_triple_of(planned.plan.palette.at[0]), result->color);
+        dlpc_source_colors_name(source, dlpc_triple_of(planned.plan.palette.at[0]), result->color);
 }
 
-void dlpc_palette_advice_give(dlpc_histogram *histogram, const dlpc_clip_plan *clip,
-                              dlpc_color_result *result)
+void dlpc_palette_advice_give(dlpc_histogram *histogram, dlpc_source_colors *source,
+                              const dlpc_clip_plan *clip, dlpc_color_result *result)
 {
     const dlpc_swatches swatches = dlpc_histogram_finish(histogram);
     const double gain =
         clip->settings->boost || !swatches.count ? 1 : gain_of_boost(clip, swatches);
     result->boost_gain = gain >= WORTH_SUGGESTING ? gain : 0;
     if (clip->settings->palette.mode == DLPC_PALETTE_RGB && !clip->settings->mono)
-        suggest_palette(clip, swatches, result);
+        suggest_palette(clip, swatches, source, result);
 }

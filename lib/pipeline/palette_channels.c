@@ -35,6 +35,15 @@ static dlpc_triple mapped(const double matrix[3][3], dlpc_triple color)
     return result;
 }
 
+dlpc_triple dlpc_levels_of(const dlpc_clip_plan *clip, dlpc_triple srgb)
+{
+    dlpc_triple levels = dlpc_scaled(mapped(clip->light.leds.from_srgb, srgb),
+                                     clip->settings->picture.brightness / 100);
+    for (int led = 0; led < 3; led++)
+        levels.at[led] = fmin(fmax(levels.at[led], 0), 1);
+    return levels;
+}
+
 dlpc_colors dlpc_named_colors(const dlpc_clip_plan *clip)
 {
     dlpc_linear linear;
@@ -43,11 +52,9 @@ dlpc_colors dlpc_named_colors(const dlpc_clip_plan *clip)
     for (uint32_t i = 0; i < colors.count; i++) {
         float srgb[3];
         dlpc_linear_color(&linear, clip->settings->palette.colors[i], srgb);
-        const dlpc_triple light =
-            dlpc_scaled(mapped(clip->light.leds.from_srgb, dlpc_triple_of(srgb)),
-                        clip->settings->picture.brightness / 100);
+        const dlpc_triple levels = dlpc_levels_of(clip, dlpc_triple_of(srgb));
         for (int led = 0; led < 3; led++)
-            colors.at[i][led] = (float)fmin(fmax(light.at[led], 0), 1);
+            colors.at[i][led] = (float)levels.at[led];
     }
     dlpc_linear_free(&linear);
     return dlpc_distinct_colors(colors);

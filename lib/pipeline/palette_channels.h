@@ -11,7 +11,8 @@ typedef struct dlpc_planned {
 } dlpc_planned;
 
 /* Between a source's codes and LED levels, by the clip's gamma, brightness and LEDs. The first
- * gives the distinct colours of the settings' palette. */
+ * takes linear sRGB, and the second gives the distinct colours of the settings' palette. */
+dlpc_triple dlpc_levels_of(const dlpc_clip_plan *clip, dlpc_triple srgb);
 dlpc_colors dlpc_named_colors(const dlpc_clip_plan *clip);
 void dlpc_find_codes(const dlpc_clip_plan *clip, dlpc_triple levels, uint8_t codes[3]);
 

@@ -24,7 +24,8 @@ typedef struct pipeline {
     dlpc_stages *stages;
     dlpc_advice advice;
     dlpc_motion motion;
-    dlpc_histogram *histogram; /* NULL unless the pass asks for `colors` */
+    dlpc_histogram *histogram; /* these two are NULL unless the pass asks for `colors` */
+    dlpc_source_colors *source_colors;
 
     pthread_mutex_t source_lock; /* guards the next five */
     dlpc_fader input;
@@ -173,9 +174,11 @@ static bool process(worker *me, dlpc_work *work)
         dlpc_advice_observe(&self->advice, work->frame, work->light, pass->clip);
     if (pass->motion)
         dlpc_motion_observe(&self->motion, pass->clip, work);
-    if (self->histogram)
+    if (self->histogram) {
         dlpc_palette_advice_observe(self->histogram, pass->clip, work->light, work->index,
                                     work->repeats);
+        dlpc_source_colors_add(self->source_colors, work);
+    }
     dlpc_progress(pass->observer, pass->task, work->first_frame + work->repeats,
                   self->expected_frames);
     pass_turn(self, &self->written);
@@ -197,8 +200,10 @@ static void *work_through(void *argument)
 
 static dlpc_status run_workers(pipeline *self, worker *workers, uint32_t count, dlpc_error *error)
 {
-    if (self->pass->colors)
+    if (self->pass->colors) {
         DLPC_TRY(dlpc_histogram_create(&self->histogram, error));
+        DLPC_TRY(dlpc_source_colors_create(&self->source_colors, self->pass->clip, error));
+    }
     for (uint32_t i = 0; i < count; i++) {
         workers[i].shared = self;
         workers[i].index = i;
@@ -266,10 +271,11 @@ dlpc_status dlpc_pipeline_run(const dlpc_pass *pass, dlpc_stages *stages, dlpc_e
     if (status == DLPC_OK && pass->warn)
         dlpc_advice_give(&self.advice, pass->clip, pass->observer);
     if (status == DLPC_OK && self.histogram)
-        dlpc_palette_advice_give(self.histogram, pass->clip, pass->colors);
+        dlpc_palette_advice_give(self.histogram, self.source_colors, pass->clip, pass->colors);
     if (status == DLPC_OK && pass->motion)
         *pass->motion = dlpc_motion_judge(&self.motion, pass->clip, pass->cache->picture_fps);
     dlpc_motion_free(&self.motion);
     dlpc_histogram_destroy(&self.histogram);
+    dlpc_source_colors_destroy(&self.source_colors);
     return status;
 }

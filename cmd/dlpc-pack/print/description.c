@@ -33,8 +33,8 @@ packed_clip describe_packing(const description *self, uint32_t index)
     if (capabilities_of(self)->records_settings)
         packed.quality = clip->quality;
     if (!isnan(packed.quality))
-        packed.look =
-            dlpc_look_of(packed.asked ? packed.asked : &clip->settings, packed.quality).words;
+        packed.look = packed.result ? packed.result->look.words
+                                    : dlpc_look_of(&clip->settings, packed.quality).words;
     double percent = 0;
     dlpc_error unused; /* these settings have just been compiled */
     if (packed.asked && packed.asked->balance > 0 && capabilities_of(self)->sequences &&

@@ -37,6 +37,7 @@ typedef struct clip_writer {
     const dlpc_budget *budget; /* or NULL */
     dlpc_quantiser *quantiser;
     dlpc_meter *meter; /* NULL unless the pass scores */
+    dlpc_grain_meter *grain;
     dlpc_duty_map *duty;
     dlpc_body *body;
     uint32_t workers;
@@ -127,6 +128,9 @@ static dlpc_status write_frame(dlpc_stages *stages, const dlpc_work *work, dlpc_
         note_curves(self, self->coded[work->worker], self->encoded->sequence.planes);
     }
     dlpc_meter_add(self->meter, work);
+    dlpc_grain_meter_add(
+        self->grain, work->light,
+        (dlpc_shown){.levels = dlpc_quantiser_levels(self->quantiser, work->index)}, work->repeats);
     dlpc_body_show(self->body, self->record, work->repeats);
     dlpc_duty_map_add(self->duty, planes_of(self, work->index), work->repeats);
     return DLPC_OK;
@@ -167,6 +171,7 @@ static dlpc_status set_up(clip_writer *self, dlpc_error *error)
     DLPC_TRY(dlpc_quantiser_create(&self->quantiser, clip, &costs, self->workers, error));
     if (self->pass->score)
         DLPC_TRY(dlpc_meter_create(&self->meter, self->pass, self->quantiser, error));
+    DLPC_TRY(dlpc_grain_meter_create(&self->grain, clip, error));
     DLPC_TRY(dlpc_duty_map_create(&self->duty, &settings->part.array, sequence, error));
     return dlpc_body_create(&self->body, self->pass->store, error);
 }
@@ -200,6 +205,9 @@ dlpc_status dlpc_planes_encode(dlpc_coded_body *body, const dlpc_cost_model *mod
         body->coded.scored = true;
         dlpc_meter_read(self.meter, &body->coded.scores);
     }
+    if (status == DLPC_OK)
+        body->coded.grain = dlpc_grain_meter_read(self.grain);
+    dlpc_grain_meter_destroy(&self.grain);
     dlpc_meter_destroy(&self.meter);
     for (uint32_t i = 0; i < self.workers; i++)
         dlpc_plane_encoder_destroy(&self.encoders[i]);

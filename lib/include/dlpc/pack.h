@@ -4,6 +4,7 @@
 
 #include "dlpc/image.h"
 #include "dlpc/job.h"
+#include "dlpc/look.h"
 
 typedef struct dlpc_clip_result {
     double quality; /* as packed: below the settings' only after `shrink` or `min_score_db` */
@@ -18,6 +19,7 @@ typedef struct dlpc_clip_result {
     double baseline_close_db;
     double asked_close_score_db;
     dlpc_motion_result motion;
+    dlpc_look look;
 } dlpc_clip_result;
 
 typedef struct dlpc_pack_result {

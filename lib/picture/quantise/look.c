@@ -1,53 +1,73 @@
-#include "dlpc/look.h"
+/* Words for a clip's look. The bounds were set by looking at previews of text, gradients and
+ * footage at one pixel to a mirror; none has been judged on a projector. */
+#include "picture/grain.h"
 
-/* A table's last row starts at quality 0. The bounds were set by looking at previews of text,
- * gradients and footage at one pixel to a mirror; none has been judged on a projector. */
-typedef struct grade {
-    double from_quality;
-    dlpc_look look;
-} grade;
+/* In codes, as dlpc_grain counts them. The default settings leave up to 1.3 in a dark gradient. */
+#define TEXTURED_ERROR 1.35
+#define GRAINY_ERROR 2.3
+#define DOTTED_ERROR 4.5
+#define TEXTURED_SHIMMER 0.9
+#define PLAIN_SHIMMER 1.8
 
-/* Ordered dither, with levels chosen by their cost. Artwork of flat colours holds up better than
- * gradients do, down to the plain halftone below quality 10. */
-static const grade by_cost[] = {
-    {65, {"smooth, with no dither to be seen", false}},
-    {40, {"smooth from a distance, with a faint texture from close by", false}},
-    {25, {"clean in flat colours, but grainy from close by in gradients and footage", true}},
-    {10,
-     {"clean in flat colours, but rough at edges, with streaks and halftone dots in gradients and "
-      "footage",
-      true}},
-    {0, {"like a halftone print, with dots in place of shades", true}},
-};
+/* The form that errors take. */
+typedef struct texture {
+    const char *words[DLPC_GRADES];
+    /* For a clip whose frames were not judged: the least quality of each grade. */
+    double from_quality[DLPC_GRADES];
+} texture;
 
-static const grade dithered[] = {
-    {65, {"smooth, with no dither to be seen", false}},
-    {40, {"smooth from a distance, with a faint texture from close by", false}},
-    {20, {"grainy from close by, where the dither is plain to see", true}},
-    {0, {"like a halftone print, with dots in place of shades", true}},
-};
+#define NEVER 101
 
-static const grade undithered[] = {
-    {65, {"clean, with faint bands in dark gradients", false}},
-    {20, {"banded, with plain steps in gradients and shifted colours", true}},
-    {0, {"like a poster, with only a few flat colours", true}},
-};
+static const texture dither = {{"smooth, with no dither to be seen",
+                                "smooth from a distance, with a faint texture from close by",
+                                "grainy from close by, with dots or streaks in its shades",
+                                "grainy, with dots or streaks that shimmer from frame to frame",
+                                "like a halftone print, with dots in place of shades"},
+                               {65, 40, 10, NEVER, 0}};
+
+static const texture bands = {{"clean, with no bands to be seen",
+                               "clean, with faint bands in dark gradients",
+                               "banded, with plain steps in gradients and shifted colours",
+                               "banded, with steps that crawl from frame to frame",
+                               "like a poster, with only a few flat colours"},
+                              {NEVER, 65, 20, NEVER, 0}};
 
 /* The stock target's quantiser holds runs of mirrors constant down each column. */
-static const grade in_runs[] = {
-    {75, {"smooth, with no streaks to be seen", false}},
-    {55, {"smooth from a distance, with faint vertical streaks from close by", false}},
-    {0, {"streaky, with vertical lines that are plain to see", true}},
-};
+static const texture runs = {{"smooth, with no streaks to be seen",
+                              "smooth from a distance, with faint vertical streaks from close by",
+                              "streaky, with vertical lines that are plain to see",
+                              "streaky, with vertical lines that shimmer from frame to frame",
+                              "striped, with vertical lines in place of shades"},
+                             {75, 55, 0, NEVER, 0}};
+
+static const texture *texture_of(const dlpc_settings *settings)
+{
+    if (settings->target == DLPC_TARGET_STOCK)
+        return &runs;
+    return settings->dither == DLPC_DITHER_NONE ? &bands : &dither;
+}
+
+dlpc_grade dlpc_grade_of(dlpc_grain grain)
+{
+    if (grain.error >= DOTTED_ERROR)
+        return DLPC_GRADE_DOTTED;
+    if (grain.shimmer >= PLAIN_SHIMMER)
+        return DLPC_GRADE_SHIMMERING;
+    if (grain.error >= GRAINY_ERROR)
+        return DLPC_GRADE_GRAINY;
+    return grain.error >= TEXTURED_ERROR || grain.shimmer >= TEXTURED_SHIMMER ? DLPC_GRADE_TEXTURED
+                                                                              : DLPC_GRADE_SMOOTH;
+}
+
+dlpc_look dlpc_look_of_grade(const dlpc_settings *settings, dlpc_grade grade)
+{
+    return (dlpc_look){texture_of(settings)->words[grade], grade > DLPC_GRADE_TEXTURED};
+}
 
 dlpc_look dlpc_look_of(const dlpc_settings *settings, double quality)
 {
-    const grade *row = settings->dither == DLPC_DITHER_NONE ? undithered : dithered;
-    if (settings->dither == DLPC_DITHER_ORDERED)
-        row = by_cost;
-    if (settings->target == DLPC_TARGET_STOCK)
-        row = in_runs;
-    while (row->from_quality > 0 && quality < row->from_quality)
-        row++;
-    return row->look;
+    dlpc_grade grade = DLPC_GRADE_SMOOTH;
+    while (grade < DLPC_GRADE_DOTTED && quality < texture_of(settings)->from_quality[grade])
+        grade++;
+    return dlpc_look_of_grade(settings, grade);
 }

@@ -43,6 +43,7 @@ typedef struct encoder {
     dlpc_stock_quantiser *quantiser;
     worker *workers;
     dlpc_tally tally;
+    dlpc_grain_meter *grain;
 } encoder;
 
 static dlpc_status encode_picture(dlpc_stages *stages, const dlpc_work *work, dlpc_error *error)
@@ -50,7 +51,7 @@ static dlpc_status encode_picture(dlpc_stages *stages, const dlpc_work *work, dl
     encoder *self = (encoder *)stages;
     worker *me = &self->workers[work->worker];
     const bool scored = me->scorer && dlpc_scored_frames(work->first_frame, work->repeats) > 0;
-    dlpc_stock_quantise(self->quantiser, work->light, me->planes, scored ? &me->shown : NULL);
+    dlpc_stock_quantise(self->quantiser, work->light, me->planes, &me->shown);
     me->bytes = 0;
     for (uint32_t plane = 0; self->map && plane < self->geometry.planes; plane++) {
         me->frame.record_bytes[plane] = dlpc_stock_record_write(
@@ -105,6 +106,8 @@ static dlpc_status store_picture(dlpc_stages *stages, const dlpc_work *work, dlp
     dlpc_tally_add(&self->tally, me->errors, dlpc_scored_frames(work->first_frame, work->repeats));
     if (!self->result)
         return DLPC_OK;
+    dlpc_grain_meter_add(self->grain, work->light, (dlpc_shown){.light = me->shown.values},
+                         work->repeats);
     DLPC_TRY(grow_result(self, (uint64_t)self->result->coded.frames + work->repeats, error));
     dlpc_coded_clip *coded = &self->result->coded;
     coded->bytes += (uint64_t)work->repeats * (4 + 4 * self->geometry.planes + me->bytes);
@@ -114,13 +117,14 @@ static dlpc_status store_picture(dlpc_stages *stages, const dlpc_work *work, dlp
     return dlpc_output_write(coded->pass.store, me->records, me->bytes, error);
 }
 
-static dlpc_status start_scoring(worker *me, const dlpc_clip_plan *clip, dlpc_error *error)
+static dlpc_status start_worker(worker *me, const dlpc_clip_plan *clip, bool score,
+                                dlpc_error *error)
 {
     me->shown = (dlpc_light){.array = clip->settings->part.array, .channels = 3, .positions = 1};
     me->shown.values = calloc(3 * dlpc_mirror_count(&me->shown.array), sizeof(float));
     if (!me->shown.values)
         return dlpc_out_of_memory(error);
-    return dlpc_scorer_create(&me->scorer, clip, error);
+    return score ? dlpc_scorer_create(&me->scorer, clip, error) : DLPC_OK;
 }
 
 static dlpc_status run(encoder *self, double quality, bool score, dlpc_error *error)
@@ -133,14 +137,19 @@ static dlpc_status run(encoder *self, double quality, bool score, dlpc_error *er
     if (!self->workers)
         return dlpc_out_of_memory(error);
     dlpc_status status = dlpc_stock_quantiser_create(&self->quantiser, settings, quality, error);
-    for (uint32_t i = 0; status == DLPC_OK && score && i < count; i++)
-        status = start_scoring(&self->workers[i], self->pass->clip, error);
+    if (status == DLPC_OK)
+        status = dlpc_grain_meter_create(&self->grain, self->pass->clip, error);
+    for (uint32_t i = 0; status == DLPC_OK && i < count; i++)
+        status = start_worker(&self->workers[i], self->pass->clip, score, error);
     if (status == DLPC_OK)
         status = dlpc_pipeline_run(self->pass, &self->stages, error);
     for (uint32_t i = 0; i < count; i++) {
         dlpc_scorer_destroy(&self->workers[i].scorer);
         free(self->workers[i].shown.values);
     }
+    if (status == DLPC_OK && self->result)
+        self->result->coded.grain = dlpc_grain_meter_read(self->grain);
+    dlpc_grain_meter_destroy(&self->grain);
     free(self->workers);
     dlpc_stock_quantiser_destroy(&self->quantiser);
     return status;
