@@ -32,7 +32,8 @@ class Readbacks(StockCase):
         self.assertIn(cause, error)
         self.tool(*re.search("`(.*?)`", error)[1].split())
         self.dlpc("verify", "OUT")
-        self.assertEqual(self.inspect("OUT")["content_sha256"], self.inspect(image)["content_sha256"])
+        self.assertEqual(self.inspect("OUT")["content_sha256"],
+                         self.inspect(image)["content_sha256"])
 
     def test_swapped_bytes_and_reversed_bits_are_named(self):
         for image in self.images():
@@ -42,7 +43,8 @@ class Readbacks(StockCase):
                 data = (self.dir / image).read_bytes()
                 data += b"\xff" * (-len(data) % 4)
                 (self.dir / "whole").write_bytes(data)
-                self.tool("objcopy", "-I", "binary", "-O", "binary", "--reverse-bytes=4", "whole", "IN")
+                self.tool("objcopy", "-I", "binary", "-O", "binary", "--reverse-bytes=4",
+                          "whole", "IN")
                 self.mend("bytes of each 32-bit word are swapped;", image)
                 self.tool("dd", "if=IN", "of=halves", "conv=swab")
                 (self.dir / "halves").replace(self.dir / "IN")
@@ -50,15 +52,17 @@ class Readbacks(StockCase):
                 mirrored = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
                 (self.dir / "IN").write_bytes(data.translate(mirrored))
                 self.mend("in which the bits of each byte are reversed", image)
-                self.tool("srec_cat", "whole", "-binary", "-bit-reverse", "-byte-swap", "2", "-o", "IN", "-intel")
+                self.tool("srec_cat", "whole", "-binary", "-bit-reverse", "-byte-swap", "2",
+                          "-o", "IN", "-intel")
                 self.mend("16-bit word are swapped and the bits", image)
 
     def test_a_base_address_is_named_in_little_memory(self):
         for image in self.images():
-            for form, base in (("ihex", "0x60000000"), ("srec", "0x90000000"), ("ihex", "0x8000000"),
-                               ("srec", "0x100000")):
+            for form, base in (("ihex", "0x60000000"), ("srec", "0x90000000"),
+                               ("ihex", "0x8000000"), ("srec", "0x100000")):
                 with self.subTest(image=image, base=base):
-                    self.tool("objcopy", "-I", "binary", "-O", form, "--change-addresses", base, image, "IN")
+                    self.tool("objcopy", "-I", "binary", "-O", form, "--change-addresses", base,
+                              image, "IN")
                     self.mend(f"a base of {base},", image)
 
     def test_an_erased_start_that_is_left_out_is_no_base(self):
@@ -73,16 +77,18 @@ class Readbacks(StockCase):
 
     def test_a_stray_record_takes_little_memory(self):
         image = self.images()[0]
-        self.tool("srec_cat", image, "-binary", "-generate", "0x60000000", "0x60000004", "-constant", "1",
-                  "-o", "IN", "-intel")
-        self.assertIn("0x60000000", self.dlpc("verify", "IN", status=1, preexec_fn=limit_memory).stderr)
+        self.tool("srec_cat", image, "-binary", "-generate", "0x60000000", "0x60000004",
+                  "-constant", "1", "-o", "IN", "-intel")
+        done = self.dlpc("verify", "IN", status=1, preexec_fn=limit_memory)
+        self.assertIn("0x60000000", done.stderr)
 
     def test_comments_are_read_and_other_text_is_named(self):
         for image in self.images():
             for form in ("ihex", "srec"):
                 self.tool("objcopy", "-I", "binary", "-O", form, image, "plain")
                 records = (self.dir / "plain").read_bytes()
-                (self.dir / "IN").write_bytes("; für\r\n#:00000001FF\n\n// c\n".encode() + records + b"# end")
+                comments = "; für\r\n#:00000001FF\n\n// c\n".encode()
+                (self.dir / "IN").write_bytes(comments + records + b"# end")
                 self.assertEqual(self.inspect("IN"), self.inspect(image))
                 (self.dir / "IN").write_bytes(b"Read from unit 7\r\non Monday\r\n" + records)
                 self.assertIn("start at line 3", self.dlpc("verify", "IN", status=1).stderr)

@@ -5,7 +5,8 @@ import zlib
 
 from harness import Case
 
-FAST = ("--columns", "64", "--rows", "8", "--load-ns", "1000", "--settle-ns", "1000", "--bits", "10")
+FAST = ("--columns", "64", "--rows", "8", "--load-ns", "1000", "--settle-ns", "1000",
+        "--bits", "10")
 
 
 class Switching(Case):
@@ -47,7 +48,8 @@ class Switching(Case):
                 self.assertLess(self.shortest_ns(image), 10000)
                 self.dlpc("play", "out.bin")
                 # Release 1.1.0 did not record the key.
-                self.edit_catalog(lambda text: text.replace(b"least-switch-ns=", b"unknown-setting="))
+                self.edit_catalog(
+                    lambda text: text.replace(b"least-switch-ns=", b"unknown-setting="))
                 self.assertIn("least-switch-ns", self.dlpc("play", "out.bin", status=3).stderr)
                 self.assertIn("needs at least 10 us", self.dlpc("verify", "out.bin").stderr)
                 self.dlpc("verify", "out.bin", "--strict", status=1)
