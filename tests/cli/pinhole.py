@@ -46,11 +46,21 @@ class Module:
         down = np.subtract(self.land(x, y + 0.5), self.land(x, y - 0.5))
         return *self.land(x, y), np.abs(across[0] * down[1] - across[1] * down[0])
 
+    def outline(self):
+        """The corners of all that the array can light."""
+        _, _, width, height = optics.centres(self.part)
+        return np.transpose(self.land(np.array([0, width, width, 0.0]),
+                                      np.array([0, 0, height, height])))
+
+    def holds_at(self, centre, turn_deg, width_m, length_m):
+        """Whether a rectangle fits in the beam there, once turned clockwise."""
+        corners = [(x * width_m, y * length_m, 0) for x in (-0.5, 0.5) for y in (-0.5, 0.5)]
+        corners = Rotation.from_euler("z", -turn_deg, degrees=True).apply(corners) + (*centre, 1)
+        return (corners @ ConvexHull(self.outline()).equations.T <= 0).all()
+
     def holds(self, width_m, length_m):
         """Whether a rectangle of this size fits anywhere in the beam, tried on a fine grid."""
-        _, _, width, height = optics.centres(self.part)
-        outline = np.transpose(self.land(np.array([0, width, width, 0.0]),
-                                         np.array([0, 0, height, height])))
+        outline = self.outline()
         edges = ConvexHull(outline).equations
         grid = np.meshgrid(*np.linspace(outline.min(0), outline.max(0), 400).T)
         corners = ((0, 0), (width_m, 0), (0, length_m), (width_m, length_m))

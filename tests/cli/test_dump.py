@@ -213,6 +213,81 @@ class Files(DumpCase):
         self.assertEqual(found, {f"previews/{name}/frame-00000.png" for name in ("__", "a_b", "a_b-2", "Grüße")})
 
 
+class OnePicture(DumpCase):
+    def test_it_is_the_frame_that_a_folder_gets(self):
+        self.pack(self.steps(), "--fit", "stretch")
+        for mode, options in (("preview", ("--frames", 4)), ("mirrors", ("--frames", "4:")), ("duty", ())):
+            self.dlpc("dump", "out.bin", "--mode", mode, "-o", "x.png", *options)
+            np.testing.assert_array_equal(pixels(self.dir / "x.png"), pixels(self.dump(mode, *options)[0]))
+            with Image.open(self.dir / "x.png") as picture:
+                picture.verify()
+
+    def test_more_than_one_is_refused(self):
+        self.pack(self.steps())
+        for options, words in (((), "--frames 2"), (("--frames", "0:1"), "one frame"), (("--follow",), ".mp4"),
+                               (("--frames", 1, "--mode", "planes"), "folder")):
+            self.assertIn(words, self.dlpc("dump", "out.bin", "-o", "x.png", *options, status=2).stderr)
+            self.assertFalse((self.dir / "x.png").exists())
+
+    def test_a_designers_picture_is_not_replaced(self):
+        self.pack(self.noise())
+        before = (self.dir / "noise.png").read_bytes()
+        self.assertIn("another name", self.dlpc("dump", "out.bin", "-o", "noise.png", status=2).stderr)
+        self.assertEqual((self.dir / "noise.png").read_bytes(), before)
+
+
+class Follow(DumpCase):
+    def programme(self, text):
+        """Builds clips from a.mkv, with greys 1 and 2, and from b.png, with grey 3."""
+        self.steps("a.mkv", (85, 170))
+        self.flat("b.png", "white", (64, 36))
+        (self.dir / "p.ini").write_text("[project]\npart = DLP2021\nfit = stretch\n" + text.replace("; ", "\n") + "\n")
+        self.dlpc("build", "p.ini", "-o", "out.bin")
+
+    def greys(self, *options):
+        return [round(pixels(png).mean() / 85) for png in self.dump("preview", "--follow", *options)]
+
+    def told(self, *options):
+        return json.loads(self.dlpc("dump", "out.bin", "--follow", "-o", "x.mp4", "--json", *options).stdout)
+
+    def video_greys(self):
+        self.ffmpeg("-i", "x.mp4", "-s", "2x2", "-pix_fmt", "rgb24", "x.rgb")
+        return list(np.rint(np.fromfile(self.dir / "x.rgb", np.uint8)[::12] / 85))
+
+    def test_it_starts_at_power_up_repeats_and_holds_the_still(self):
+        self.programme("autoplay = a; [clip b]; source = b.png; [clip a]; source = a.mkv; repeat = 3; then = b")
+        expected = [1, 2] * 3 + [3] * 75
+        self.assertEqual(self.greys(), expected)
+        told = self.told()
+        self.assertEqual(self.video_greys(), expected)
+        self.assertEqual((told["frames"], told["ending"], told["followed"][1]["start_s"]), (81, "held", 0.24))
+        self.assertEqual(self.told("--clip", "b")["frames"], 75)
+
+    def test_clips_of_different_rates_keep_their_times_and_the_end_is_dark(self):
+        self.programme("[clip b]; source = b.png; fps = 10; repeat = 2; then = a; [clip a]; source = a.mkv")
+        expected = [3] * 5 + [1, 2] + [0] * 13
+        self.assertEqual(self.greys(), expected)
+        self.assertEqual((self.told()["fps"], self.video_greys()), (25, expected))
+
+    def test_what_never_ends_is_cut(self):
+        for clips, ending, least_s, most_s in (
+                ("[clip a]; source = a.mkv; loop = on", "looping", 3, 3.1),
+                ("[clip a]; source = a.mkv; then = c; [clip c]; source = a.mkv; then = a", "looping", 3, 3.2),
+                ("[clip b]; source = b.png; fps = 10; repeat = 65535; then = c; [clip c]; source = b.png; fps = 10",
+                 "held", 33, 33)):
+            with self.subTest(clips):
+                self.programme(clips)
+                told, greys = self.told(), self.video_greys()
+                self.assertEqual((told["ending"], told["frames"]), (ending, len(greys)))
+                self.assertTrue(least_s <= len(greys) / told["fps"] <= most_s, told)
+                self.assertEqual(greys, [1, 2] * (len(greys) // 2) if ending == "looping" else [3] * len(greys))
+
+    def test_it_takes_whole_clips_and_views(self):
+        self.pack(self.steps())
+        for options, words in ((("--frames", 1), "--frames"), (("--mode", "planes"), "preview or ground")):
+            self.assertIn(words, self.dlpc("dump", "out.bin", "--follow", "-o", "new", *options, status=2).stderr)
+
+
 class Video(DumpCase):
     def test_the_video_is_tagged_and_matches_the_pictures(self):
         self.pack(ROOT / "samples/arrow.mp4", "--fps", 12.5)

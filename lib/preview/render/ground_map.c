@@ -73,6 +73,16 @@ static label label_of(const dlpc_ground_map *map, double metres)
     return made;
 }
 
+/* The pixels to add at an edge, so that the label of the last tick before it is whole. */
+static uint32_t overhang(const dlpc_ground_map *map, double edge_m, bool across)
+{
+    /* A tick that lies less than a pixel beyond the edge may still be drawn. */
+    const double tick_m = floor((edge_m + map->pixel_m) / map->tick_m) * map->tick_m;
+    const uint32_t dots = across ? dlpc_text_columns(label_of(map, tick_m).text) : DLPC_TEXT_ROWS;
+    const double reach = (dots / 2.0 + GAP_DOTS) * map->dot;
+    return (uint32_t)fmax(ceil(reach - (edge_m - tick_m) / map->pixel_m), 0);
+}
+
 static void add_scale(dlpc_ground_map *map, dlpc_area shown)
 {
     const uint32_t longer = map->width > map->height ? map->width : map->height;
@@ -80,6 +90,10 @@ static void add_scale(dlpc_ground_map *map, dlpc_area shown)
         return;
     map->dot = 1 + longer / PIXELS_PER_DOT_STEP;
     map->tick_m = round_step(LEAST_TICK_SPACING_DOTS * map->dot * map->pixel_m);
+    const uint32_t above = overhang(map, map->corner.y, false);
+    map->width += overhang(map, map->corner.x + map->width * map->pixel_m, true);
+    map->height = map->scale_top += above;
+    map->corner.y += above * map->pixel_m;
     const uint32_t near = dlpc_text_columns(label_of(map, shown.near_m).text);
     const uint32_t far = dlpc_text_columns(label_of(map, map->corner.y).text);
     const uint32_t beside_text = 1 + TICK_DOTS + 2 * GAP_DOTS;
@@ -112,7 +126,7 @@ static void ink(uint8_t *codes, uint32_t x, uint32_t pixels)
     memset(codes + (size_t)x * 3, SCALE_GREY, (size_t)pixels * 3);
 }
 
-/* A label that would be cut off by the picture's edge is left out. */
+/* The map has room for every label, and this check keeps rounding from writing past a row. */
 static void draw_label(const dlpc_ground_map *map, const char *text, double left, double top,
                        uint32_t y, uint8_t *codes)
 {

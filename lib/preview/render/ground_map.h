@@ -15,7 +15,6 @@ typedef struct dlpc_ground_map {
     uint32_t scale_left; /* the ground starts at this column */
     uint32_t scale_top;  /* and ends before this row */
     double tick_m;
-    uint32_t margin; /* pixels at the top and the right that get no tick, so that labels fit */
 } dlpc_ground_map;
 
 /* One map holds every clip of an image, so that their sizes and places can be compared. The image
