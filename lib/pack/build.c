@@ -208,7 +208,9 @@ static dlpc_status build(builder *self, dlpc_pack_result *packed, dlpc_update_re
     uint64_t raw_bytes = plan->old ? plan->old->info.image_bytes : 0;
     DLPC_TRY(dlpc_check_files(&self->job, packed, &raw_bytes, &self->rate.first_source,
                               plan->observer, error));
-    self->rate.may_shrink = self->job.settings.shrink && raw_bytes > self->job.settings.flash.bytes;
+    self->rate.may_shrink =
+        self->job.settings.shrink &&
+        raw_bytes + self->job.settings.spare_bytes > self->job.settings.flash.bytes;
     DLPC_TRY(open_outputs(self, packed, error));
     for (uint32_t i = 0; i < self->job.clip_count; i++)
         DLPC_TRY(dlpc_plan_light(&plan->clips[i], self->target->measure, &packed->clips[i].colors,

@@ -162,6 +162,15 @@ static dlpc_status add_files(const dlpc_production *build, json_t **root, dlpc_e
                      error);
 }
 
+static json_t *variables_json(const dlpc_job *job)
+{
+    json_t *variables = json_object();
+    for (uint32_t i = 0; i < job->variable_count; i++)
+        variables =
+            with_member(variables, job->variables[i].key, dlpc_json_text(job->variables[i].value));
+    return variables;
+}
+
 /* "image" and "inputs" are left empty, for add_files() to fill. */
 static json_t *manifest_json(const dlpc_production *build)
 {
@@ -175,6 +184,7 @@ static json_t *manifest_json(const dlpc_production *build)
     if (build->before)
         root = with_member(root, "updated_from", updated_from_json(build->before));
     root = with_member(root, "inputs", json_array());
+    root = with_member(root, "variables", variables_json(build->job));
     root = with_member(root, "settings", settings_json(&build->job->settings, NULL));
     root = with_member(root, "clips", clips_json(build));
     root =

@@ -10,7 +10,7 @@ enum {
 };
 
 typedef struct dlpc_input_file {
-    const char *role; /* "project", "preset", "bitstream", "base" or "source" */
+    const char *role; /* docs/production.md lists them */
     const char *path;
 } dlpc_input_file;
 

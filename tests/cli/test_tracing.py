@@ -152,6 +152,13 @@ class Verify(Tracing):
                          [("bitstream",), ("autoplay", "autoplay"),
                           ("clip_moved", "left", "number"), ("clip_moved", "right", "number")])
 
+    def test_a_manifest_as_windows_saves_it(self):
+        self.release("--manifest", "m.json", "--set", "door=T\u00fcr")
+        text = self.data("m.json").decode().replace("\n", "\r\n")
+        for encoding in ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le"):
+            saved = self.write("saved.json", ("\ufeff" + text).encode(encoding))
+            self.assertTrue(self.verdict("out.bin", "--manifest", saved, "--strict")["ok"])
+
     def test_a_manifest_without_content_hashes(self):
         """Release 1.0 wrote these keys alone."""
         for release in ("out.bin", "out.hex"):
@@ -285,20 +292,33 @@ class Stock(Tracing, StockCase):
 
 
 class Line(Tracing):
-    def make(self, serial, status=0):
+    def make(self, *goals, status=0):
         environment = {k: v for k, v in os.environ.items() if not k.startswith("MAKE")}
         self.tool("make", "-f", ROOT / "samples" / "production.mk", f"DLPC_PACK={PROGRAM}", "OUT=.",
-                  f"unit-{serial}.bin", env=environment, status=status)
+                  *goals, env=environment, status=status)
 
     def test_the_sample_makefile_leaves_no_unit_that_is_not_the_release(self):
         self.assertIn((ROOT / "samples" / "production.mk").read_text(),
                       (ROOT / "docs" / "production.md").read_text())
-        (self.dir / "samples").mkdir()
-        shutil.copy(ROOT / "samples" / "warning.png", self.dir / "samples")
+        self.noise("samples/left.png", 1)
+        self.noise("samples/right.png", 2)
+        for serial in ("example", 1, 2):
+            shutil.copy(ROOT / "samples/unit-example.ini", self.dir / f"samples/unit-{serial}.ini")
         self.write("samples/project.ini",
-                   b"[project]\npart = DLP2021\n[clip a]\nsource = warning.png\n")
-        self.make(1)
-        self.assertEqual(json.loads(self.data("unit-1.json"))["metadata"]["serial"], "1")
-        self.dlpc("update", "content.bin", "--clip", "stray", self.flat("a.png", "red"))
-        self.make(2, status=2)
-        self.assertEqual(list(self.dir.glob("unit-2*")), [])
+                   b"[variables]\ndoor = left\n[project]\npart = DLP2021\naccept = small-source\n"
+                   b"[clip a]\nsource = ${door}.png\n")
+        self.make()
+        self.make("right-1.bin")
+        self.make("--question", "left.h", "right.json", "left-example.bin", "right-1.json")
+        records = {name: json.loads(self.data(f"{name}.json"))
+                   for name in ("left", "right", "left-example", "right-1")}
+        for door, serial in (("left", "example"), ("right", "1")):
+            unit = records[f"{door}-{serial}"]
+            self.assertEqual(records[door]["variables"], {"door": door})
+            self.assertEqual(unit["metadata"]["serial"], serial)
+            self.assertEqual(unit["release_sha256"], records[door]["content_sha256"])
+            self.assertNotEqual(unit["release_sha256"], unit["content_sha256"])
+        self.verdict("right-1.bin", "--manifest", "left.json", status=1)
+        self.dlpc("update", "left.bin", "--clip", "stray", self.flat("a.png", "red"))
+        self.make("left-2.bin", status=2)
+        self.assertEqual(list(self.dir.glob("left-2*")), [])

@@ -29,6 +29,13 @@ class OldPlayer(Case):
                               "--palette", palette, "--profile", profile, "--balance", "20")
                     self.expect_the_same()
 
+    def test_a_calibrated_unit(self):
+        for profile in ("stream", "store"):
+            with self.subTest(profile):
+                self.pack(SAMPLE, *EXCERPT, "--profile", profile)
+                self.dlpc("update", "out.bin", "--calibrate", ROOT / "samples/unit-example.ini")
+                self.expect_the_same()
+
     def test_the_sample_project_with_its_chain_of_clips(self):
         self.dlpc("build", ROOT / "samples/project.ini", "-o", "out.bin", "--duration", "0.12")
         self.expect_the_same()

@@ -51,7 +51,7 @@ const command inspect_command = {
     .name = "inspect",
     .usage = "IMAGE [--json]",
     .summary = "Show an image's clips, sequences and flash map",
-    .details = "It decodes no frame; 'verify' checks the content. For a stock image, "
+    .details = "It does not check the content; 'verify' does. For a stock image, "
                "--preset names the preset that 'learn' wrote.",
     .least_operands = 1,
     .most_operands = 1,

@@ -72,9 +72,10 @@ static dlpc_status tell(const invocation *call, const dlpc_update_request *reque
     description updated = {.image = result->image};
     if (describe_temperature(&updated, &request->settings.thermal, NULL, error) != DLPC_OK)
         return error->status;
-    if (call->json)
-        return print_json(dlpc_json_merged(image_json(&updated), update_json(request, result)),
-                          error);
+    if (call->json) {
+        json_t *image = request->clip_name ? image_json(&updated) : undecoded_image_json(&updated);
+        return print_json(dlpc_json_merged(image, update_json(request, result)), error);
+    }
     if (!call->quiet) {
         print_summary(&updated);
         print_calibration(result->image);
