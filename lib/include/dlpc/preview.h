@@ -45,17 +45,17 @@ typedef struct dlpc_followed_clip {
     double start_s;
 } dlpc_followed_clip;
 
-typedef enum dlpc_ending {
+typedef enum dlpc_programme_end {
     DLPC_ENDS_DARK,
     DLPC_ENDS_HELD,    /* the last clip is a still, which stays */
     DLPC_ENDS_LOOPING, /* the last clip loops, or has been played before */
-} dlpc_ending;
+} dlpc_programme_end;
 
 /* What the module plays when it is left alone, cut to a length that can be watched. */
 typedef struct dlpc_programme {
     dlpc_followed_clip clips[DLPC_MAX_CLIPS + 1];
     uint32_t clip_count;
-    dlpc_ending ending;
+    dlpc_programme_end ending;
     double fps;      /* the highest among the clips; a slower clip's frames are repeated */
     uint64_t frames; /* at that rate, with those of a dark ending */
 } dlpc_programme;
