@@ -41,6 +41,7 @@ bool next_option(option_cursor *cursor)
 {
     static const command_option common[] = {
         {"quiet", NULL, "Print no progress, warnings or summary"},
+        {"verbose", NULL, "Print the whole summary for every clip"},
         {"help", NULL, "Show the usual options"},
         {"help-all", NULL, "Show every option"},
         {"version", NULL, "Show the version"},

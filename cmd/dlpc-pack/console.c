@@ -25,6 +25,7 @@ typedef struct message_list {
 
 static bool bar_shown;
 static bool is_quiet;
+static bool is_verbose;
 static message_list warnings;
 static message_list notes;
 
@@ -110,15 +111,21 @@ static void progress(dlpc_observer *self, const char *task, uint64_t done, uint6
     bar_shown = true;
 }
 
-dlpc_observer *console_observer(bool quiet)
+dlpc_observer *console_observer(bool quiet, bool verbose)
 {
     static dlpc_observer observer;
     const char *terminal = getenv("TERM");
     const bool draws = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
     is_quiet = quiet;
+    is_verbose = verbose;
     observer.warn = warn;
     observer.progress = quiet || !draws ? NULL : progress;
     return &observer;
+}
+
+bool console_is_verbose(void)
+{
+    return is_verbose;
 }
 
 void console_note(const char *format, ...)
@@ -138,6 +145,11 @@ void console_print_notes(void)
         print_text(stdout, notes.text + at);
         putchar('\n');
     }
+}
+
+void console_drop_notes(void)
+{
+    notes.bytes = 0;
 }
 
 static json_t *warning_json(const char *message)

@@ -9,7 +9,10 @@
 #include <stdbool.h>
 
 /* It draws progress only on a terminal. With `quiet` it prints nothing. */
-dlpc_observer *console_observer(bool quiet);
+dlpc_observer *console_observer(bool quiet, bool verbose);
+
+/* Whether summaries should tell everything. */
+bool console_is_verbose(void);
 
 /* Takes the progress bar off the screen. Call this before printing a result. */
 void console_clear(void);
@@ -19,6 +22,9 @@ void console_note(const char *format, ...) DLPC_PRINTF(1, 2);
 
 /* Prints the notes so far on standard output, after a blank line. */
 void console_print_notes(void);
+
+/* For a run that writes a file to standard output. */
+void console_drop_notes(void);
 
 /* The run's `warnings` and `notes` so far, as an object. NULL if memory ran out. */
 json_t *console_messages_json(void);

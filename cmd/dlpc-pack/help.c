@@ -94,6 +94,25 @@ void print_overview(FILE *to)
     fputs("\n'dlpc-pack COMMAND --help' shows a command's options.\n", to);
 }
 
+/* A command that takes whole scopes of settings has too many options to show at first. */
+static bool is_for_first_day(const option_cursor *cursor)
+{
+    static const char *const packing[] = {
+        "dump-png", "json", "part",       "preset", "output",     "start",  "duration", "fit",
+        "rotate",   "flip", "background", "fps",    "palette",    "boost",  "quality",  "fade-in",
+        "fade-out", "hold", "loop",       "then",   "flash-size", "shrink", NULL};
+    static const char *const updating[] = {"set",    "flash-size", "quality",
+                                           "shrink", "strict",     NULL};
+    const bool packs = cursor->command->scopes & DLPC_SCOPE_JOB;
+    if (!cursor->command->scopes || cursor->general || (!cursor->key && !packs) ||
+        strcmp(cursor->option.name, "define") == 0)
+        return true;
+    const char *const *name = packs ? packing : updating;
+    while (*name && strcmp(*name, cursor->option.name) != 0)
+        name++;
+    return *name != NULL;
+}
+
 void print_help(const command *self, bool all)
 {
     if (self == command_at(0))
@@ -106,7 +125,7 @@ void print_help(const command *self, bool all)
     }
     const char *group = "";
     for (option_cursor cursor = {.command = self}; next_option(&cursor);) {
-        if (!all && cursor.key && (cursor.key->scope & self->scopes & DLPC_SCOPE_PART))
+        if (!all && !is_for_first_day(&cursor))
             continue;
         if (strcmp(group, option_group(&cursor)) != 0) {
             group = option_group(&cursor);

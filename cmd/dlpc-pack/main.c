@@ -43,7 +43,7 @@ static const command *take_command(char ***words)
     char **first = *words;
     char **at = first;
     while (*at && (!strcmp(*at, "--json") || !strcmp(*at, "--quiet") || !strcmp(*at, "-q") ||
-                   !strcmp(*at, "--help") || !strcmp(*at, "-h")))
+                   !strcmp(*at, "--verbose") || !strcmp(*at, "--help") || !strcmp(*at, "-h")))
         at++;
     const command *named = *at ? command_find(*at) : NULL;
     if (named) {
@@ -85,11 +85,14 @@ static dlpc_status run(char **words, invocation *call, dlpc_error *error)
     } else if (dlpc_option_value(call->options, "version")) {
         puts("dlpc-pack " DLPC_VERSION);
     } else {
-        call->observer = console_observer(call->quiet);
+        call->observer =
+            console_observer(call->quiet, dlpc_option_value(call->options, "verbose") != NULL);
         call->quiet |= writes_to_standard_output(self, call);
         status = check_operands(self, call, error);
         if (status == DLPC_OK)
             status = self->run(call, error);
+        if (status == DLPC_OK && !call->quiet && !call->json)
+            console_print_notes();
     }
     return status;
 }

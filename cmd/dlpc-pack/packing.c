@@ -2,6 +2,7 @@
 
 #include "console.h"
 #include "print/image_json.h"
+#include "print/notes.h"
 #include "print/print.h"
 #include "print/summary.h"
 
@@ -18,8 +19,11 @@ const command_option packing_options[] = {
 
 static dlpc_status tell(const invocation *call, const description *packed, dlpc_error *error)
 {
+    note_clips(packed);
     if (call->json)
         return print_json(image_json(packed), error);
+    if (is_standard_output(packed->job->output))
+        console_drop_notes();
     if (call->quiet || is_standard_output(packed->job->output))
         return DLPC_OK;
     print_summary(packed);

@@ -171,9 +171,11 @@ static const dlpc_setting rows[] = {
 
     {KEY("shrink", RUN, "on|off", "off", "Lowers the quality just enough to fit the flash"),
      FIELD(switch, shrink)},
-    {KEY("spare", RUN, "SIZE", "0", "Flash that --shrink leaves free, for power-safe updates"),
+    {KEY("spare", RUN, "SIZE", "0",
+         "Flash to leave free for power-safe updates; --shrink makes the room"),
      FIELD(size, spare_bytes), RANGE(0, DLPC_MAX_FLASH_BYTES), .unit = "bit"},
-    {KEY("score", RUN, "on|off", "off", "Reports the picture score and the stock codec's size"),
+    {KEY("score", RUN, "on|off", "off",
+         "Reports the picture scores, and with --verbose the stock codec's size"),
      FIELD(switch, score)},
     {KEY("strict", RUN, "on|off", "off", "Makes any warning an error, and writes nothing"),
      FIELD(switch, strict)},

@@ -3,6 +3,7 @@
 #include "open_image.h"
 #include "print/calibration.h"
 #include "print/image_json.h"
+#include "print/notes.h"
 #include "print/print.h"
 #include "print/summary.h"
 
@@ -27,6 +28,7 @@ static dlpc_status inspect(const invocation *call, const dlpc_image *image, dlpc
         status = write_header(call, image, error);
     if (status != DLPC_OK)
         return status;
+    note_clips(&told);
     if (call->json)
         return print_json(image_json(&told), error);
     if (!call->quiet) {

@@ -2,10 +2,9 @@
 #include "dlpc/output.h"
 #include "dlpc/target.h"
 #include "open_image.h"
-#include "print/calibration.h"
 #include "print/image_json.h"
+#include "print/notes.h"
 #include "print/print.h"
-#include "print/summary.h"
 #include "print/update_summary.h"
 
 #include <string.h>
@@ -69,18 +68,15 @@ static dlpc_status choose_settings(const invocation *call, const dlpc_image *ima
 static dlpc_status tell(const invocation *call, const dlpc_update_request *request,
                         const dlpc_update_result *result, dlpc_error *error)
 {
-    description updated = {.image = result->image};
+    description updated = {.image = result->image, .request = request, .update = result};
     if (describe_temperature(&updated, &request->settings.thermal, NULL, error) != DLPC_OK)
         return error->status;
-    if (call->json) {
-        json_t *image = request->clip_name ? image_json(&updated) : undecoded_image_json(&updated);
-        return print_json(dlpc_json_merged(image, update_json(request, result)), error);
-    }
-    if (!call->quiet) {
-        print_summary(&updated);
-        print_calibration(result->image);
-        print_update(request, result);
-    }
+    note_clips(&updated);
+    if (call->json)
+        return print_json(dlpc_json_merged(image_json(&updated), update_json(request, result)),
+                          error);
+    if (!call->quiet)
+        print_update(&updated);
     return DLPC_OK;
 }
 

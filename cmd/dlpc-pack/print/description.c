@@ -1,10 +1,12 @@
 #include "print/description.h"
 
 #include "dlpc/config.h"
-#include "dlpc/look.h"
 #include "dlpc/sequence.h"
 
 #include <math.h>
+
+/* A smaller change would not show in a quality printed as 79.99. */
+#define LEAST_QUALITY_CHANGE 0.005
 
 bool has_duty(const dlpc_image_info *info, const dlpc_clip_info *clip)
 {
@@ -21,6 +23,20 @@ dlpc_status describe_temperature(description *self, const dlpc_thermal_settings 
     return dlpc_image_temperature(info, &settings, observer, &self->temperature, error);
 }
 
+int32_t updated_clip(const description *self)
+{
+    uint32_t index = 0;
+    dlpc_error unused;
+    if (!self->request || !self->request->clip_name)
+        return -1;
+    /* A stock clip's name is its number, which a removal in the same update lowers. */
+    if (self->update->added)
+        return (int32_t)dlpc_image_describe(self->image)->clip_count - 1;
+    if (dlpc_image_find_clip(self->image, self->request->clip_name, &index, &unused) != DLPC_OK)
+        return -1;
+    return (int32_t)index;
+}
+
 packed_clip describe_packing(const description *self, uint32_t index)
 {
     const dlpc_clip_info *clip = &dlpc_image_describe(self->image)->clips[index];
@@ -28,13 +44,19 @@ packed_clip describe_packing(const description *self, uint32_t index)
     if (self->job && index < self->job->clip_count) {
         packed.asked = &self->job->clips[index].settings;
         packed.result = &self->result->clips[index];
-        packed.quality = packed.result->quality;
+    } else if (updated_clip(self) == (int32_t)index) {
+        packed.asked = &self->request->settings;
+        packed.result = &self->update->clip;
     }
-    if (capabilities_of(self)->records_settings)
+    if (capabilities_of(self)->records_settings) {
         packed.quality = clip->quality;
-    if (!isnan(packed.quality))
-        packed.look = packed.result ? packed.result->look.words
-                                    : dlpc_look_of(&clip->settings, packed.quality).words;
+        packed.look = clip->look;
+    } else if (packed.result) {
+        packed.quality = packed.result->quality;
+        packed.look = packed.result->look;
+    }
+    packed.lowered = packed.result &&
+                     fabs(packed.result->quality - packed.asked->quality) >= LEAST_QUALITY_CHANGE;
     double percent = 0;
     dlpc_error unused; /* these settings have just been compiled */
     if (packed.asked && packed.asked->balance > 0 && capabilities_of(self)->sequences &&

@@ -6,12 +6,15 @@
 #include "dlpc/pack.h"
 #include "dlpc/target.h"
 #include "dlpc/thermal.h"
+#include "dlpc/update.h"
 
 /* Every member but `image` may be left 0. */
 typedef struct description {
     const dlpc_image *image;
     const dlpc_job *job; /* with `result`, when the image has just been packed */
     const dlpc_pack_result *result;
+    const dlpc_update_request *request; /* with `update`, when it has just been updated */
+    const dlpc_update_result *update;
     dlpc_temperature temperature;
     double lumens; /* set with `temperature`; 0 or NAN if it is not known */
 } description;
@@ -27,10 +30,20 @@ typedef struct packed_clip {
     const dlpc_clip_result *result;
     double balance_cost_percent; /* NAN unless it was balanced */
     double quality;              /* as packed; NAN if that is not known */
-    const char *look;            /* that quality in words, or NULL */
+    bool lowered;                /* to less than was asked for */
+    dlpc_look look;              /* it has no words if it is not known */
 } packed_clip;
 
 packed_clip describe_packing(const description *self, uint32_t index);
+
+/* The clip that an update has packed, or -1. */
+int32_t updated_clip(const description *self);
+
+static inline bool is_look_worth_telling(packed_clip packed)
+{
+    return packed.look.words &&
+           (packed.lowered || packed.quality < DLPC_DEFAULT_QUALITY || packed.look.coarse);
+}
 
 static inline const dlpc_capabilities *capabilities_of(const description *self)
 {

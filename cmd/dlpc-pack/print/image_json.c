@@ -59,8 +59,8 @@ static json_t *packing_json(const description *self, packed_clip packed)
     const dlpc_clip_result *result = packed.result;
     json_t *object =
         json_pack("{so ss? so so so so}", "quality", dlpc_json_number(packed.quality), "look",
-                  packed.look, "suggestions", suggestions_json(&result->colors), "asked_quality",
-                  dlpc_json_number(packed.asked->quality), "balance_cost_percent",
+                  packed.look.words, "suggestions", suggestions_json(&result->colors),
+                  "asked_quality", dlpc_json_number(packed.asked->quality), "balance_cost_percent",
                   dlpc_json_rounded(packed.balance_cost_percent, 2), "source_fps",
                   dlpc_json_number(result->source_fps > 0 ? result->source_fps : NAN));
     if (result->scored)
@@ -78,7 +78,7 @@ static json_t *clip_json(const description *self, uint32_t index, bool decodes)
     json_t *object = decodes ? dlpc_clip_json(self->image, index, self->lumens)
                              : dlpc_clip_json_undecoded(self->image, index, self->lumens);
     const packed_clip packed = describe_packing(self, index);
-    if (packed.result)
+    if (self->job && packed.result)
         object = dlpc_json_merged(object, packing_json(self, packed));
     if (dlpc_stock_describe(self->image))
         object = dlpc_json_merged(object, stock_clip_json(self->image, index));

@@ -1,8 +1,7 @@
 #include "print/light.h"
 
-#include "print/print.h"
-
 #include <math.h>
+#include <string.h>
 
 /* A gain nearer to 1 than this would print as 1.00. */
 #define LEAST_GAIN_PRINTED 0.005
@@ -20,14 +19,37 @@ static phrase suggested_palette(const dlpc_color_result *colors)
     return colors->one_color ? color_in_words(colors->color) : (phrase){"auto"};
 }
 
+phrase palette_to_type(const dlpc_color_result *colors)
+{
+    phrase words = {"auto"};
+    if (colors->one_color)
+        snprintf(words.text, sizeof words.text, "'%.7s'", color_in_words(colors->color).text);
+    return words;
+}
+
+phrase palette_in_words(const dlpc_palette *palette)
+{
+    phrase words = {""};
+    for (uint32_t i = 0; i < palette->count; i++) {
+        const size_t used = strlen(words.text);
+        snprintf(words.text + used, sizeof words.text - used, "%s%.7s", i ? "," : "",
+                 color_in_words(palette->colors[i]).text);
+    }
+    return words;
+}
+
+bool has_gain(const dlpc_clip_info *clip)
+{
+    return fabs(clip->light_gain - 1) >= LEAST_GAIN_PRINTED;
+}
+
 static void print_palette(const dlpc_clip_info *clip)
 {
     const bool automatic = clip->settings_known && clip->settings.palette.mode == DLPC_PALETTE_AUTO;
     if (!automatic && !clip->palette.count)
         return;
     print_label("Palette");
-    for (uint32_t i = 0; i < clip->palette.count; i++)
-        printf("%s%s", i ? "," : "", color_in_words(clip->palette.colors[i]).text);
+    fputs(palette_in_words(&clip->palette).text, stdout);
     puts(!clip->palette.count ? "rgb; no smaller palette would keep the picture"
          : automatic          ? ", found in the clip"
                               : "");
@@ -36,13 +58,13 @@ static void print_palette(const dlpc_clip_info *clip)
 static void print_gain(const dlpc_clip_info *clip)
 {
     const bool boosted = clip->settings_known && clip->settings.boost;
-    if (fabs(clip->light_gain - 1) >= LEAST_GAIN_PRINTED) {
+    if (has_gain(clip)) {
         print_label("Light");
         printf("%.2f times the usual%s\n", clip->light_gain,
                clip->light_gain < 1 ? ", since its slots need more time" : "");
     } else if (boosted) {
         print_label("Light");
-        puts("as usual; boost found no LED time to spare");
+        puts("as usual; boost found no LED time to spare, here or in a clip that shares its gain");
     }
 }
 
@@ -53,10 +75,10 @@ static void print_suggestions(const dlpc_color_result *colors)
         printf("--boost, for about %.1f times the light\n", colors->boost_gain);
     }
     if (colors->palette_gain > 0) {
-        const char *quote = colors->one_color ? "'" : "";
+
         print_label("Try");
-        printf("--palette %s%s%s, to make it about %.1f times smaller\n", quote,
-               suggested_palette(colors).text, quote, colors->palette_gain);
+        printf("--palette %s, to make it about %.1f times smaller\n", palette_to_type(colors).text,
+               colors->palette_gain);
     }
 }
 

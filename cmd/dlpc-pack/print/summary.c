@@ -5,15 +5,13 @@
 #include "dlpc/needs.h"
 #include "dlpc/sequence.h"
 #include "dlpc/stock.h"
-#include "print/ground.h"
-#include "print/light.h"
+#include "print/clip_summary.h"
+#include "print/clip_table.h"
 #include "print/print.h"
 #include "print/temperature.h"
 
 #include <math.h>
 
-/* A smaller change would not show in a quality printed as 79.99. */
-#define LEAST_QUALITY_CHANGE 0.005
 #define LEAST_PERCENT_PRINTED 0.01
 
 static void print_heading(const description *self, const dlpc_image_info *info)
@@ -71,115 +69,18 @@ static void print_size(const description *self, const dlpc_image_info *info)
                self->job && !capabilities_of(self)->needs_base ? "; --fpga FILE includes one" : "");
 }
 
-static void print_quality(packed_clip packed)
+void print_metadata(const dlpc_metadata *metadata, uint32_t count)
 {
-    const dlpc_clip_result *result = packed.result;
-    const bool lowered =
-        result && fabs(result->quality - packed.asked->quality) >= LEAST_QUALITY_CHANGE;
-    if (!packed.look || (result && !lowered && result->quality >= DLPC_DEFAULT_QUALITY))
-        return;
-    print_label("Quality");
-    printf("%.4g", packed.quality);
-    if (lowered)
-        printf(" in place of %.4g", packed.asked->quality);
-    if (lowered && result->scored && result->asked_score_db > 0)
-        printf(", which gives up %.1f dB of a score of %.1f dB",
-               result->asked_score_db - result->score_db, result->asked_score_db);
-    putchar('\n');
-    if (lowered || packed.quality < DLPC_DEFAULT_QUALITY) {
-        print_label("Will look");
-        puts(packed.look);
+    for (uint32_t i = 0; i < count; i++) {
+        print_label(i ? "" : "Metadata");
+        print_text(stdout, metadata[i].key);
+        fputs(" = ", stdout);
+        print_text(stdout, metadata[i].value);
+        putchar('\n');
     }
 }
 
-static void print_packing(const description *self, const dlpc_clip_info *clip, packed_clip packed)
-{
-    const dlpc_clip_result *result = packed.result;
-    if (result->source_fps > 0) {
-        print_label("Source");
-        printf("numbered pictures, taken at %g fps%s\n", result->source_fps,
-               packed.asked->source.fps > 0 ? "" : "; --source-fps gives another rate");
-    }
-    if (!isnan(packed.balance_cost_percent)) {
-        print_label("Balance");
-        printf("within %g to %g%%, which costs %.1f%% of the brightness\n", packed.asked->balance,
-               100 - packed.asked->balance, packed.balance_cost_percent);
-    }
-    if (result->scored) {
-        print_label("Score");
-        printf("%.2f dB; plain rounding scores %.2f dB\n", result->score_db, result->baseline_db);
-        print_label("Close score");
-        printf("%.2f dB; plain rounding scores %.2f dB\n", result->close_score_db,
-               result->baseline_close_db);
-        print_label(dlpc_stock_describe(self->image) ? "Rounding" : "Stock codec");
-        printf("would need %s bytes, %.2f times as many\n",
-               count_in_words(result->stock_bytes).text, (double)result->stock_bytes / clip->bytes);
-    }
-}
-
-static void print_chain(const dlpc_image_info *info, const dlpc_clip_info *clip)
-{
-    if (!clip->repeat)
-        return;
-    print_label("Plays");
-    if (clip->repeat == 1)
-        fputs("once", stdout);
-    else
-        printf("%u times", clip->repeat);
-    if (clip->then >= 0) {
-        fputs(", then ", stdout);
-        print_text(stdout, info->clips[clip->then].name);
-    }
-    putchar('\n');
-}
-
-static void print_clip_heading(const description *self, uint32_t index)
-{
-    const dlpc_image_info *info = dlpc_image_describe(self->image);
-    const dlpc_stock_info *stock = dlpc_stock_describe(self->image);
-    const dlpc_clip_info *clip = &info->clips[index];
-    fputs("\nClip ", stdout);
-    print_text(stdout, clip->name);
-    if (clip->frames == 1)
-        printf(": a still (1 frame)");
-    else
-        printf(": %.2f s (%u frames at %g fps)", clip_seconds(clip), clip->frames, clip->fps);
-    if (stock && stock->clip_states[index] != DLPC_STOCK_PRESENT)
-        printf(", %s", dlpc_stock_state_name(stock->clip_states[index]));
-    else
-        printf(", %s", size_in_words(clip->bytes).text);
-    if (stock)
-        printf(", at 0x%X", clip->address);
-    printf("%s%s\n", clip->loop && !clip->repeat ? ", loops" : "",
-           (int32_t)index == info->autoplay ? ", plays at power-up" : "");
-}
-
-static void print_clip(const description *self, uint32_t index)
-{
-    const dlpc_image_info *info = dlpc_image_describe(self->image);
-    const dlpc_clip_info *clip = &info->clips[index];
-    print_clip_heading(self, index);
-    print_chain(info, clip);
-    print_ground(info, index, self->lumens);
-    if (has_duty(info, clip)) {
-        print_label("Landed duty");
-        printf("%.1f to %.1f%%\n", clip->duty.min, clip->duty.max);
-    }
-    if (clip->rest_planes) {
-        print_label("Rest");
-        printf("%.2f s for each play brings it to %.1f to %.1f%%\n", clip->rest_s,
-               clip->rest_duty.min, clip->rest_duty.max);
-    }
-    const packed_clip packed = describe_packing(self, index);
-    print_quality(packed);
-    if (packed.result)
-        print_packing(self, clip, packed);
-    print_light(clip, packed.result);
-    print_label("Clip hash");
-    puts(dlpc_image_content(self->image)->clips[index].text);
-}
-
-void print_summary(const description *self)
+void print_image_summary(const description *self)
 {
     const dlpc_image_info *info = dlpc_image_describe(self->image);
     console_clear();
@@ -188,16 +89,18 @@ void print_summary(const description *self)
     print_label("Content hash");
     puts(dlpc_image_content(self->image)->whole.text);
     print_temperature(&self->temperature);
-    for (uint32_t i = 0; i < info->metadata_count; i++) {
-        print_label(i ? "" : "Metadata");
-        print_text(stdout, info->metadata[i].key);
-        fputs(" = ", stdout);
-        print_text(stdout, info->metadata[i].value);
-        putchar('\n');
-    }
-    for (uint32_t i = 0; i < info->clip_count; i++)
-        print_clip(self, i);
-    console_print_notes();
+}
+
+void print_summary(const description *self)
+{
+    const dlpc_image_info *info = dlpc_image_describe(self->image);
+    print_image_summary(self);
+    print_metadata(info->metadata, info->metadata_count);
+    if (info->clip_count > 1 && !console_is_verbose())
+        print_clip_table(self);
+    else
+        for (uint32_t i = 0; i < info->clip_count; i++)
+            print_clip_summary(self, i);
 }
 
 void print_layout(const dlpc_image *image)

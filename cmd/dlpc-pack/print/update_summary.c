@@ -1,6 +1,10 @@
 #include "print/update_summary.h"
 
+#include "console.h"
+#include "print/calibration.h"
+#include "print/clip_summary.h"
 #include "print/print.h"
+#include "print/summary.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -88,17 +92,6 @@ static void print_commands(const dlpc_update_request *request, const dlpc_update
     }
 }
 
-static void print_clip(const dlpc_clip_result *clip)
-{
-    if (!clip->scored)
-        return;
-    printf("It scores %.2f dB, and %.2f dB from close by, at quality %.4g", clip->score_db,
-           clip->close_score_db, clip->quality);
-    if (clip->asked_score_db > clip->score_db)
-        printf("; shrinking gave up %.1f dB", clip->asked_score_db - clip->score_db);
-    printf(". The stock codec would need %s bytes.\n", count_in_words(clip->stock_bytes).text);
-}
-
 static void print_event(const char *name, const char *event)
 {
     fputs("Clip ", stdout);
@@ -114,9 +107,12 @@ static void print_new_name(const char *asked, const dlpc_image_info *info)
         printf("It is now clip %" PRIu32 ".\n", last);
 }
 
-void print_update(const dlpc_update_request *request, const dlpc_update_result *result)
+static void print_changes(const description *self)
 {
-    if (request->clip_name || request->remove_count)
+    const dlpc_update_request *request = self->request;
+    const dlpc_update_result *result = self->update;
+    const dlpc_image_info *info = dlpc_image_describe(self->image);
+    if (request->clip_name || request->remove_count || request->autoplay)
         putchar('\n');
     for (uint32_t i = 0; i < request->remove_count; i++)
         print_event(request->remove[i], "removed");
@@ -128,8 +124,28 @@ void print_update(const dlpc_update_request *request, const dlpc_update_result *
     if (request->clip_name)
         print_event(request->clip_name, result->added ? "added" : "replaced");
     if (request->clip_name && result->added)
-        print_new_name(request->clip_name, dlpc_image_describe(result->image));
-    print_clip(&result->clip);
+        print_new_name(request->clip_name, info);
+    if (request->autoplay && info->autoplay >= 0)
+        print_event(info->clips[info->autoplay].name, "chosen to play at power-up");
+    else if (request->autoplay)
+        puts("No clip plays at power-up.");
+}
+
+void print_update(const description *self)
+{
+    const dlpc_update_request *request = self->request;
+    const dlpc_update_result *result = self->update;
+    if (console_is_verbose()) {
+        print_summary(self);
+    } else {
+        print_image_summary(self);
+        print_metadata(request->metadata, request->metadata_count);
+    }
+    if (console_is_verbose() || request->calibrate)
+        print_calibration(self->image);
+    print_changes(self);
+    if (!console_is_verbose() && updated_clip(self) >= 0)
+        print_clip_summary(self, (uint32_t)updated_clip(self));
     if (!result->region_count) {
         puts("\nNo sector changed.");
         return;

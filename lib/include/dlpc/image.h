@@ -4,6 +4,7 @@
 
 #include "dlpc/calibration.h"
 #include "dlpc/error.h"
+#include "dlpc/look.h"
 #include "dlpc/settings.h"
 
 typedef struct dlpc_clip_info {
@@ -29,6 +30,7 @@ typedef struct dlpc_clip_info {
     dlpc_settings settings;
     dlpc_palette palette; /* what its planes stand for: DLPC_PALETTE_RGB or DLPC_PALETTE_NAMED */
     double aspect;        /* with a mount, the picture's width over its height; 0: not known */
+    dlpc_look look;       /* it has no words if the image does not record its quality */
 } dlpc_clip_info;
 
 /* A used stretch of flash. */

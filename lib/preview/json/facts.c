@@ -4,7 +4,6 @@
 #include "dlpc/config.h"
 #include "dlpc/content.h"
 #include "dlpc/ground.h"
-#include "dlpc/look.h"
 #include "dlpc/needs.h"
 #include "dlpc/target.h"
 
@@ -102,10 +101,9 @@ static json_t *clip_json(const dlpc_image *image, uint32_t index, double lumens,
     json_t *shown = json_pack(
         "{so so ss ss? so so so so}", "quality", dlpc_json_number(recorded ? clip->quality : NAN),
         "rest", rest_json(clip), "content_sha256", dlpc_image_content(image)->clips[index].text,
-        "look", recorded ? dlpc_look_of(&clip->settings, clip->quality).words : NULL, "repeat",
-        clip->repeat ? json_integer(clip->repeat) : json_null(), "then",
-        clip_name_json(info, clip->then), "light_gain", dlpc_json_rounded(clip->light_gain, 3),
-        "palette", palette_json(&clip->palette));
+        "look", clip->look.words, "repeat", clip->repeat ? json_integer(clip->repeat) : json_null(),
+        "then", clip_name_json(info, clip->then), "light_gain",
+        dlpc_json_rounded(clip->light_gain, 3), "palette", palette_json(&clip->palette));
     return dlpc_json_merged(dlpc_json_merged(stored, shown),
                             ground_json(image, index, lumens, decode));
 }

@@ -9,9 +9,15 @@
 
 #define PALETTE_LINE "resolved-palette="
 #define ASPECT_LINE "picture-aspect="
+/* It is left out where the quality alone gives the same grade. */
+#define LOOK_LINE "look="
+
+static const char *const grade_names[DLPC_GRADES] = {"smooth", "textured", "grainy", "shimmering",
+                                                     "dotted"};
 
 void dlpc_clip_text_write(const dlpc_settings *clip, const dlpc_settings *image,
-                          const dlpc_color_result *colors, double aspect, dlpc_buffer *text)
+                          const dlpc_color_result *colors, const dlpc_coded_clip *coded,
+                          dlpc_buffer *text)
 {
     dlpc_clip_recipe_write(clip, image, text);
     for (uint32_t i = 0; clip->palette.mode == DLPC_PALETTE_AUTO && i < colors->palette_count; i++)
@@ -19,10 +25,14 @@ void dlpc_clip_text_write(const dlpc_settings *clip, const dlpc_settings *image,
                            colors->palette[i][1], colors->palette[i][2],
                            i + 1 == colors->palette_count ? "\n" : "");
     /* In whole numbers, so that no locale changes the decimal point. */
-    const long long millionths = llround(aspect * 1e6);
+    const long long millionths = llround(coded->aspect * 1e6);
     if (clip->mount.height_m > 0 && millionths > 0)
         dlpc_buffer_printf(text, ASPECT_LINE "%lld.%06lld\n", millionths / 1000000,
                            millionths % 1000000);
+    const double stored_quality = round(coded->pass.quality * 100) / 100;
+    const dlpc_grade grade = dlpc_grade_of(coded->grain);
+    if (dlpc_look_of_grade(clip, grade).words != dlpc_look_of(clip, stored_quality).words)
+        dlpc_buffer_printf(text, LOOK_LINE "%s\n", grade_names[grade]);
 }
 
 bool dlpc_find_line(const char *text, size_t bytes, const char *start,
@@ -58,4 +68,9 @@ void dlpc_clip_text_read(dlpc_clip_info *clip, const char *text, size_t bytes)
     if (dlpc_find_line(text, bytes, ASPECT_LINE, value) && dlpc_number_scan(value, &aspect) &&
         aspect > 0)
         clip->aspect = aspect;
+    clip->look = dlpc_look_of(&settings, clip->quality);
+    const bool judged = dlpc_find_line(text, bytes, LOOK_LINE, value);
+    for (dlpc_grade grade = 0; judged && grade < DLPC_GRADES; grade++)
+        if (strcmp(value, grade_names[grade]) == 0)
+            clip->look = dlpc_look_of_grade(&settings, grade);
 }

@@ -157,6 +157,7 @@ static dlpc_status describe_clip(dlpc_image *image, uint32_t index, dlpc_error *
                                                .rest_duty = info->rest_duty,
                                                .repeat = clip->repeat,
                                                .then = clip->then};
+    info->look = dlpc_look_of(&info->settings, info->quality);
     if (dlpc_rom_is_1_1(&self->rom))
         DLPC_TRY(describe_clip_1_1(image, index, at, error));
     if ((uint64_t)info->address + info->bytes > image->info.file_bytes)

@@ -166,8 +166,8 @@ static dlpc_status describe_fresh(dlpc_openfmt_plan *self, uint32_t clip, dlpc_c
     const dlpc_settings *settings = &plan->job->clips[clip].settings;
     dlpc_buffer *text = &self->texts[clip];
     text->bytes = 0;
-    dlpc_clip_text_write(settings, self->catalog.settings, &plan->results[clip].colors,
-                         coded->aspect, text);
+    dlpc_clip_text_write(settings, self->catalog.settings, &plan->results[clip].colors, coded,
+                         text);
     *entry = dlpc_body_of(coded)->entry;
     entry->address = (uint32_t)plan->places[clip].address;
     entry->settings = text->data ? (const char *)text->data : "";

@@ -1,0 +1,89 @@
+#include "print/notes.h"
+
+#include "console.h"
+#include "dlpc/ground.h"
+#include "print/print.h"
+
+#include <math.h>
+
+/* Two clips of other frame rates or depths differ by a percent or two, which is not seen. */
+#define LEAST_JUMP 1.05
+
+/* What white in the source gives, on a scale that holds within one image. */
+static double white_of(const dlpc_image_info *info, uint32_t index)
+{
+    const dlpc_clip_info *clip = &info->clips[index];
+    const double brightness = fmin(clip->settings.picture.brightness / 100, 1);
+    dlpc_ground ground;
+    if (dlpc_clip_ground(info, index, &ground))
+        return brightness * (ground.near_edge.lux_per_lumen + ground.far_edge.lux_per_lumen);
+    return brightness * clip->light_gain * (1 - clip->settings.balance / 100);
+}
+
+static const char *remedy_for_jump(const dlpc_clip_info *one, const dlpc_clip_info *other)
+{
+    if (fmax(one->light_gain / other->light_gain, other->light_gain / one->light_gain) < LEAST_JUMP)
+        return "give both the same brightness, balance and place";
+    return one->settings.boost && other->settings.boost
+               ? "pack them together, so that they share a gain"
+               : "boost both, or neither";
+}
+
+static void note_jump(const dlpc_image_info *info, uint32_t index)
+{
+    const dlpc_clip_info *clip = &info->clips[index];
+    const dlpc_clip_info *next = &info->clips[clip->then];
+    const double ratio = white_of(info, (uint32_t)clip->then) / white_of(info, index);
+    if (isfinite(ratio) && ratio > 0 && fmax(ratio, 1 / ratio) >= LEAST_JUMP)
+        console_note("the light jumps %s %.2f times where '%s' goes on to '%s'; to match them, %s",
+                     ratio > 1 ? "up" : "down", fmax(ratio, 1 / ratio), clip->name, next->name,
+                     remedy_for_jump(clip, next));
+}
+
+static bool judder_alike(packed_clip one, packed_clip other)
+{
+    return other.result && other.result->motion.judder_fps == one.result->motion.judder_fps &&
+           other.asked->fps == one.asked->fps;
+}
+
+/* The first of the clips that judder alike speaks for them all. */
+static void note_judder(const description *self, uint32_t index)
+{
+    const dlpc_image_info *info = dlpc_image_describe(self->image);
+    const packed_clip packed = describe_packing(self, index);
+    const dlpc_motion_result *motion = &packed.result->motion;
+    uint32_t others = 0;
+    for (uint32_t i = 0; i < info->clip_count; i++) {
+        const bool alike = i != index && judder_alike(packed, describe_packing(self, i));
+        if (alike && i < index)
+            return;
+        others += alike;
+    }
+    phrase also = {""};
+    phrase remedy = {"export it at that rate"};
+    if (others)
+        snprintf(also.text, sizeof also.text, " and %u other clip%s", others, plural(others));
+    if (motion->steady_fps > 0 && capabilities_of(self)->sequences)
+        snprintf(remedy.text, sizeof remedy.text, "--fps %.5g would not", motion->steady_fps);
+    console_note("'%s'%s, made at %.5g fps, will judder at %.5g; %s", info->clips[index].name,
+                 also.text, motion->judder_fps, packed.asked->fps, remedy.text);
+}
+
+void note_clips(const description *self)
+{
+    const dlpc_image_info *info = dlpc_image_describe(self->image);
+    const int32_t updated = updated_clip(self);
+    for (uint32_t i = 0; i < info->clip_count; i++) {
+        const dlpc_clip_info *clip = &info->clips[i];
+        if (clip->repeat && clip->then >= 0 &&
+            (!self->request || updated == (int32_t)i || updated == clip->then))
+            note_jump(info, i);
+        const dlpc_clip_result *result = describe_packing(self, i).result;
+        if (result && result->motion.judder_fps > 0)
+            note_judder(self, i);
+        if (result && result->motion.loop_s > 0)
+            console_note("the last frame of '%s' repeats its first, so the loop will stumble; "
+                         "--duration %.6g leaves it out",
+                         clip->name, result->motion.loop_s);
+    }
+}
