@@ -211,8 +211,9 @@ dlpc_status dlpc_settings_load(dlpc_settings *settings, const dlpc_option *optio
 void dlpc_complete_thermal_limits(dlpc_settings *settings)
 {
     dlpc_thermal_settings *thermal = &settings->thermal;
-    if (!isnan(thermal->lowest_c) || thermal->any_duty_c != 0 || thermal->lit_cm2 != 0 ||
-        thermal->limit_w_per_cm2[0] != 0)
+    const bool has_thermal = !isnan(thermal->lowest_c) || thermal->any_duty_c != 0 ||
+                             thermal->lit_cm2 != 0 || thermal->limit_w_per_cm2[0] != 0;
+    if (has_thermal && settings->least_switch_ns)
         return;
     const dlpc_option part[] = {{"part", settings->part.name}, {NULL, NULL}};
     dlpc_layer options = {0};
@@ -222,10 +223,14 @@ void dlpc_complete_thermal_limits(dlpc_settings *settings)
     if (dlpc_layer_of_options(&options, part, &unused) == DLPC_OK &&
         dlpc_draft_start(&draft, &presets, NULL, &options, NULL, NULL, &unused) == DLPC_OK) {
         const dlpc_thermal_settings *known = &draft.settings.thermal;
-        thermal->lowest_c = known->lowest_c;
-        thermal->any_duty_c = known->any_duty_c;
-        thermal->lit_cm2 = known->lit_cm2;
-        memcpy(thermal->limit_w_per_cm2, known->limit_w_per_cm2, sizeof known->limit_w_per_cm2);
+        if (!settings->least_switch_ns)
+            settings->least_switch_ns = draft.settings.least_switch_ns;
+        if (!has_thermal) {
+            thermal->lowest_c = known->lowest_c;
+            thermal->any_duty_c = known->any_duty_c;
+            thermal->lit_cm2 = known->lit_cm2;
+            memcpy(thermal->limit_w_per_cm2, known->limit_w_per_cm2, sizeof known->limit_w_per_cm2);
+        }
     }
     dlpc_presets_free(&presets);
 }

@@ -18,8 +18,8 @@ dlpc_status dlpc_draft_start(dlpc_draft *draft, dlpc_presets *presets, const cha
                              const char *project_path, dlpc_error *error);
 void dlpc_presets_free(dlpc_presets *presets);
 
-/* Images and presets from release 1.0.0 give only the upper thermal limit. If they name a built-in
- * part, this takes the other limits from it. */
+/* Images and presets from release 1.0.0 give only the upper thermal limit, and those from 1.1.0 no
+ * least switch time. If they name a built-in part, this takes the missing limits from it. */
 void dlpc_complete_thermal_limits(dlpc_settings *settings);
 
 /* Whether a section's heading is one of those that only group keys for the reader. */

@@ -4,7 +4,6 @@
 #include "formats/ihex/guard.h"
 #include "sequence/sequence.h"
 #include "simulate/vcd.h"
-#include "targets/open/timing/switching.h"
 #include "targets/target.h"
 
 #include <stdlib.h>
@@ -172,7 +171,7 @@ static dlpc_status simulate(run *r, dlpc_error *error)
     r->dmd->move_ticks =
         dlpc_ticks_of_ns(r->dmd->hardware.tick_hz, image->info.settings.part.move_ns);
     r->dmd->least_switch_ticks =
-        dlpc_ticks_of_ns(r->dmd->hardware.tick_hz, dlpc_openfmt_least_switch_ns(image));
+        dlpc_ticks_of_ns(r->dmd->hardware.tick_hz, image->info.settings.least_switch_ns);
     if (r->request->trace) {
         dlpc_outputs_protect(&r->outputs, image->path);
         DLPC_TRY(

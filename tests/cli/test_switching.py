@@ -3,7 +3,7 @@ import itertools
 import struct
 import zlib
 
-from harness import Case
+from harness import ROOT, Case
 
 FAST = ("--columns", "64", "--rows", "8", "--load-ns", "1000", "--settle-ns", "1000",
         "--bits", "10")
@@ -55,3 +55,11 @@ class Switching(Case):
                 self.dlpc("verify", "out.bin", "--strict", status=1)
                 self.dlpc("update", "out.bin", "--set", "serial=1", "--strict")
                 self.assertIn("needs at least 10 us", self.dlpc("verify", "out.bin").stderr)
+                self.dlpc("update", "out.bin", "--clip", "added", self.source)
+                self.dlpc("play", "out.bin", "--clip", "added")
+
+    def test_a_copy_of_a_released_preset_gets_its_parts_limit(self):
+        text = (ROOT / "presets/dlp2010.ini").read_text()
+        (self.dir / "p.ini").write_text(text.replace("least-switch-ns", "; "))
+        self.dlpc(self.source, "--preset", "p.ini", *FAST, "-o", "out.bin")
+        self.assertGreaterEqual(self.shortest_ns(self.inspect()), 10000)

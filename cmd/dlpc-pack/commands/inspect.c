@@ -60,6 +60,7 @@ const command inspect_command = {
     .options = (const command_option[]){{"header", "FILE", "Write a C header of clip numbers"},
                                         JSON_OPTION,
                                         {0}},
-    .keys = (const char *const[]){"preset", "lumens", "watts", "ceramic-temp", NULL},
+    .keys = (const char *const[]){"preset", "lumens", "watts", "ceramic-temp", "lit-cm2",
+                                  "blue-ratio", NULL},
     .run = run,
 };

@@ -4,9 +4,6 @@
 
 #include "dlpc/image.h"
 
-/* As the image records it, or else from the built-in part that it names. 0: not stated. */
-uint32_t dlpc_openfmt_least_switch_ns(const dlpc_image *image);
-
 /* Warns of the first clip with a shorter slot. Releases up to 1.1.0 could pack such clips. */
 void dlpc_openfmt_warn_of_switching(const dlpc_image *image, dlpc_observer *observer);
 
