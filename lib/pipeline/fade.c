@@ -37,8 +37,8 @@ static dlpc_status count_frames(const dlpc_clip_plan *clip, uint32_t *frames, dl
 static dlpc_status refuse_length(const dlpc_clip_plan *clip, dlpc_error *error)
 {
     return dlpc_fail(error, DLPC_BAD_USAGE,
-                     "%s: with its hold and fades the clip passes the limit of %d frames; shorten "
-                     "them, since a clip's last frame stays lit in any case",
+                     "%s: with its hold the clip passes the limit of %d frames; shorten it, or go "
+                     "on to a still with --then",
                      clip->source, DLPC_MAX_FRAMES);
 }
 
@@ -47,23 +47,22 @@ dlpc_status dlpc_plan_fade(dlpc_clip_plan *clip, dlpc_error *error)
     const dlpc_settings *settings = clip->settings;
     const double in = settings->fade_in_s * settings->fps;
     const double out = settings->fade_out_s * settings->fps;
-    double hold = round(settings->hold_s * settings->fps);
+    const double hold = round(settings->hold_s * settings->fps);
     uint32_t own = 0;
     if (in + out > 0)
         DLPC_TRY(count_frames(clip, &own, error));
-    /* A still that is given no time has as much as its fades need. */
-    if (own == 1 && hold == 0 && settings->source.duration_s == 0)
-        hold = ceil(in - ROUNDING_FRAMES) + ceil(out - ROUNDING_FRAMES);
     const double frames = own + hold;
     if (frames > DLPC_MAX_FRAMES)
         return refuse_length(clip, error);
     /* Half a frame is what rounding the clip's time to frames can have taken from it. */
     if (in + out > frames + 0.5)
-        return dlpc_fail(error, DLPC_BAD_USAGE,
-                         "%s: its fades take %.0f ms, and it lasts only %.0f ms; shorten them, or "
-                         "lengthen the clip with --hold",
-                         clip->source, 1000 * (in + out) / settings->fps,
-                         1000 * frames / settings->fps);
+        return dlpc_fail(
+            error, DLPC_BAD_USAGE,
+            "%s: its fades take %.0f ms, and it lasts only %.0f ms; shorten them, or "
+            "lengthen the clip with --hold%s",
+            clip->source, 1000 * (in + out) / settings->fps, 1000 * frames / settings->fps,
+            frames == 1 ? "; to keep a still lit after that, go on to a copy of it with --then"
+                        : "");
     clip->fade = (dlpc_fade_plan){.hold = (uint32_t)hold};
     if (own)
         clip->fade = (dlpc_fade_plan){fmin(in, frames - 1), fmin(out, frames - 1), (uint32_t)hold,
@@ -71,8 +70,7 @@ dlpc_status dlpc_plan_fade(dlpc_clip_plan *clip, dlpc_error *error)
     return DLPC_OK;
 }
 
-/* The share of each code that a frame keeps. A fade's outer frame is black, because a clip's last
- * frame stays on the ground. */
+/* The share of each code that a frame keeps. A fade's outer frame is black. */
 static double level_at(const dlpc_fade_plan *fade, uint32_t frame)
 {
     const double to_last = fmax((double)fade->frames - 1 - frame, 0);

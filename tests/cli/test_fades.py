@@ -46,8 +46,10 @@ class Fades(Small):
         self.assertEqual(held["frames"], 3 + 60 * 25)
         self.assertLess(held["bytes"], short["bytes"] + 8 * 60 * 25)
 
-    def test_a_still_lasts_as_long_as_its_fade(self):
-        self.small(self.flat("a.png", "white", (64, 32)), "--fade-in", "0.2", "--bits", "10")
+    def test_a_still_fades_once_it_has_a_time(self):
+        source = self.flat("a.png", "white", (64, 32))
+        self.assertIn("--hold", self.dlpc(source, "--part", "DLP2021", "--fade-in", "0.2", status=2).stderr)
+        self.small(source, "--fade-in", "0.2", "--hold", "0.2", "--bits", "10")
         assert_allclose(self.codes(), np.arange(6) * 51, atol=2)
 
     def test_the_score_is_against_the_faded_picture(self):
