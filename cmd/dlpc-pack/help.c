@@ -98,9 +98,10 @@ void print_overview(FILE *to)
 static bool is_for_first_day(const option_cursor *cursor)
 {
     static const char *const packing[] = {
-        "dump-png", "json", "part",       "preset", "output",     "start",  "duration", "fit",
-        "rotate",   "flip", "background", "fps",    "palette",    "boost",  "quality",  "fade-in",
-        "fade-out", "hold", "loop",       "then",   "flash-size", "shrink", NULL};
+        "dump-png",     "json",       "part",        "preset", "output",  "start",      "duration",
+        "fit",          "rotate",     "flip",        "fps",    "palette", "boost",      "quality",
+        "fade-in",      "fade-out",   "hold",        "loop",   "then",    "flash-size", "shrink",
+        "mount-height", "mount-tilt", "throw-ratio", NULL};
     static const char *const updating[] = {"set",    "flash-size", "quality",
                                            "shrink", "strict",     NULL};
     const bool packs = cursor->command->scopes & DLPC_SCOPE_JOB;

@@ -8,15 +8,6 @@
 
 #include <string.h>
 
-const command_option packing_options[] = {
-    {"dump-png", "DIR", "After packing, write previews into this folder"},
-    {"manifest", "FILE", "Write JSON with the versions, the settings and each file's SHA-256"},
-    {"depfile", "FILE", "Write the image's inputs as a rule for make or ninja"},
-    {"header", "FILE", "Write a C header of clip numbers"},
-    JSON_OPTION,
-    {0},
-};
-
 static dlpc_status tell(const invocation *call, const description *packed, dlpc_error *error)
 {
     note_clips(packed);

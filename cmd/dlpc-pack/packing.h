@@ -9,7 +9,14 @@ enum {
                      DLPC_SCOPE_RUN | DLPC_SCOPE_PART
 };
 
-extern const command_option packing_options[];
+/* clang-format off */
+#define PACKING_OPTIONS \
+    {"dump-png", "DIR", "After packing, write previews into this folder"}, \
+    {"manifest", "FILE", "Write JSON with the versions, the settings and each file's SHA-256"}, \
+    {"depfile", "FILE", "Write the image's inputs as a rule for make or ninja"}, \
+    {"header", "FILE", "Write a C header of clip numbers"}, \
+    JSON_OPTION
+/* clang-format on */
 
 dlpc_status run_job(const invocation *call, dlpc_job *job, dlpc_error *error);
 

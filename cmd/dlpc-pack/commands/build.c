@@ -70,12 +70,7 @@ const command build_command = {
     .options =
         (const command_option[]){
             {"define", "NAME=VALUE", "Set one of the project's [variables]; may be repeated"},
-            {"dump-png", "DIR", "After packing, write previews into this folder"},
-            {"manifest", "FILE",
-             "Write JSON with the versions, the settings and each file's SHA-256"},
-            {"depfile", "FILE", "Write the image's inputs as a rule for make or ninja"},
-            {"header", "FILE", "Write a C header of clip numbers"},
-            JSON_OPTION,
+            PACKING_OPTIONS,
             {0},
         },
     .scopes = PACKING_SCOPES,

@@ -31,7 +31,7 @@ const command pack_command = {
                "Every setting is also a key in a preset or project file; options win.",
     .least_operands = 1,
     .most_operands = SIZE_MAX,
-    .options = packing_options,
+    .options = (const command_option[]){PACKING_OPTIONS, {0}},
     .scopes = PACKING_SCOPES,
     .run = run,
 };

@@ -102,7 +102,7 @@ static void print_frame(const dlpc_image_info *info, uint32_t clip, const dlpc_g
     putchar('\n');
 }
 
-void print_ground(const dlpc_image_info *info, uint32_t clip, double lumens)
+static void print_ground(const dlpc_image_info *info, uint32_t clip, double lumens)
 {
     dlpc_ground ground;
     if (!dlpc_clip_ground(info, clip, &ground))

@@ -11,8 +11,7 @@ phrase lit_in_words(const dlpc_image *image, uint32_t clip);
 /* "24 lux" or "18 to 41 lux"; "" without a mount or lumens. */
 phrase lux_in_words(const dlpc_image_info *info, uint32_t clip, double lumens);
 
-/* The lit size, and then what print_ground() prints. Both print nothing without a mount. */
+/* It prints nothing without a mount. */
 void print_on_ground(const dlpc_image *image, uint32_t clip, double lumens);
-void print_ground(const dlpc_image_info *info, uint32_t clip, double lumens);
 
 #endif

@@ -73,10 +73,9 @@ static json_t *packing_json(const description *self, packed_clip packed)
     return object;
 }
 
-static json_t *clip_json(const description *self, uint32_t index, bool decodes)
+static json_t *clip_json(const description *self, uint32_t index)
 {
-    json_t *object = decodes ? dlpc_clip_json(self->image, index, self->lumens)
-                             : dlpc_clip_json_undecoded(self->image, index, self->lumens);
+    json_t *object = dlpc_clip_json(self->image, index, self->lumens);
     const packed_clip packed = describe_packing(self, index);
     if (self->job && packed.result)
         object = dlpc_json_merged(object, packing_json(self, packed));
@@ -85,19 +84,19 @@ static json_t *clip_json(const description *self, uint32_t index, bool decodes)
     return object;
 }
 
-static json_t *lists_json(const description *self, bool decodes)
+static json_t *lists_json(const description *self)
 {
     const dlpc_image_info *info = dlpc_image_describe(self->image);
     json_t *clips = json_array();
     for (uint32_t i = 0; i < info->clip_count; i++)
-        clips = dlpc_json_appended(clips, clip_json(self, i, decodes));
+        clips = dlpc_json_appended(clips, clip_json(self, i));
     json_t *sequences = json_array();
     for (uint32_t i = 0; i < info->sequence_count; i++)
         sequences = dlpc_json_appended(sequences, sequence_json(&info->sequences[i]));
     return json_pack("{so so}", "clips", clips, "sequences", sequences);
 }
 
-static json_t *whole_json(const description *self, bool decodes)
+json_t *image_json(const description *self)
 {
     const double flash = flash_bytes(self) ? (double)flash_bytes(self) : NAN;
     const double percent = 100.0 * dlpc_image_describe(self->image)->image_bytes / flash;
@@ -114,18 +113,8 @@ static json_t *whole_json(const description *self, bool decodes)
             json_pack("{so so}", "output", dlpc_json_text(self->job->output), "unshrunk_bytes",
                       unshrunk ? json_integer((json_int_t)unshrunk) : json_null()));
     }
-    object = dlpc_json_merged(object, lists_json(self, decodes));
+    object = dlpc_json_merged(object, lists_json(self));
     if (dlpc_stock_describe(self->image))
         object = dlpc_json_merged(object, stock_image_json(self->image));
     return object;
-}
-
-json_t *image_json(const description *self)
-{
-    return whole_json(self, true);
-}
-
-json_t *undecoded_image_json(const description *self)
-{
-    return whole_json(self, false);
 }

@@ -9,7 +9,4 @@
 /* A new object, or NULL when memory runs out. */
 json_t *image_json(const description *self);
 
-/* The same without what only decoding the clips can tell, so that a serial number stays quick. */
-json_t *undecoded_image_json(const description *self);
-
 #endif

@@ -25,9 +25,6 @@ struct json_t *dlpc_json_appended(struct json_t *array, struct json_t *item);
 struct json_t *dlpc_image_json(const dlpc_image *image);
 struct json_t *dlpc_clip_json(const dlpc_image *image, uint32_t index, double lumens);
 
-/* The same without `ground.lit`, the one key that needs the clip decoded. */
-struct json_t *dlpc_clip_json_undecoded(const dlpc_image *image, uint32_t index, double lumens);
-
 /* The keys `release_sha256` and `calibration`. */
 struct json_t *dlpc_calibration_json(const dlpc_image *image);
 

@@ -68,7 +68,7 @@ static json_t *lit_json(const dlpc_image *image, uint32_t clip)
 }
 
 /* Without a mount the key is left out, so this is an object to merge into the clip's. */
-static json_t *ground_json(const dlpc_image *image, uint32_t clip, double lumens, bool decode)
+static json_t *ground_json(const dlpc_image *image, uint32_t clip, double lumens)
 {
     const dlpc_image_info *info = dlpc_image_describe(image);
     dlpc_ground ground;
@@ -82,11 +82,11 @@ static json_t *ground_json(const dlpc_image *image, uint32_t clip, double lumens
         lux_json(&ground.far_edge, lumens), "picture_width_m",
         dlpc_json_rounded(dlpc_clip_picture_size(info, clip).width_m, 4), "turn_deg",
         dlpc_json_number(info->clips[clip].settings.ground_turn_deg));
-    json_t *lit = decode ? lit_json(image, clip) : json_object();
+    json_t *lit = lit_json(image, clip);
     return json_pack("{so}", "ground", dlpc_json_merged(dlpc_json_merged(frame, more), lit));
 }
 
-static json_t *clip_json(const dlpc_image *image, uint32_t index, double lumens, bool decode)
+json_t *dlpc_clip_json(const dlpc_image *image, uint32_t index, double lumens)
 {
     const dlpc_image_info *info = dlpc_image_describe(image);
     const dlpc_clip_info *clip = &info->clips[index];
@@ -104,18 +104,7 @@ static json_t *clip_json(const dlpc_image *image, uint32_t index, double lumens,
         "look", clip->look.words, "repeat", clip->repeat ? json_integer(clip->repeat) : json_null(),
         "then", clip_name_json(info, clip->then), "light_gain",
         dlpc_json_rounded(clip->light_gain, 3), "palette", palette_json(&clip->palette));
-    return dlpc_json_merged(dlpc_json_merged(stored, shown),
-                            ground_json(image, index, lumens, decode));
-}
-
-json_t *dlpc_clip_json(const dlpc_image *image, uint32_t index, double lumens)
-{
-    return clip_json(image, index, lumens, true);
-}
-
-json_t *dlpc_clip_json_undecoded(const dlpc_image *image, uint32_t index, double lumens)
-{
-    return clip_json(image, index, lumens, false);
+    return dlpc_json_merged(dlpc_json_merged(stored, shown), ground_json(image, index, lumens));
 }
 
 json_t *dlpc_metadata_json(const dlpc_image_info *info)
