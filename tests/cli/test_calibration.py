@@ -168,11 +168,9 @@ class Colour(Units):
         self.assertLessEqual(heat[1], heat[0] + 0.01)
 
     def test_no_led_goes_dark_for_over_5_ms(self):
-        self.write("p.ini", keys((12.5, 35.8, 5.55)))
-        release = self.pack(self.flat("a.png", "#FF6020", (64, 64)), "--columns", 64, "--rows", 64,
-                            "--boost", "--fps", 5, "--preset", "p.ini", out="release.bin")
+        release = self.release("fps = 2", part="DLP2010")
         self.assertGreater(longest_dark_ns(release["sequences"][0]), 4_900_000)
-        unit = self.calibrate((9.5, 35.8, 5.55), ())
+        unit = self.calibrate((9.7, 35.8, 5.55), ())
         self.assertLessEqual(longest_dark_ns(unit["sequences"][0]), 5_000_000)
 
     def test_previews_show_the_release(self):
