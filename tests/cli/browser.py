@@ -16,6 +16,8 @@ from PIL import Image
 FLAGS = ("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
          "--disable-component-update --disable-sync --remote-debugging-pipe").split()
 TIMEOUT_S = 120
+KEY_CODES = {"Tab": 9, "Enter": 13, "Escape": 27, "End": 35, "Home": 36, "ArrowLeft": 37, "ArrowUp": 38,
+             "ArrowRight": 39, "ArrowDown": 40, "+": 187, "-": 189}
 
 
 class Browser:
@@ -105,13 +107,23 @@ class Browser:
         self.value("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
         self.wait("document.body.getAttribute('aria-busy') === 'false'")
 
-    def open(self, path, width=1280, height=1000):
-        self.faults, self.url = [], path.as_uri()
-        self.call("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1, mobile=False)
+    def open(self, path, width=1280, height=1000, motion=False, scripts=True):
+        """Unless `motion` is asked for, the visitor prefers less of it, and nothing starts by itself."""
+        self.faults, self.url, phone = [], path.as_uri(), width < 500
+        self.call("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1, mobile=phone)
+        self.call("Emulation.setEmulatedMedia",
+                  features=[{"name": "prefers-reduced-motion", "value": "no-preference" if motion else "reduce"}])
+        self.call("Emulation.setScriptExecutionDisabled", value=not scripts)
         self.value("window.earlierPage = true")
         self.call("Page.navigate", url=self.url)
         self.wait("!window.earlierPage && document.readyState === 'complete'")
-        self.settle()
+        if scripts and not motion:
+            self.settle()
+
+    def screenshot(self):
+        """What the window shows, as rows x columns x 3."""
+        data = base64.b64decode(self.call("Page.captureScreenshot")["data"])
+        return np.asarray(Image.open(io.BytesIO(data)).convert("RGB")).astype(int)
 
     def on(self, selector, code):
         """Run `code` with the element as `it`."""
@@ -136,9 +148,13 @@ class Browser:
         self.drag(selector, place)
         self.settle()
 
-    def press(self, key):
+    def press(self, key, shift=False):
+        """With its code and text, a key also does what the browser does with it by default."""
+        code = KEY_CODES.get(key) or ord(key.upper())
+        text = {"Enter": "\r"}.get(key, key if len(key) == 1 else "")
         for kind in ("keyDown", "keyUp"):
-            self.call("Input.dispatchKeyEvent", type=kind, key=key)
+            self.call("Input.dispatchKeyEvent", type=kind, key=key, windowsVirtualKeyCode=code,
+                      text=text if kind == "keyDown" else "", modifiers=8 * shift)
         self.settle()
 
     def choose(self, selector, label):

@@ -11,7 +11,7 @@ from test_dump import DumpCase, pixels
 LIMIT_BYTES = 25_000_000
 
 
-class Report(DumpCase, StockCase):
+class ReportCase(DumpCase):
     @classmethod
     def setUpClass(cls):
         cls.page = Browser()
@@ -35,7 +35,7 @@ class Report(DumpCase, StockCase):
     def frame(self):
         return int(re.match(r"Frame (\d+)", self.page.text("#position"))[1])
 
-    def assert_screen_shows(self, png, moved=(0, 0), tolerance=0):
+    def assert_screen_shows(self, png, moved=(0, 0), tolerance=0, least_contrast=10):
         """The screen is centred on the picture, or has been dragged from there."""
         seen, expected = self.page.pixels("#screen"), pixels(png)
         for axis in (0, 1):
@@ -43,9 +43,11 @@ class Report(DumpCase, StockCase):
             shared = np.arange(min(seen.shape[axis], expected.shape[axis]))
             seen = seen.take(shared + max(corner, 0), axis)
             expected = expected.take(shared + max(-corner, 0), axis)
-        self.assertGreater(expected.std(), 10)
+        self.assertGreater(expected.std(), least_contrast)
         self.assertLessEqual(np.abs(seen - expected).max(), tolerance)
 
+
+class Report(ReportCase, StockCase):
     def test_the_controls_show_the_frames_of_a_dump(self):
         self.pack(SAMPLE, "--start", 1, "--duration", 0.6)
         self.assertEqual(self.report(), "")
@@ -166,7 +168,7 @@ class Report(DumpCase, StockCase):
                      f"[clip balanced]\n{logo}\nbalance = 45\n")
         self.report()
         for index, (quality, duty) in enumerate((("80 of 100.* smooth", "powered and idle"),
-                                                 ("10 of 100.* halftone", "--balance.* no rest"),
+                                                 ("10 of 100.* dots", "--balance.* no rest"),
                                                  ("80 of 100", "^Nothing needs doing")), 1):
             self.page.click(f"#clips button:nth-child({index})")
             self.assertRegex(self.page.text("#note-quality"), quality)

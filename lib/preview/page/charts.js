@@ -1,6 +1,8 @@
 // A clip's duty map, and its bytes per frame.
 
-const dutyRange = (least, most) => `${number(least, 1)}% to ${number(most, 1)}%`;
+// As `inspect` prints it: C rounds an exact quarter down, and JavaScript rounds it up.
+const dutyRange = ({min, max}) =>
+  [min, max].map(duty => `${(duty % 1 === 0.25 ? duty - 0.01 : duty).toFixed(1)}%`).join(' to ');
 
 // The stored picture is grey: each value is a place in facts.heat.
 function paintDuty(picture, note) {
@@ -23,9 +25,9 @@ function paintDuty(picture, note) {
 async function showDuty(clip) {
   byId('duty').hidden = !clip.dutyMap;
   if (!clip.dutyMap) return setText('duty-note', 'Not known without a learned preset.');
-  const note = dutyRange(...clip.dutyPpm.map(ppm => ppm / 1e4));
+  const note = dutyRange(clip.duty);
   setText('duty-note', note);
-  const rest = clip.rest?.seconds ? ` Resting for ${duration(clip.rest.seconds)} after each play brings it to ${dutyRange(clip.rest.duty.min, clip.rest.duty.max)}.` : '';
+  const rest = clip.rest?.seconds ? ` Resting for ${restInWords(clip)} brings it to ${dutyRange(clip.rest.duty)}.` : '';
   const basis = facts.stock ? ' Estimated from the learned weights.' : '';
   setText('duty-caption', `The share of the clip that each mirror rests on. Far from 50/50 for long, and hot, a DMD ages faster.${rest}${basis}`);
   byId('duty-scale').style.background = `linear-gradient(90deg, ${facts.heat.map(rgb => `rgb(${rgb})`)})`;
@@ -48,7 +50,7 @@ function showBytes(clip, seek) {
   };
   setLabels('bytes-scale', [4, 3, 2, 1, 0].map(quarters => size(top * quarters / 4)));
   setLabels('bytes-axis', [0, 0.5, 1].map(share => duration(share * clip.frames / clip.fps)));
-  setText('bytes-note', `Mean ${size(clip.bytes / clip.frames)} · most ${size(most)}`);
+  setText('bytes-note', `Mean ${size(clip.frameBytes / clip.frames)} · most ${size(most)}`);
 }
 
 function markBytes(clip, frame) {

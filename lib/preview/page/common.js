@@ -41,7 +41,9 @@ function percent(share) {
 function size(bytes) {
   const units = ['B', 'KiB', 'MiB', 'GiB'];
   const power = clamp(Math.floor(Math.log2(bytes) / 10), 0, 3);
-  return `${number(bytes / 1024 ** power, power && bytes < 100 * 1024 ** power ? 1 : 0)}\u00a0${units[power]}`;
+  const scaled = bytes / 1024 ** power;
+  const digits = !power || scaled >= 100 ? 0 : scaled >= 10 ? 1 : 2;
+  return `${scaled.toFixed(Number.isInteger(scaled) ? 0 : digits)}\u00a0${units[power]}`;
 }
 
 function duration(seconds) {

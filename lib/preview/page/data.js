@@ -131,12 +131,13 @@ function readFilm(film) {
 
 // Null for a clip that is erased.
 function readClip(index) {
-  const data = readData('clip', index);
-  if (!data) return null;
+  const data = {...readData('clip', index), ...readData('planes', index)};
+  if (!data.films) return null;
   const sequence = readSequence(facts.clips[index].sequence);
   return {
     ...facts.clips[index],
     ...data,
+    index,
     sequence,
     planeList: sequence ? sequence.planes : namePlanes(unweighedPlanes(data.planeCount), 1),
     films: {ground: readFilm(data.films.ground), picture: readFilm(data.films.picture)},

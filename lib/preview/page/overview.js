@@ -11,11 +11,13 @@ function showSummary() {
     ['Part', part.name, `${part.columns} × ${part.rows} mirrors, ${part.diamond ? 'diamond' : 'orthogonal'}`],
     ['Content', duration(seconds),
      `${counted(readable.length, 'clip')}, ${counted(frames, 'frame')}${erased ? `; ${erased} erased` : ''}`],
-    ['Flash', size(facts.image_bytes), `${percent(facts.image_bytes / facts.flashBytes)} of ${size(facts.flashBytes)}`],
-    ['Needs', `${facts.neededFlash} flash`,
+    ['Size', size(facts.image_bytes),
+     `${number(facts.image_bytes)} bytes, ${percent(facts.image_bytes / facts.flashBytes)} of the ${size(facts.flashBytes)} flash`],
+    ['Needs', `${facts.neededFlash} flash`, `${size(facts.needs.flash_bytes)}, the smallest size that holds it`],
+    ['Read rate', facts.needs.read_bytes_per_s ? `${number(facts.needs.read_bytes_per_s / 1e6, 3)} MB/s` : 'Not known',
      facts.needs.interface
        ? `plays from ${facts.needs.interface}${facts.needs.ideal_decoder ? ', given an ideal decoder' : ''}`
-       : 'its read speed is not known'],
+       : 'the image’s timing gives none'],
     ['Format', facts.stock ? 'Stock FPGA' : `Open ${facts.format_version}`,
      `${facts.stock ? 'TI’s layout' : `${facts.profile} profile`}, ${facts.fpga ? 'with' : 'no'} bitstream`],
   ];
@@ -31,7 +33,7 @@ function showNotices() {
   const {frames, pictures, planes} = readData('coverage');
   const pictured = facts.clips.some(clip => clip.sequence !== null);
   if (planes < frames || (pictured && pictures < frames)) {
-    setNotice('left-out', `Some frames were left out to keep this file under 25 MB. Of ${counted(frames, 'frame')}, ` +
+    setNotice('left-out', `Some frames were left out to keep this file small and quick to write. Of ${counted(frames, 'frame')}, ` +
               `${pictured ? `${number(pictures)} have a picture and ` : ''}${number(planes)} have bit planes and ` +
               'single mirrors. The flash image holds them all, and the charts count them all.');
   }
@@ -39,6 +41,16 @@ function showNotices() {
     setNotice('stock-note', 'A stock image does not say which colour and weight each plane has, so only planes are ' +
               'shown. For pictures, make the report with --preset and a file from “dlpc-pack learn”.');
   }
+}
+
+function describeCalibration({calibration, release_sha256: release}) {
+  if (!calibration) return '';
+  if (!calibration.intact) return 'This unit’s calibration is damaged; “dlpc-pack verify” says why.';
+  const leds = (values, unit) => values.map((value, i) => `${LEDS[i + 1].name.toLowerCase()} ${number(value, 1)}${unit}`).join(', ');
+  return `Calibrated for one unit, whose LEDs give ${leds(calibration.led_flux, '\u00a0lm')}. ` +
+    `White at ${calibration.white_xy.map(value => value.toFixed(4)).join(', ')} costs ${calibration.loss_percent.toFixed(1)}% of the light, ` +
+    `and the limit is ${calibration.max_loss_percent}%. Lit times against the release’s: ${leds(calibration.lit_percent, '%')}. ` +
+    `Release SHA-256 ${release}`;
 }
 
 function regionColour(region, index) {
@@ -69,6 +81,7 @@ function showFlash() {
 function showOverview() {
   showSummary();
   showNotices();
+  setNotice('calibration', describeCalibration(facts));
   showFlash();
   byId('metadata-card').hidden = !Object.keys(facts.metadata).length;
   for (const [key, value] of Object.entries(facts.metadata))

@@ -5,6 +5,7 @@ function describeClip(clip, index) {
   return [clip.frames > 1 ? duration(clip.frames / clip.fps) : 'Still', size(clip.bytes),
           clip.loop && !clip.repeat && 'loops', clip.repeat > 1 && `${number(clip.repeat)} times`,
           clip.then >= 0 && `then ${facts.clips[clip.then].name}`,
+          clip.jump && 'light jumps',
           index === facts.autoplay && 'at power-up'].filter(Boolean);
 }
 
@@ -21,24 +22,40 @@ function layersOf(clip) {
   return [...ground, ...films.picture ? [picture] : [], ...shifted ? subFrames : [], ...planes];
 }
 
+// In the order of dlpc_flip.
+const FLIPS = ['', 'mirrored left to right', 'mirrored top to bottom', 'upside down'];
+
+// Why the array does not look like what lands.
+function arrayNote(clip) {
+  const warped = clip.films.ground ? 'This is the array, where the picture is warped so that it lands true.' : '';
+  if (facts.mountFlip) return `${warped} It is ${FLIPS[facts.mountFlip]} here because the module’s optics turn it back (--mount-flip).`;
+  return clip.flip ? `${warped} The clip was packed ${FLIPS[clip.flip]} (--flip).` : warped;
+}
+
+function groundViewNote() {
+  const scale = facts.brightestLux ? 'All clips are on one scale of light.' : 'To try ambient light, make the report with --lumens.';
+  return `The ground from above, with the projector towards the bottom. ${scale}`;
+}
+
 function pictureNote(clip, {film}) {
-  const what = film?.map ? 'The ground from above, with the projector towards the bottom. ' : '';
-  const help = `${what}Double-click to zoom in, and drag to move.`;
-  if (!film || film.exact) return help;
+  const what = film?.map ? groundViewNote() : arrayNote(clip);
+  if (!film || film.exact) return what;
   const reduced = film.reduction > 1 ? ` at 1/${film.reduction} size` : '';
+  const some = film.reel.frames < clip.frames ? `, with ${number(film.reel.frames)} of its ${number(clip.frames)} frames` : '';
   const exact = clip.planes.frames ? '; planes and single mirrors are exact' : '';
-  return `${help} To save room this clip plays as JPEG${reduced}${exact}.`;
+  return `${what} To save room this clip plays as JPEG${reduced}${some}${exact}.`;
 }
 
 // How many frames a clip shows before it ends or hands over.
 const framesToPlay = clip => clip.frames * (clip.repeat || (clip.loop ? Infinity : 1));
-const canPlay = clip => clip.frames > 1 || clip.then >= 0;
+const canPlay = clip => clip.frames > 1 || clip.repeat > 0;
 
 class Player {
   constructor() {
     this.viewer = new Viewer(() => this.redraw());
+    this.ambient = new AmbientSlider(() => this.redraw());
     this.buttons = facts.clips.map((clip, index) => element(
-      'button', {className: clip.erased ? 'erased' : '', title: clip.name, onclick: () => this.select(index)},
+      'button', {className: clip.erased ? 'erased' : '', title: clip.name, onclick: () => this.choose(index)},
       element('b', {}, clip.name), element('small', {}, describeClip(clip, index).join(' · '))));
     byId('clips').append(...this.buttons);
     byId('play').onclick = () => this.toggle();
@@ -46,35 +63,73 @@ class Player {
     byId('next').onclick = () => this.seek(this.frame + 1);
     byId('scrubber').oninput = event => this.seek(Number(event.target.value));
     byId('layer').onchange = () => this.redraw();
-    document.onkeydown = event => this.press(event);
+    byId('again').onclick = () => this.playAgain();
+    byId('mirrors').onclick = () => this.toggleMirrors();
+    listenToKeys(this);
   }
 
-  select(index) {
+  // On a phone the list is below the screen, which may have scrolled away.
+  choose(index) {
+    this.select(index);
+    byId('stage').scrollIntoView({block: 'nearest'});
+  }
+
+  // `before` is the clip that has gone on to this one. `first` is where such a run began.
+  select(index, before) {
+    if (!before) this.first = index;
     const listed = facts.clips[index];
-    this.pause();
+    this.dark = false;
     this.clip = readClip(index);
+    this.pause();
     this.buttons.forEach((button, i) => button.setAttribute('aria-pressed', i === index));
+    this.reveal(this.buttons[index]);
     document.body.classList.toggle('without-clip', !this.clip);
     setText('clip-name', listed?.name ?? 'No clips');
-    setText('clip-facts', listed ? `${counted(listed.frames, 'frame')} at ${number(listed.fps, 3)} fps · address ${hex(listed.address)}` : '');
+    setText('lit-size', '');
+    setText('clip-facts', listed ? `${counted(listed.frames, 'frame')} at ${number(listed.fps, 3)} fps` : '');
     setNotice('no-clip', this.clip || !listed ? '' : 'This clip is listed, but its bytes are erased, damaged or not in the file.');
-    if (this.clip) this.open(this.clip);
+    if (this.clip) this.open(this.clip, before);
+  }
+
+  // Scrolls the list alone, and never the page.
+  reveal(button) {
+    if (!button) return;
+    const list = byId('clips');
+    list.scrollTop = clamp(list.scrollTop, button.offsetTop + button.offsetHeight - list.clientHeight, button.offsetTop);
   }
 
   // A clip opens on its poster frame, but first plays from the start.
-  open(clip) {
+  open(clip, before) {
+    const view = byId('layer').value;
     this.layers = layersOf(clip);
     this.sheet = new PlaneSheet(clip, plane => this.showPlane(plane));
     this.dutyPending = true;
     this.opened = true;
     byId('layer').replaceChildren(...this.layers.map(layer => element('option', {}, layer.name)));
+    if (before) this.keepView(view);
     byId('scrubber').max = clip.frames - 1;
     for (const id of ['previous', 'next', 'scrubber']) byId(id).disabled = clip.frames < 2;
-    byId('play').disabled = !canPlay(clip);
-    showNotes(clip);
+    byId('play').disabled = !canPlay(clip) && !this.replays;
+    byId('again').hidden = clip.index === this.first || !canPlay(clip);
+    showNotes(clip, before);
     showSequence(clip);
     showBytes(clip, frame => this.seek(frame));
-    this.show(clip.poster);
+    this.show(before ? 0 : clip.poster);
+  }
+
+  keepView(name) {
+    byId('layer').selectedIndex = Math.max(this.layers.findIndex(layer => layer.name === name), 0);
+  }
+
+  toggleMirrors() {
+    const entering = !this.showsMirrors;
+    byId('layer').selectedIndex = entering ? Math.max(this.layers.findIndex(layer => !layer.film?.map), 0) : 0;
+    if (entering) return this.viewer.goToMirrors();
+    this.viewer.zoomTo(0);
+  }
+
+  get showsMirrors() {
+    return this.viewer.zoom >= MIRROR_ZOOM && !this.layers[byId('layer').selectedIndex].film?.map;
   }
 
   // Choosing the plane on the screen again goes back to the first view.
@@ -85,7 +140,8 @@ class Player {
     this.redraw();
   }
 
-  show(frame) {
+  show(frame, dark = false) {
+    this.dark = dark;
     this.frame = byId('scrubber').value = clamp(frame, 0, this.clip.frames - 1);
     setText('position', `Frame ${this.frame} · ${(this.frame / this.clip.fps).toFixed(2)} s`);
     markBytes(this.clip, this.frame);
@@ -93,21 +149,35 @@ class Player {
   }
 
   seek(frame) {
+    this.dark = this.opened = false;
     this.pause();
-    this.opened = false;
     this.show(frame);
   }
 
   pause() {
     cancelAnimationFrame(this.playing);
     this.playing = 0;
-    setText('play', 'Play');
+    setText('play', this.replays ? 'Play again' : 'Play');
+  }
+
+  // Once a run of clips has come to its end, Play starts the whole run again.
+  get replays() {
+    return Boolean(this.clip) && this.clip.index !== this.first && (this.dark || !canPlay(this.clip));
+  }
+
+  playAgain() {
+    const view = byId('layer').value;
+    this.select(this.first);
+    this.keepView(view);
+    this.toggle();
   }
 
   toggle() {
     const {frames, fps} = this.clip;
+    if (this.replays) return this.playAgain();
     if (this.playing || !canPlay(this.clip)) return this.seek(this.frame);
     const from = this.opened || this.frame === frames - 1 ? 0 : this.frame;
+    this.show(from);
     this.playSince(performance.now() - from * 1000 / fps);
   }
 
@@ -129,27 +199,12 @@ class Player {
   // The next clip starts at the moment that this one ended, and is seen in the same view.
   handOver(end) {
     const {then, frames} = this.clip;
-    if (then < 0) return this.seek(frames - 1);
-    const view = byId('layer').value;
-    this.select(then);
-    if (!this.clip) return;
-    byId('layer').selectedIndex = Math.max(this.layers.findIndex(layer => layer.name === view), 0);
-    this.show(0);
-    if (canPlay(this.clip)) this.playSince(end);
-  }
-
-  press(event) {
-    const ownKeys = event.target.matches(event.key === ' ' ? 'select, button' : 'select, input');
-    const action = {
-      ' ': () => this.toggle(),
-      'ArrowLeft': () => this.seek(this.frame - 1),
-      'ArrowRight': () => this.seek(this.frame + 1),
-      '+': () => this.viewer.step(1),
-      '-': () => this.viewer.step(-1),
-    }[event.key];
-    if (!action || !this.clip || ownKeys || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    action();
+    if (then < 0) {
+      this.show(frames - 1, !facts.stock);
+      return this.pause();
+    }
+    this.select(then, this.clip);
+    if (this.clip && canPlay(this.clip)) this.playSince(end);
   }
 
   async draw() {
@@ -157,7 +212,12 @@ class Player {
     const layer = this.layers[byId('layer').selectedIndex];
     sheet.mark(layer);
     setText('picture-note', pictureNote(clip, layer));
-    await this.viewer.draw(clip, frame, layer);
+    setText('mirrors', !this.showsMirrors ? 'Single mirrors' : clip.films.ground ? 'Back to ground' : 'Whole picture');
+    byId('mirrors').disabled = !clip.planes.frames && !this.showsMirrors;
+    byId('ambient').disabled = !layer.film?.map;
+    const dark = this.dark && !layer.plane;
+    const light = {...lightOf(clip, layer, this.ambient.lux), ...dark && {gain: 0}};
+    await this.viewer.draw({clip, frame, layer, light, playing: this.playing, dark});
     if (this.dutyPending && !this.stale) {
       this.dutyPending = false;
       await showDuty(clip);
@@ -182,6 +242,14 @@ class Player {
   }
 }
 
+byId('posters').remove();
+document.body.classList.remove('without-script');
 showOverview();
-const firstReadable = facts.clips.findIndex(clip => !clip.erased);
-new Player().select(Math.max(firstReadable, 0));
+const startsItself = facts.autoplay >= 0 && !facts.clips[facts.autoplay].erased;
+const player = new Player();
+player.select(startsItself ? facts.autoplay : Math.max(facts.clips.findIndex(clip => !clip.erased), 0));
+if (startsItself && !matchMedia('(prefers-reduced-motion: reduce)').matches) {
+  // A page that opens in a tab behind others gets its first animation frame when it is seen.
+  const {clip} = player;
+  requestAnimationFrame(() => player.clip === clip && player.opened && player.toggle());
+}

@@ -2,13 +2,7 @@
 
 const ZOOMS = [...byId('zoom').options].map(option => Number(option.value)).filter(Boolean);
 const MIRROR_ZOOM = 4;
-
-// Words for a place in the ground view, given from 0 to 1 each way.
-function describeGround({pixels, cornerUm, pixelNm}, across, down) {
-  const x = cornerUm[0] / 1e6 + across * pixels[0] * pixelNm / 1e9;
-  const y = cornerUm[1] / 1e6 - down * pixels[1] * pixelNm / 1e9;
-  return `${metres(Math.abs(y))} ${y < 0 ? 'behind' : 'ahead'}, ${metres(Math.abs(x))} to the ${x < 0 ? 'left' : 'right'}`;
-}
+const NUDGE_PIXELS = 12;
 
 class Viewer {
   constructor(redraw) {
@@ -17,6 +11,8 @@ class Viewer {
     this.size = [part.width, part.height]; // of what is shown, in its own pixels
     this.zoom = 0; // CSS pixels for each of the picture's; 0 fits it to the screen
     this.centre = [0.5, 0.5];
+    this.spot = null; // the place that a click or a key has marked
+    this.pointer = null; // the latest event of a mouse that is over the screen
     byId('zoom').onchange = event => this.zoomTo(Number(event.target.value));
     byId('zoom-in').onclick = () => this.step(1);
     byId('zoom-out').onclick = () => this.step(-1);
@@ -24,6 +20,10 @@ class Viewer {
     this.canvas.onpointerdown = event => this.grab(event);
     this.canvas.onpointermove = event => this.move(event);
     this.canvas.onpointerup = this.canvas.onpointercancel = () => { this.grip = null; };
+    this.canvas.onpointerleave = () => {
+      this.pointer = null;
+      this.probe();
+    };
     new ResizeObserver(redraw).observe(this.canvas);
   }
 
@@ -58,7 +58,14 @@ class Viewer {
     ];
   }
 
-  zoomTo(zoom, event) {
+  // Where a place lies on the screen, in the form of a pointer's event.
+  pointOf(place) {
+    const {scale, left, top} = this.view;
+    return {offsetX: left + place[0] * this.size[0] * scale, offsetY: top + place[1] * this.size[1] * scale};
+  }
+
+  // What is being read stays where it is on the screen.
+  zoomTo(zoom, event = this.pointer ?? (this.spot && this.pointOf(this.spot))) {
     const place = event && this.placeOf(event);
     this.zoom = byId('zoom').value = zoom;
     if (!zoom) this.centre = [0.5, 0.5];
@@ -73,27 +80,73 @@ class Viewer {
     this.zoomTo(steps[clamp(now + direction, 0, steps.length - 1)], event);
   }
 
-  grab(event) {
-    this.grip = this.placeOf(event);
-    this.canvas.setPointerCapture(event.pointerId);
-    this.probe(event);
-  }
-
-  move(event) {
-    if (!this.grip || !this.zoom) return this.probe(event);
-    this.pin(this.grip, event);
+  // Marks a place, and brings it as near to the middle of the screen as it can be.
+  goTo(place) {
+    this.spot = this.centre = place.map(share => clamp(share, 0, 1));
+    this.pointer = null;
     this.redraw();
   }
 
-  probe(event) {
-    const place = this.placeOf(event);
-    if (this.map) setText('probe', describeGround(this.map, ...place));
-    else setText('probe', this.exposed ? describeMirror(this.exposed, ...place) : '');
+  get middle() {
+    return this.placeOf({offsetX: this.canvas.clientWidth / 2, offsetY: this.canvas.clientHeight / 2});
+  }
+
+  moved(place, pixels) {
+    return place.map((share, axis) => share + pixels[axis] / (this.size[axis] * this.view.scale));
+  }
+
+  pan([right, down]) {
+    const pixels = [right * this.canvas.clientWidth / 4, down * this.canvas.clientHeight / 4];
+    this.goTo(this.moved(this.middle, pixels));
+  }
+
+  // Moves the mark by one mirror where they can be told apart, and otherwise by a few pixels.
+  nudge(direction) {
+    const from = this.place ?? this.middle;
+    if (this.exposed && this.zoom >= MIRROR_ZOOM) this.goTo(neighbourOf(from, direction, this.exposed.positions[0].position));
+    else this.goTo(this.moved(from, direction.map(sign => sign * NUDGE_PIXELS)));
+  }
+
+  grab(event) {
+    this.grip = this.spot = this.placeOf(event);
+    this.canvas.setPointerCapture(event.pointerId);
+    this.redraw();
+  }
+
+  move(event) {
+    this.pointer = {offsetX: event.offsetX, offsetY: event.offsetY};
+    if (this.grip && this.zoom) this.pin(this.grip, event);
+    else if (this.map || this.exposed) return this.probe();
+    this.redraw();
+  }
+
+  get place() {
+    return this.pointer ? this.placeOf(this.pointer) : this.spot;
+  }
+
+  probe() {
+    const {place, exposed, spot} = this;
+    const mirror = place && exposed && describeMirror(exposed, ...place);
+    setText('probe', place && this.map ? describeGround(this.map, place) : mirror ? mirror + this.otherFrame : '');
+    byId('marker').hidden = !spot;
+    if (!spot) return;
+    const {offsetX, offsetY} = this.pointOf(spot);
+    Object.assign(byId('marker').style, {left: `${offsetX}px`, top: `${offsetY}px`});
+  }
+
+  // The ground is drawn from the array's picture, so this is where a closer look must go. It opens
+  // on the mirror that lights the marked place.
+  goToMirrors() {
+    const place = this.spot ?? this.middle;
+    const target = this.map ? arrayPlaceOf(groundAt(this.map, place)) : place;
+    this.shapeFor(null);
+    this.zoomTo(2 * MIRROR_ZOOM, null);
+    this.goTo(target);
   }
 
   // The ground has a shape of its own, and no single mirrors to zoom to.
   shapeFor(film) {
-    if (this.map !== film?.map) setText('probe', '');
+    if (!this.map !== !film?.map) this.spot = null;
     this.map = film?.map;
     this.size = film?.size ?? [part.width, part.height];
     this.canvas.style.aspectRatio = this.size.join(' / ');
@@ -119,39 +172,61 @@ class Viewer {
     if (picture) context.drawImage(picture, left, top, this.size[0] * scale, this.size[1] * scale);
   }
 
-  async drawPicture(film, frame) {
+  // The picture in another light.
+  lit(picture, light) {
+    if (!picture || isAsStored(light)) return picture;
+    this.scratch ??= element('canvas');
+    const {width, height} = Object.assign(this.scratch, {width: picture.width, height: picture.height});
+    const context = this.scratch.getContext('2d', {willReadFrequently: true});
+    context.drawImage(picture, 0, 0);
+    context.putImageData(relight(context.getImageData(0, 0, width, height), light, this.map), 0, 0);
+    return this.scratch;
+  }
+
+  async drawPicture(film, frame, light) {
     const picture = await film?.reel.load(frame);
-    if (this.exposed) setText('probe', '');
-    this.exposed = null;
-    this.paint(picture?.content);
+    this.paint(this.lit(picture?.content, light));
     return picture?.frame;
   }
 
-  async drawPlanes(clip, frame, layer) {
+  // Returns the frame whose planes stand for this one.
+  async expose(clip, frame, layer) {
     const {content: bits, frame: shown} = await clip.planes.load(frame);
-    if (this.exposed?.bits !== bits || this.exposed.layer !== layer) {
+    if (this.exposed?.bits !== bits || this.exposed.layer !== layer)
       this.exposed = {...exposeLayer(clip, bits, layer), bits, layer};
-      setText('probe', '');
-    }
+    this.otherFrame = shown === frame ? '' : ` in frame ${shown}`;
+    return shown;
+  }
+
+  async drawPlanes(clip, frame, layer, light) {
+    const shown = await this.expose(clip, frame, layer);
     if (this.zoom < MIRROR_ZOOM) {
       this.exposed.distant ??= await createImageBitmap(distantImage(this.exposed));
-      this.paint(this.exposed.distant);
+      this.paint(this.lit(this.exposed.distant, light));
       return shown;
     }
     const [context, view] = this.begin();
     const image = context.createImageData(this.canvas.width, this.canvas.height);
     drawMirrors(image, this.exposed, view);
-    context.putImageData(image, 0, 0);
+    context.putImageData(isAsStored(light) ? image : relight(image, light), 0, 0);
     return shown;
   }
 
   // Says on the screen when what it shows is not what was asked for.
-  async draw(clip, frame, layer) {
+  async draw({clip, frame, layer, light, playing, dark}) {
     this.shapeFor(layer.film);
     const wantsPlanes = !layer.whole || (this.zoom >= MIRROR_ZOOM && !this.map);
     const hasPlanes = clip.planes.frames > 0 && Boolean(layer.plane || clip.sequence);
-    const shown = await (wantsPlanes && hasPlanes ? this.drawPlanes(clip, frame, layer) : this.drawPicture(layer.film, frame));
-    if (wantsPlanes && !hasPlanes) setNotice('stand-in', 'This clip’s mirrors were left out of the report');
-    else setNotice('stand-in', shown === frame ? '' : `Showing frame ${shown}: frame ${frame} was left out`);
+    const fromPlanes = wantsPlanes && hasPlanes;
+    const shown = await (fromPlanes ? this.drawPlanes(clip, frame, layer, light) : this.drawPicture(layer.film, frame, light));
+    if (!fromPlanes && hasPlanes && this.place && !this.map && !playing) await this.expose(clip, frame, layer);
+    else if (!fromPlanes) this.exposed = null;
+    if (dark) this.exposed = null;
+    this.probe();
+    if (dark) setNotice('stand-in', 'The clip has ended, and the module is dark');
+    else if (wantsPlanes && !hasPlanes) setNotice('stand-in', 'This clip’s mirrors were left out of the report');
+    else if (shown !== frame && !playing) setNotice('stand-in', `Showing frame ${shown}: frame ${frame} was left out`);
+    else if (this.map && this.zoom >= MIRROR_ZOOM && hasPlanes) setNotice('stand-in', 'The ground is blurred this close: choose “Single mirrors”');
+    else setNotice('stand-in', '');
   }
 }

@@ -1,23 +1,16 @@
-/* One pass through a clip collects its pictures, its duty map and its bit planes. The page draws
- * single mirrors from the planes. */
+/* One pass through a clip collects its pictures and its duty map. */
 #include "preview/report/report.h"
 
 #include "base/error.h"
-#include "base/light.h"
 #include "preview/render/duty_picture.h"
 #include "preview/report/view_store.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <zlib.h>
 
 enum {
-    /* A frame counts as at least one byte for this many mirrors, which bounds the drawing time:
-     * 10 MB of the page then hold at most 1.5 billion mirrors. */
-    MIRRORS_PER_BYTE = 150,
-    PLANE_ZLIB_LEVEL = 4,     /* of 1 to 9; a higher level takes longer and gives a smaller page */
     DUTY_PIXELS_PER_BYTE = 8, /* a first guess at the size of the duty map's PNG */
-    PPM_PER_PERCENT = 10000,
 };
 
 enum {
@@ -30,13 +23,12 @@ typedef struct clip_pass {
     const dlpc_report_clip *task;
     const dlpc_settings *settings;
     const dlpc_clip_info *clip;
-    const dlpc_sequence *sequence; /* NULL if it is not known; only planes are then kept */
+    const dlpc_sequence *sequence; /* NULL if it is not known; there are then no pictures */
     dlpc_error *error;
     dlpc_run run;
     dlpc_mirrors mirrors;
     dlpc_view_store views[MAX_VIEWS];
     uint32_t view_count;
-    dlpc_frame_store planes;
     dlpc_duty_map *duty;
     dlpc_buffer steps;
     dlpc_buffer encoded;
@@ -48,34 +40,18 @@ static double pixels_at(const clip_pass *self, uint32_t reduction)
     return (double)screen.width * screen.height;
 }
 
-static dlpc_frame_store frame_store_of(const clip_pass *self, size_t allowance_bytes,
-                                       size_t lone_bytes)
-{
-    const size_t positions = self->sequence ? self->sequence->positions : 1;
-    const size_t least =
-        dlpc_mirror_count(&self->settings->part.array) * positions / MIRRORS_PER_BYTE;
-    dlpc_frame_store frames = {.poster = dlpc_poster_frame(self->clip->frames),
-                               .allowance_bytes = allowance_bytes,
-                               .lone_bytes = lone_bytes,
-                               .least_bytes = least < allowance_bytes ? least : allowance_bytes};
-    if (!allowance_bytes)
-        dlpc_frame_store_close(&frames);
-    return frames;
-}
-
 static dlpc_status begin(clip_pass *self)
 {
     const dlpc_report_budget *budget = &self->task->budget;
     const dlpc_array *array = &self->settings->part.array;
-    self->planes = frame_store_of(self, budget->plane_bytes, budget->lone_plane_bytes);
-    if (!self->sequence)
-        return DLPC_OK;
     DLPC_TRY(dlpc_duty_map_create(&self->duty, array, self->sequence, self->error));
     DLPC_TRY(dlpc_mirrors_init(&self->mirrors, array, self->sequence, self->error));
     self->view_count = dlpc_has_mount(self->settings) ? MAX_VIEWS : 1;
-    const dlpc_frame_store empty =
-        frame_store_of(self, budget->picture_bytes / self->view_count, 0);
     for (uint32_t i = 0; i < self->view_count; i++) {
+        /* A client watches the ground, so it gets most of the room. */
+        const size_t quarters = self->view_count == 1 ? 4 : i == GROUND ? 3 : 1;
+        const dlpc_frame_store empty = dlpc_frame_store_of(self->task->image, self->task->clip,
+                                                           budget->picture_bytes / 4 * quarters);
         const dlpc_view_request request = {.info = dlpc_image_describe(self->task->image),
                                            .clip = self->task->clip,
                                            .ground = i == GROUND};
@@ -85,22 +61,9 @@ static dlpc_status begin(clip_pass *self)
     return DLPC_OK;
 }
 
-static dlpc_status add_planes(clip_pass *self)
-{
-    const dlpc_buffer *planes = &self->run.planes;
-    uLongf bytes = compressBound(planes->bytes);
-    self->encoded.bytes = 0;
-    uint8_t *packed = dlpc_buffer_extend(&self->encoded, bytes);
-    if (!packed || compress2(packed, &bytes, planes->data, planes->bytes, PLANE_ZLIB_LEVEL) != Z_OK)
-        return dlpc_out_of_memory(self->error);
-    self->encoded.bytes = bytes;
-    return dlpc_frame_store_add(&self->planes, &self->run, &self->encoded, self->error);
-}
-
 static dlpc_status add_run(clip_pass *self)
 {
-    if (self->duty)
-        dlpc_duty_map_add(self->duty, self->run.planes.data, self->run.frames);
+    dlpc_duty_map_add(self->duty, self->run.planes.data, self->run.frames);
     bool exposed = false;
     for (uint32_t i = 0; i < self->view_count; i++) {
         if (!dlpc_view_store_wants(&self->views[i], &self->run))
@@ -110,13 +73,13 @@ static dlpc_status add_run(clip_pass *self)
         exposed = true;
         DLPC_TRY(dlpc_view_store_add(&self->views[i], &self->run, self->error));
     }
-    return dlpc_frame_store_wants(&self->planes, &self->run) ? add_planes(self) : DLPC_OK;
+    return DLPC_OK;
 }
 
 /* Every view store gets one picture at least. */
 static dlpc_status add_poster(clip_pass *self, dlpc_view_store *store)
 {
-    const uint32_t poster = self->planes.poster;
+    const uint32_t poster = store->empty.poster;
     dlpc_runs runs = {self->task->image, self->task->clip, poster, poster + 1, {0}};
     DLPC_TRY(dlpc_runs_take(&runs, &self->run, self->error));
     dlpc_mirrors_expose(&self->mirrors, self->run.planes.data);
@@ -156,10 +119,8 @@ static dlpc_status write_duty(clip_pass *self, FILE *page, dlpc_report_tally *ta
         DLPC_TRY(dlpc_raster_to_png(&stored.raster, true, &self->encoded, self->error));
         bytes = (double)dlpc_base64_bytes(self->encoded.bytes);
     } while (bytes > budget && pixels_at(self, reduction) > DLPC_LEAST_PIXELS);
-    const dlpc_duty_range range = dlpc_duty_map_range(self->duty);
-    fprintf(page, ",\"dutyPpm\":[%ld,%ld],\"dutyMap\":", lrint(range.min * PPM_PER_PERCENT),
-            lrint(range.max * PPM_PER_PERCENT));
-    dlpc_write_base64(page, self->encoded.data, self->encoded.bytes);
+    fputs(",\"dutyMap\":", page);
+    dlpc_write_base64(page, "", self->encoded.data, self->encoded.bytes);
     tally->duty_bytes += (size_t)bytes;
     return DLPC_OK;
 }
@@ -181,7 +142,10 @@ static dlpc_status write_bars(const clip_pass *self, FILE *page)
             most = bytes[i] > most ? bytes[i] : most;
         fprintf(page, first ? ",%u" : "%u", most);
     }
-    fputc(']', page);
+    uint64_t total = 0;
+    for (uint32_t i = 0; i < frames; i++)
+        total += bytes[i];
+    fprintf(page, "],\"frameBytes\":%" PRIu64, total);
     free(bytes);
     return status;
 }
@@ -207,11 +171,7 @@ static dlpc_status write_collected(clip_pass *self, FILE *page, dlpc_report_tall
     if (self->duty)
         DLPC_TRY(write_duty(self, page, tally));
     write_views(self, page, tally);
-    fprintf(page, ",\"poster\":%u,\"planeCount\":%u,\"planes\":", self->planes.poster,
-            self->run.plane_count);
-    tally->plane_frames += dlpc_frame_store_write(&self->planes, page);
-    tally->plane_bytes += self->planes.used_bytes;
-    fputc('}', page);
+    fprintf(page, ",\"poster\":%u}", dlpc_poster_frame(self->clip->frames));
     return DLPC_OK;
 }
 
@@ -224,12 +184,11 @@ dlpc_status dlpc_report_write_clip(const dlpc_report_clip *task, FILE *page,
                       .clip = &info->clips[task->clip],
                       .sequence = dlpc_sequence_of_clip(task->image, task->clip),
                       .error = error};
-    dlpc_status status = collect(&self);
+    dlpc_status status = self.sequence ? collect(&self) : DLPC_OK;
     if (status == DLPC_OK)
         status = write_collected(&self, page, tally);
     for (uint32_t i = 0; i < MAX_VIEWS; i++)
         dlpc_view_store_close(&self.views[i]);
-    dlpc_frame_store_close(&self.planes);
     dlpc_mirrors_free(&self.mirrors);
     dlpc_duty_map_destroy(&self.duty);
     dlpc_buffer_free(&self.run.planes);

@@ -1,6 +1,7 @@
 #include "preview/report/frame_store.h"
 
 #include "base/error.h"
+#include "base/light.h"
 
 #include <libavutil/base64.h>
 #include <stdlib.h>
@@ -10,6 +11,9 @@ enum {
     CLOSED = 31, /* this many halvings mark a closed store; no clip is long enough to need them */
     PUNCTUATION_BYTES = 32, /* an entry's brackets, quotes and two numbers */
     BASE64_BLOCK_BYTES = 3 * 1024,
+    /* A frame counts as at least one byte for this many mirrors, which bounds the drawing time:
+     * 10 MB of the page then hold at most 1.5 billion mirrors. */
+    MIRRORS_PER_BYTE = 150,
 };
 
 struct dlpc_stored_frame {
@@ -20,6 +24,18 @@ struct dlpc_stored_frame {
     size_t bytes;
     uint8_t data[];
 };
+
+dlpc_frame_store dlpc_frame_store_of(const dlpc_image *image, uint32_t clip, size_t allowance_bytes)
+{
+    const dlpc_image_info *info = dlpc_image_describe(image);
+    const dlpc_sequence *sequence = dlpc_sequence_of_clip(image, clip);
+    const size_t least = dlpc_mirror_count(&info->settings.part.array) *
+                         (sequence ? sequence->positions : 1) / MIRRORS_PER_BYTE;
+    return (dlpc_frame_store){.poster = dlpc_poster_frame(info->clips[clip].frames),
+                              .allowance_bytes = allowance_bytes,
+                              .least_bytes = least < allowance_bytes ? least : allowance_bytes,
+                              .halvings = allowance_bytes ? 0 : CLOSED};
+}
 
 /* Whether one of these frames lies a whole number of strides from the poster. */
 static bool is_kept(const dlpc_frame_store *store, uint32_t first, uint32_t frames)
@@ -80,9 +96,9 @@ void dlpc_frame_store_close(dlpc_frame_store *store)
     thin_to(store, CLOSED);
 }
 
-void dlpc_write_base64(FILE *page, const uint8_t *data, size_t bytes)
+void dlpc_write_base64(FILE *page, const char *prefix, const uint8_t *data, size_t bytes)
 {
-    fputc('"', page);
+    fprintf(page, "\"%s", prefix);
     for (size_t done = 0; done < bytes; done += BASE64_BLOCK_BYTES) {
         char text[AV_BASE64_SIZE(BASE64_BLOCK_BYTES)];
         const size_t block = bytes - done < BASE64_BLOCK_BYTES ? bytes - done : BASE64_BLOCK_BYTES;
@@ -97,7 +113,7 @@ uint32_t dlpc_frame_store_write(const dlpc_frame_store *store, FILE *page)
     fputc('[', page);
     for (const dlpc_stored_frame *entry = store->entries; entry; entry = entry->next) {
         fprintf(page, "[%u,%u,", entry->first, entry->frames);
-        dlpc_write_base64(page, entry->data, entry->bytes);
+        dlpc_write_base64(page, "", entry->data, entry->bytes);
         fputs(entry->next ? "],\n" : "]", page);
         frames += entry->frames;
     }

@@ -17,8 +17,7 @@ static inline uint32_t dlpc_poster_frame(uint32_t frames)
 
 typedef struct dlpc_stored_frame dlpc_stored_frame;
 
-/* The caller sets the first four members, and leaves the rest 0. Sizes are as written in the page.
- */
+/* Sizes are as written in the page. */
 typedef struct dlpc_frame_store {
     uint32_t poster;
     size_t allowance_bytes;
@@ -28,6 +27,10 @@ typedef struct dlpc_frame_store {
     size_t used_bytes;
     dlpc_stored_frame *entries; /* the latest first */
 } dlpc_frame_store;
+
+/* An empty store for a clip. With no allowance it is closed. */
+dlpc_frame_store dlpc_frame_store_of(const dlpc_image *image, uint32_t clip,
+                                     size_t allowance_bytes);
 
 bool dlpc_frame_store_wants(const dlpc_frame_store *store, const dlpc_run *run);
 dlpc_status dlpc_frame_store_add(dlpc_frame_store *store, const dlpc_run *run,
@@ -44,7 +47,7 @@ static inline size_t dlpc_base64_bytes(size_t bytes)
     return (bytes + 2) / 3 * 4;
 }
 
-/* Writes the data as a JSON string. */
-void dlpc_write_base64(FILE *page, const uint8_t *data, size_t bytes);
+/* Writes the data in double quotes, after the prefix. */
+void dlpc_write_base64(FILE *page, const char *prefix, const uint8_t *data, size_t bytes);
 
 #endif

@@ -1,10 +1,24 @@
-/* The parts of a report. Each writes JSON that the script in page/ reads. */
+/* The parts of a report. All but the posters write JSON that the script in page/ reads. */
 #ifndef DLPC_PREVIEW_REPORT_REPORT_H
 #define DLPC_PREVIEW_REPORT_REPORT_H
 
-#include "dlpc/image.h"
+#include "dlpc/report.h"
 
 #include <stdio.h>
+
+/* The light that the ground is shown in. */
+typedef struct dlpc_report_light {
+    double lumens; /* 0: not known */
+    double ambient_lux;
+    double brightest_lux; /* of any clip; 0 without lumens or a mount, and so without a scale */
+} dlpc_report_light;
+
+dlpc_status dlpc_report_light_of(const dlpc_image *image, const dlpc_report_request *request,
+                                 dlpc_report_light *light, dlpc_error *error);
+
+/* How many times as bright a colour becomes when the clip goes on to the next, in the middle of
+ * that one. It is 0 if no clip follows, or if the change is too small to point out. */
+double dlpc_report_jump(const dlpc_image_info *info, uint32_t clip);
 
 /* How many bytes of the page one clip may take. */
 typedef struct dlpc_report_budget {
@@ -33,10 +47,18 @@ typedef struct dlpc_report_clip {
 } dlpc_report_clip;
 
 /* The part, the clip list, the flash map and the metadata. */
-dlpc_status dlpc_report_write_facts(const dlpc_image *image, FILE *page, dlpc_error *error);
+dlpc_status dlpc_report_write_facts(const dlpc_image *image, const dlpc_report_light *light,
+                                    FILE *page, dlpc_error *error);
 
-/* A clip's pictures, planes, duty map and bytes per frame. Adds what it wrote to `tally`. */
+/* A figure for each clip, in HTML, with the power-up clip first. */
+dlpc_status dlpc_report_write_posters(dlpc_image *image, const dlpc_report_light *light,
+                                      size_t budget_bytes, FILE *page, dlpc_error *error);
+
+/* These add what they wrote to `tally`. The first writes a clip's pictures, duty map and bytes per
+ * frame. */
 dlpc_status dlpc_report_write_clip(const dlpc_report_clip *task, FILE *page,
                                    dlpc_report_tally *tally, dlpc_error *error);
+dlpc_status dlpc_report_write_planes(const dlpc_report_clip *task, FILE *page,
+                                     dlpc_report_tally *tally, dlpc_error *error);
 
 #endif

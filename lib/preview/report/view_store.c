@@ -110,8 +110,9 @@ dlpc_status dlpc_view_store_add_poster(dlpc_view_store *store, const dlpc_run *r
 /* Lengths go in whole micrometres and nanometres, which no locale prints with a comma. */
 static void write_map(const dlpc_ground_map *map, FILE *page)
 {
-    fprintf(page, "\"map\":{\"pixels\":[%u,%u],\"cornerUm\":[%.0f,%.0f],\"pixelNm\":%.0f},",
+    fprintf(page, "\"map\":{\"pixels\":[%u,%u],\"cornerUm\":[%.0f,%.0f],\"pixelNm\":%.0f,",
             map->width, map->height, map->corner.x * 1e6, map->corner.y * 1e6, map->pixel_m * 1e9);
+    fprintf(page, "\"scales\":[%u,%u]},", map->scale_left, map->scale_top);
 }
 
 uint32_t dlpc_view_store_write(const dlpc_view_store *store, FILE *page)
