@@ -154,20 +154,30 @@ bool dlpc_allocator_place(dlpc_allocator *allocator, dlpc_use costliest)
     return place(allocator, costliest, &plan->catalog, plan->places, plan->job->clip_count);
 }
 
-dlpc_extent dlpc_allocator_largest_free(const dlpc_allocator *allocator)
+dlpc_extent dlpc_allocator_largest_free(const dlpc_allocator *allocator, dlpc_use costliest)
 {
     dlpc_extent clips = {0};
     for (size_t next = 0; claim_at(&allocator->map, next);) {
         size_t again = next;
-        const uint32_t uses = uses_up_to(DLPC_USE_OUTGOING);
+        const uint32_t uses = uses_up_to(costliest);
         clips.bytes = most(clips.bytes, next_run(allocator, uses, 0, &next).bytes);
         clips.bytes = most(clips.bytes,
                            next_run(allocator, uses, allocator->plan->first_choice, &again).bytes);
     }
     dlpc_extent catalog = allocator->plan->catalog;
-    while (clips.bytes && !place(allocator, DLPC_USE_OUTGOING, &catalog, &clips, 1))
+    while (clips.bytes && !place(allocator, costliest, &catalog, &clips, 1))
         clips.bytes -= least(clips.bytes, sector_of(allocator));
     return clips;
+}
+
+uint64_t dlpc_allocator_all_free(const dlpc_allocator *allocator)
+{
+    const uint32_t sector = sector_of(allocator);
+    uint64_t bytes = 0;
+    for (size_t next = 0; claim_at(&allocator->map, next);)
+        bytes +=
+            next_run(allocator, uses_up_to(DLPC_USE_OUTGOING), 0, &next).bytes / sector * sector;
+    return bytes - least(bytes, dlpc_round_up(allocator->plan->catalog.bytes, sector));
 }
 
 uint64_t dlpc_allocator_count(const dlpc_allocator *allocator, dlpc_use use, dlpc_extent extent)

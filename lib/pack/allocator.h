@@ -18,8 +18,13 @@ dlpc_status dlpc_allocator_map(dlpc_allocator *allocator, dlpc_error *error);
 /* Gives the plan's catalog and clips their addresses, overwriting nothing above `costliest`. */
 bool dlpc_allocator_place(dlpc_allocator *allocator, dlpc_use costliest);
 
-/* The largest stretch that the clips could have beside the catalog. */
-dlpc_extent dlpc_allocator_largest_free(const dlpc_allocator *allocator);
+/* The largest stretch that the clips could have beside the catalog, overwriting nothing above
+ * `costliest`. */
+dlpc_extent dlpc_allocator_largest_free(const dlpc_allocator *allocator, dlpc_use costliest);
+
+/* The bytes of all the whole sectors that are left to the new clips, or to later updates, once the
+ * catalog is written and the outgoing content is gone. */
+uint64_t dlpc_allocator_all_free(const dlpc_allocator *allocator);
 
 /* How many of the extent's bytes have this use. */
 uint64_t dlpc_allocator_count(const dlpc_allocator *allocator, dlpc_use use, dlpc_extent extent);

@@ -238,3 +238,70 @@ class WhatVerifiesPlays(Case):
         self.pack(self.flat("a.png", "orange"), "--shift", "0.5,0.5", "--pixel-shift")
         self.dlpc("verify", "out.bin")
         self.dlpc("play", "out.bin")
+
+
+class Spare(Rate):
+    def setUp(self):
+        super().setUp()
+        self.full = self.small(self.clouds(frames=12))["image_bytes"]
+        self.flash = self.full * 14 // 10 // 4096 * 4096
+        self.half = self.flash // 2
+
+    def update(self, *options, status=0):
+        return self.dlpc("update", "out.bin", "--json", *options, status=status)
+
+    def erased_bytes(self):
+        flash = (self.dir / "out.bin").read_bytes().ljust(self.flash, b"\xff")
+        return sum(4096 for at in range(0, self.flash, 4096) if flash[at:at + 4096] == b"\xff" * 4096)
+
+    def test_it_makes_room_for_a_power_safe_update(self):
+        smaller = ("--clip", "clouds", self.clouds("new", 5, 2))
+        self.small("clouds", "--flash-size", self.full * 9 // 10, "--shrink")
+        done = self.update(*smaller)
+        self.assertFalse(json.loads(done.stdout)["power_safe"])
+        self.assertIn("--spare", done.stderr)
+        self.flash = self.full * 9 // 10
+        spare = self.full * 45 // 100
+        packed = self.small("clouds", "--flash-size", self.flash, "--shrink", "--spare", spare)
+        self.assertTrue(0.9 * (self.flash - spare) <= packed["image_bytes"] <= self.flash - spare)
+        self.assertTrue(json.loads(self.update(*smaller, "--strict").stdout)["power_safe"])
+
+    def test_updates_that_keep_it_are_power_safe_one_after_another(self):
+        keep = ("--shrink", "--spare", self.half)
+        first = self.small("clouds", "--flash-size", self.flash, *keep)["clips"][0]["bytes"]
+        for seed in range(2, 6):
+            told = json.loads(self.update("--clip", "clouds", self.clouds(f"new{seed}", 12, seed), *keep).stdout)
+            self.assertTrue(told["power_safe"], seed)
+            self.assertGreaterEqual(self.erased_bytes(), self.half)
+            self.assertGreater(told["clips"][0]["bytes"], 0.85 * first)
+
+    def test_a_clip_that_cannot_go_beside_the_old_one_keeps_its_quality(self):
+        least = self.small(self.clouds("long", 24), "--quality", 0)["clips"][0]["bytes"]
+        old = self.small(self.clouds("old", 2))
+        beside = old["clips"][0]["bytes"] + 8192
+        self.assertLess(beside, least)
+        self.small("old", "--flash-size", old["image_bytes"] + beside)
+        told = json.loads(self.update("--clip", "old", "long", "--shrink", "--spare", 4096).stdout)
+        self.assertFalse(told["power_safe"])
+        self.assertGreater(told["clips"][0]["bytes"], 1.2 * least)
+
+    def test_one_that_is_not_left_is_an_error(self):
+        options = ("clouds", "--flash-size", self.flash, "--spare")
+        free = self.flash - -(-self.full // 4096) * 4096
+        self.attempt(*options, free)
+        before = (self.dir / "out.bin").read_bytes()
+        self.attempt(*options, free, "--shrink")
+        self.assertEqual((self.dir / "out.bin").read_bytes(), before)
+        self.assertRegex(self.attempt(*options, free + 1, status=3).stderr, f"{free} bytes .*--spare.*add --shrink")
+        for spare in (self.flash - 16384, self.flash, 2 * self.flash):
+            self.assertIn("smaller --spare", self.attempt(*options, spare, "--shrink", status=3).stderr)
+        self.assertIn("smaller --spare", self.update("--set", "a=b", "--spare", free + 1, status=3).stderr)
+        self.assertEqual((self.dir / "out.bin").read_bytes(), before)
+        self.update("--set", "a=b", "--spare", free)
+
+    def test_an_update_of_a_shrunk_clip_is_told_to_shrink_too(self):
+        quality = self.small("clouds", "--flash-size", self.full * 7 // 10, "--shrink")["clips"][0]["quality"]
+        again = ("--clip", "clouds", "clouds", "--keep-settings")
+        self.assertRegex(self.update(*again, status=3).stderr, f"add --shrink.*from quality 80 to {quality:.4g}")
+        self.assertNotIn("--shrink", self.update(*again, "--min-close-score", 45, status=3).stderr)
+        self.assertAlmostEqual(json.loads(self.update(*again, "--shrink").stdout)["clips"][0]["quality"], quality, delta=5)
