@@ -31,7 +31,7 @@ FUZZ_UNTRACED := formats/stock/plane lib/sequence/duty
 $(FUZZ_UNTRACED:%=$(BUILD)/obj/%.o): COMPILE += $(if $(findstring fuzzer,$(CFLAGS)),-fno-sanitize-coverage=trace-cmp)
 
 $(BUILD)/bitstream-fuzzer: WRAPPED := dlpc_buffer_extend
-$(BUILD)/config-fuzzer: WRAPPED := dlpc_buffer_read_file access
+$(BUILD)/config-fuzzer: WRAPPED := dlpc_buffer_read_file access dlpc_is_same_file dlpc_pattern_match
 $(BUILD)/manifest-fuzzer: WRAPPED := dlpc_buffer_read_file dlpc_hash_file dlpc_hash_as_file
 $(BUILD)/source-fuzzer: WRAPPED := dlpc_check_picture_size
 FUZZ_OBJECTS := $(BUILD)/obj/tests/fuzz
