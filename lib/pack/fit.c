@@ -229,8 +229,8 @@ dlpc_status dlpc_fit_clips(dlpc_rate *rate, dlpc_allocator *allocator, dlpc_fit_
     if (settings->shrink && plan->job->clip_count)
         DLPC_TRY(shrink_if_needed(rate, allocator, &fits, result, error));
     if (rate->late.status != DLPC_OK) {
+        tell_of_earlier_shrink(plan, &rate->late);
         *error = rate->late;
-        tell_of_earlier_shrink(plan, error);
         return error->status;
     }
     /* A spare that leaves no space at all is the cause, even if the clips are too large as well. */

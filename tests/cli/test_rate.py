@@ -252,7 +252,8 @@ class Spare(Rate):
 
     def erased_bytes(self):
         flash = (self.dir / "out.bin").read_bytes().ljust(self.flash, b"\xff")
-        return sum(4096 for at in range(0, self.flash, 4096) if flash[at:at + 4096] == b"\xff" * 4096)
+        sectors = [flash[at:at + 4096] for at in range(0, self.flash, 4096)]
+        return 4096 * sectors.count(b"\xff" * 4096)
 
     def test_it_makes_room_for_a_power_safe_update(self):
         smaller = ("--clip", "clouds", self.clouds("new", 5, 2))
@@ -270,7 +271,8 @@ class Spare(Rate):
         keep = ("--shrink", "--spare", self.half)
         first = self.small("clouds", "--flash-size", self.flash, *keep)["clips"][0]["bytes"]
         for seed in range(2, 6):
-            told = json.loads(self.update("--clip", "clouds", self.clouds(f"new{seed}", 12, seed), *keep).stdout)
+            told = json.loads(self.update("--clip", "clouds", self.clouds(f"new{seed}", 12, seed),
+                                          *keep).stdout)
             self.assertTrue(told["power_safe"], seed)
             self.assertGreaterEqual(self.erased_bytes(), self.half)
             self.assertGreater(told["clips"][0]["bytes"], 0.85 * first)
@@ -292,16 +294,30 @@ class Spare(Rate):
         before = (self.dir / "out.bin").read_bytes()
         self.attempt(*options, free, "--shrink")
         self.assertEqual((self.dir / "out.bin").read_bytes(), before)
-        self.assertRegex(self.attempt(*options, free + 1, status=3).stderr, f"{free} bytes .*--spare.*add --shrink")
+        self.assertRegex(self.attempt(*options, free + 1, status=3).stderr,
+                         f"{free} bytes .*--spare.*add --shrink")
         for spare in (self.flash - 16384, self.flash, 2 * self.flash):
-            self.assertIn("smaller --spare", self.attempt(*options, spare, "--shrink", status=3).stderr)
-        self.assertIn("smaller --spare", self.update("--set", "a=b", "--spare", free + 1, status=3).stderr)
+            self.assertIn("smaller --spare",
+                          self.attempt(*options, spare, "--shrink", status=3).stderr)
+        self.assertIn("smaller --spare",
+                      self.update("--set", "a=b", "--spare", free + 1, status=3).stderr)
         self.assertEqual((self.dir / "out.bin").read_bytes(), before)
         self.update("--set", "a=b", "--spare", free)
 
     def test_an_update_of_a_shrunk_clip_is_told_to_shrink_too(self):
-        quality = self.small("clouds", "--flash-size", self.full * 7 // 10, "--shrink")["clips"][0]["quality"]
+        quality = self.small("clouds", "--flash-size", self.full * 7 // 10,
+                             "--shrink")["clips"][0]["quality"]
         again = ("--clip", "clouds", "clouds", "--keep-settings")
-        self.assertRegex(self.update(*again, status=3).stderr, f"add --shrink.*from quality 80 to {quality:.4g}")
+        self.assertRegex(self.update(*again, status=3).stderr,
+                         f"add --shrink.*from quality 80 to {quality:.4g}")
         self.assertNotIn("--shrink", self.update(*again, "--min-close-score", 45, status=3).stderr)
-        self.assertAlmostEqual(json.loads(self.update(*again, "--shrink").stdout)["clips"][0]["quality"], quality, delta=5)
+        told = json.loads(self.update(*again, "--shrink").stdout)
+        self.assertAlmostEqual(told["clips"][0]["quality"], quality, delta=5)
+
+    def test_so_is_one_of_a_clip_that_was_shrunk_to_be_in_time(self):
+        y, x = np.mgrid[:96, :192]
+        ramp = self.picture("ramp.png", np.dstack([x + 40, 2 * y + 30, 230 - x // 2 - y // 2]))
+        self.small(ramp, "--flash-bytes-per-s", 400000, "--shrink")
+        again = ("--clip", "ramp", ramp, "--keep-settings")
+        self.assertRegex(self.update(*again, status=3).stderr, "from flash.*only with --shrink")
+        self.update(*again, "--shrink")

@@ -136,10 +136,12 @@ def config(_):
     for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32"):
         yield project + "preset = p.ini\r\noutput = o.hex\r\n[clip: 'x']\r\n source = a\\b.png".encode(encoding)
     yield preset + b"include=next.ini\nfps=20\nNEXT[part]\ninclude=../p\nquality=5"
-    yield project + (b"include=${w}.ini\n[variables]\nv=x\nw=next\n[metadata]\n${v}=$${u}${u}\n[clip a${v}]\nloop=on\n"
+    yield project + (b"include=${w}.ini\n[variables]\nv=x\nw=next\n"
+                     b"[metadata]\n${v}=$${u}${u}\n[clip a${v}]\nloop=on\n"
                      b"NEXT[variables]\nu=${v}-${w}\n[project]\npreset=p\n[clip a${v}]\nsource=${u}")
     for pattern in ("s*.png", "s%02d.png", "[!S]?*", "folder/"):
-        yield project + f"preset=p\n[clips c-]\nsource={pattern}\nboost=on\n[clips]\nsource=*.gif".encode()
+        clips = f"[clips c-]\nsource={pattern}\nboost=on\n[clips]\nsource=*.gif"
+        yield project + b"preset=p\n" + clips.encode()
     for lines in SETTINGS:
         yield recipe + lines.encode()
         yield preset + f"columns=8\nrows=8\n{lines}".encode()
