@@ -276,6 +276,9 @@ class Spare(Rate):
             self.assertTrue(told["power_safe"], seed)
             self.assertGreaterEqual(self.erased_bytes(), self.half)
             self.assertGreater(told["clips"][0]["bytes"], 0.85 * first)
+        # A small spare would let the whole clip over the old one, but there is room beside it.
+        done = self.update("--clip", "clouds", "clouds", "--shrink", "--spare", 4096)
+        self.assertTrue(json.loads(done.stdout)["power_safe"])
 
     def test_a_clip_that_cannot_go_beside_the_old_one_keeps_its_quality(self):
         least = self.small(self.clouds("long", 24), "--quality", 0)["clips"][0]["bytes"]
