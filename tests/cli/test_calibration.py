@@ -235,7 +235,8 @@ class Updates(Units):
                 self.update(image, "--set", "a=b", "--manifest", "release.json", out="release.bin")
                 unit = self.calibrate(flux, (), image=image)
                 self.assertEqual(unit["format_version"], "1.2")
-                self.assertEqual(unit["release_sha256"], content_hash.of_open(image.read_bytes())[0])
+                self.assertEqual(unit["release_sha256"],
+                                 content_hash.of_open(image.read_bytes())[0])
                 self.assertEqual(unit["content_sha256"],
                                  content_hash.of_open(self.data("unit.bin"))[0])
                 self.assertEqual(cie.release_ticks(Flash(self.data("unit.bin")))[0],
@@ -318,7 +319,8 @@ class Traced(Units):
             self.assertEqual(diff["a"]["release_sha256"], diff["b"]["release_sha256"])
         self.update("unit.bin", "--clip", "two", "amber.png")
         wrong = self.verdict(status=1)["manifest"]["differences"]
-        self.assertEqual([(item["kind"], item["clip"]) for item in wrong], [("clip_changed", "two")])
+        self.assertEqual([(item["kind"], item["clip"]) for item in wrong],
+                         [("clip_changed", "two")])
 
     def test_edits_with_valid_checksums_fail(self):
         def add(offset_of):
