@@ -168,10 +168,11 @@ class Report(ReportCase, StockCase):
                      f"[clip balanced]\n{logo}\nbalance = 45\n")
         self.report()
         for index, (quality, duty) in enumerate((("80 of 100.* smooth", "powered and idle"),
-                                                 ("10 of 100.* dots", "--balance.* no rest"),
+                                                 ("10 of 100", "--balance.* no rest"),
                                                  ("80 of 100", "^Nothing needs doing")), 1):
             self.page.click(f"#clips button:nth-child({index})")
             self.assertRegex(self.page.text("#note-quality"), quality)
+            self.assertIn(self.inspect()["clips"][index - 1]["look"], self.page.text("#note-quality"))
             self.assertRegex(self.page.text("#note-duty"), duty)
 
     def test_users_text_stays_text(self):

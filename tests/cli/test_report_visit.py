@@ -63,7 +63,7 @@ class FirstScreen(VisitCase):
                 captions = page.texts("figcaption")
                 self.assertEqual(len(captions), 27)
                 self.assertEqual(captions[0], f"welcome lights {size} · then logo, "
-                                              "where the light jumps down 2.0 times")
+                                              "where the light jumps down 2.00 times")
                 self.assertTrue(page.value("[...document.images].every(it => it.naturalWidth)"))
                 self.assertTrue(self.in_window("img"))
                 self.assertIsNone(page.text("#play"))
@@ -240,7 +240,7 @@ class Light(VisitCase):
                 self.assertGreater(gain, 2)
                 self.report()
                 page = self.page
-                words = f"“boosted” is {round(gain, 1):g} times as bright as “plain”"
+                words = f"“boosted” is {round(gain, 2):g} times as bright as “plain”"
                 self.assertIn(words, page.text("#jump"))
                 before = page.pixels("#screen")
                 page.click("#play")

@@ -68,7 +68,7 @@ function jumpNote(clip, before) {
     const ratio = from.jump;
     const [brighter, dimmer] = ratio > 1 ? [to, from] : [from, to];
     return `The light jumps ${ratio > 1 ? 'up' : 'down'}: “${brighter.name}” is ` +
-      `${number(Math.max(ratio, 1 / ratio), 1)} times as bright as “${dimmer.name}”.`;
+      `${number(Math.max(ratio, 1 / ratio), 2)} times as bright as “${dimmer.name}”.`;
   });
   return sentences.join(' ');
 }

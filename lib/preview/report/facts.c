@@ -6,7 +6,6 @@
 #include "base/paths.h"
 #include "dlpc/ground.h"
 #include "dlpc/json.h"
-#include "dlpc/look.h"
 #include "dlpc/needs.h"
 #include "dlpc/version.h"
 #include "preview/render/duty_picture.h"
@@ -33,10 +32,9 @@ static json_t *clip_json(const dlpc_image *image, uint32_t index, double lumens)
     const dlpc_clip_info *clip = &info->clips[index];
     dlpc_ground ground;
     json_t *own = json_pack("{si sb sb sb si}", "then", clip->repeat ? (int)clip->then : -1,
-                            "erased", clip->erased || !clip->frames, "coarse",
-                            dlpc_look_of(&clip->settings, clip->quality).coarse, "luxOfWhite",
-                            dlpc_clip_ground(info, index, &ground) && ground.white, "flip",
-                            (int)clip->settings.picture.flip);
+                            "erased", clip->erased || !clip->frames, "coarse", clip->look.coarse,
+                            "luxOfWhite", dlpc_clip_ground(info, index, &ground) && ground.white,
+                            "flip", (int)clip->settings.picture.flip);
     return dlpc_json_merged(dlpc_json_merged(dlpc_clip_json(image, index, lumens), own),
                             light_json(info, index));
 }

@@ -82,7 +82,7 @@ static dlpc_status write_caption(const dlpc_image *image, uint32_t clip, FILE *p
     }
     const double jump = dlpc_report_jump(info, clip);
     if (jump > 0)
-        fprintf(page, ", where the light jumps %s %.1f times", jump > 1 ? "up" : "down",
+        fprintf(page, ", where the light jumps %s %.2f times", jump > 1 ? "up" : "down",
                 fmax(jump, 1 / jump));
     fputs("</figcaption>", page);
     return DLPC_OK;
