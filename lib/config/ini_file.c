@@ -1,10 +1,9 @@
 #include "config/ini_file.h"
 
-#include "base/buffer.h"
+#include "base/encoding.h"
 #include "base/error.h"
 #include "config/text.h"
 
-#include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,50 +15,15 @@ typedef struct parser {
     dlpc_error *error;
 } parser;
 
-/* NULL for UTF-8. Without a byte-order mark, the zero bytes of the first character tell. */
-static const char *wide_encoding(const uint8_t *data, size_t bytes)
-{
-    if (bytes >= 4 && memcmp(data, "\xFF\xFE\0\0", 4) == 0)
-        return "UTF-32LE";
-    if (bytes >= 4 && memcmp(data, "\0\0\xFE\xFF", 4) == 0)
-        return "UTF-32BE";
-    if (bytes >= 2 && ((data[0] == 0xFF && data[1] == 0xFE) || (data[0] && !data[1])))
-        return "UTF-16LE";
-    if (bytes >= 2 && ((data[0] == 0xFE && data[1] == 0xFF) || (!data[0] && data[1])))
-        return "UTF-16BE";
-    return NULL;
-}
-
-static bool convert(const char *encoding, const uint8_t *data, size_t bytes, dlpc_buffer *text)
-{
-    size_t room = 2 * bytes;
-    char *to = (char *)dlpc_buffer_extend(text, room);
-    char *from = (char *)data;
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return false;
-    const bool converted = to && iconv(converter, &from, &bytes, &to, &room) != (size_t)-1;
-    iconv_close(converter);
-    text->bytes -= to ? room : 0;
-    return converted;
-}
-
 static dlpc_status decode(const char *path, const uint8_t *data, size_t bytes, dlpc_buffer *text,
                           dlpc_error *error)
 {
-    const char *encoding = wide_encoding(data, bytes);
-    const bool converted = !encoding || convert(encoding, data, bytes, text);
-    if (!encoding)
-        dlpc_buffer_append(text, data, bytes);
+    if (dlpc_text_to_utf8(data, bytes, text))
+        return DLPC_OK;
     if (text->failed)
         return dlpc_out_of_memory(error);
-    /* DOS tools end a file with Ctrl-Z, and some pad it with zeros. */
-    while (text->bytes && (!text->data[text->bytes - 1] || text->data[text->bytes - 1] == 0x1A))
-        text->data[--text->bytes] = 0;
-    if (!converted || strlen((const char *)text->data) != text->bytes)
-        return dlpc_fail(error, DLPC_BAD_INPUT,
-                         "%s: not a text file; name an INI file saved as UTF-8 or UTF-16", path);
-    return DLPC_OK;
+    return dlpc_fail(error, DLPC_BAD_INPUT,
+                     "%s: not a text file; name an INI file saved as UTF-8 or UTF-16", path);
 }
 
 static bool ends_line(const char *text)

@@ -268,7 +268,7 @@ void dlpc_openfmt_warn_of_clock(const dlpc_image *image, dlpc_observer *observer
 static dlpc_status waive_rereading(proof *self, dlpc_observer *observer, dlpc_error *error)
 {
     if (self->margin_ticks >= 0 || !self->model.rereads_catalog ||
-        dlpc_openfmt_reader_of(self->image)->rom.minor >= DLPC_OPEN_MINOR_ROW_RATE)
+        dlpc_openfmt_reader_of(self->image)->catalog.minor >= DLPC_OPEN_MINOR_ROW_RATE)
         return DLPC_OK;
     const proof unwaived = *self;
     self->model.rereads_catalog = false;
