@@ -4,6 +4,7 @@
 
 #include "dlpc/error.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>

@@ -248,7 +248,7 @@ static const dlpc_setting rows[] = {
          "The most of a frame that each LED may be lit for, in percent"),
      FIELD(reals, leds.max_duty), RANGE(1, 100), .unit = "%"},
     {KEY("max-calibration-loss", PART, "PERCENT", "25",
-         "The most light that calibrating a unit may cost"),
+         "The most light that calibrating a unit may cost; 0 stands for the default"),
      FIELD(reals, max_calibration_loss), RANGE(0, 100), .unit = "%", .traits = DLPC_JOB_ALONE},
     {KEY("thermal-c-per-w", PART, "N", "none", "Thermal resistance from the array to the ceramic"),
      FIELD(reals, thermal.resistance_c_per_w), RANGE(0, 1000), .traits = DLPC_JOB_ALONE},

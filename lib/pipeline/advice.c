@@ -153,20 +153,14 @@ void dlpc_advice_give(const dlpc_advice *advice, const dlpc_clip_plan *clip,
             clip->source, code + 1);
 }
 
-/* At the default quality a look is the user's own choice of bits and dither, and only one that
- * replaces the picture by dots is warned of. */
-void dlpc_warn_of_dither(const dlpc_clip_plan *clip, double quality, dlpc_grade grade,
+/* At the default quality a coarse look is the user's own choice of bits or dither. The summary
+ * tells of it. */
+void dlpc_warn_of_dither(const dlpc_clip_plan *clip, double quality, dlpc_look look,
                          dlpc_observer *observer)
 {
-    const dlpc_look look = dlpc_look_of_grade(clip->settings, grade);
-    const bool lowered = quality < DLPC_DEFAULT_QUALITY;
-    const bool dotted = grade == DLPC_GRADE_DOTTED && clip->settings->dither != DLPC_DITHER_NONE &&
-                        clip->settings->target == DLPC_TARGET_OPEN;
-    if (look.coarse && (lowered || dotted))
-        dlpc_warn(
-            observer, DLPC_WARN_LOW_QUALITY,
-            "%s: at quality %.0f it will look %s; check a preview, and if that will not do, %s",
-            clip->source, floor(quality), look.words,
-            lowered ? "raise the quality or make the clip shorter or simpler"
-                    : "give it more --bits");
+    if (look.coarse && quality < DLPC_DEFAULT_QUALITY)
+        dlpc_warn(observer, DLPC_WARN_LOW_QUALITY,
+                  "%s: at quality %.0f it will look %s; check a preview, and if that will not do, "
+                  "raise the quality or make the clip shorter or simpler",
+                  clip->source, floor(quality), look.words);
 }

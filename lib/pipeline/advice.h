@@ -5,7 +5,8 @@
 #include "base/clip_plan.h"
 #include "base/frame.h"
 #include "base/light.h"
-#include "picture/grain.h"
+#include "dlpc/error.h"
+#include "dlpc/look.h"
 
 enum {
     DLPC_NEAR_BLACK_CODE = 24
@@ -28,7 +29,7 @@ void dlpc_advice_give(const dlpc_advice *advice, const dlpc_clip_plan *clip,
                       dlpc_observer *observer);
 
 /* Warns if the clip will look coarse at the quality that it was packed at. */
-void dlpc_warn_of_dither(const dlpc_clip_plan *clip, double quality, dlpc_grade grade,
+void dlpc_warn_of_dither(const dlpc_clip_plan *clip, double quality, dlpc_look look,
                          dlpc_observer *observer);
 
 #endif

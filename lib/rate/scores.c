@@ -292,9 +292,10 @@ dlpc_status dlpc_scores_report(dlpc_rate *rate, dlpc_error *error)
     for (uint32_t i = 0; i < plan->job->clip_count; i++) {
         const dlpc_clip_plan *clip = &plan->clips[i];
         plan->results[i].quality = plan->coded[i]->pass.quality;
-        const dlpc_grade grade = dlpc_grade_of(plan->coded[i]->grain);
-        plan->results[i].look = dlpc_look_of_grade(clip->settings, grade);
-        dlpc_warn_of_dither(clip, plan->results[i].quality, grade, plan->observer);
+
+        plan->results[i].look =
+            dlpc_look_of_grade(clip->settings, dlpc_grade_of(plan->coded[i]->grain));
+        dlpc_warn_of_dither(clip, plan->results[i].quality, plan->results[i].look, plan->observer);
         if (rate->shrunk || clip->settings->score || dlpc_has_min_score(clip->settings))
             DLPC_TRY(report_scores(rate, i, error));
     }

@@ -53,7 +53,7 @@ dlpc_status dlpc_pixels_set_profile(AVFrame *pixels, const uint8_t *icc, size_t 
     return DLPC_OK;
 }
 
-void dlpc_calibration_set_gamma(dlpc_calibration *calibration, double gamma)
+void dlpc_colorimetry_set_gamma(dlpc_colorimetry *calibration, double gamma)
 {
     if (gamma > 0 && isfinite(gamma) && fabs(1 / gamma - 1 / 2.2) > ROUNDING_TOLERANCE)
         calibration->gamma = gamma;

@@ -17,11 +17,11 @@ typedef enum dlpc_colour_model {
 
 /* Colour described by numbers, as in PNG. An ICC profile overrides it. A member that the file
  * does not give is 0. */
-typedef struct dlpc_calibration {
+typedef struct dlpc_colorimetry {
     double gamma;    /* light = code ^ gamma */
     double xy[4][2]; /* red, green, blue, white */
     bool density;    /* the codes are printing density, as Cineon defines it */
-} dlpc_calibration;
+} dlpc_colorimetry;
 
 typedef enum dlpc_field {
     DLPC_FIELD_BOTH, /* progressive */
@@ -47,7 +47,7 @@ typedef struct dlpc_decoded {
     bool alpha_unused;     /* the pixel format has an alpha channel, but it is not transparency */
     bool limited_rgb;      /* black is 16 and white is 235, on the scale of 8 bits */
     dlpc_margins margins;
-    dlpc_calibration calibration;
+    dlpc_colorimetry calibration;
     dlpc_orientation orientation;
     dlpc_field field;       /* the rows to show */
     AVFrame *neighbours[2]; /* of an interlaced picture: those before and after, where they exist */
@@ -71,7 +71,7 @@ dlpc_status dlpc_pixels_set_profile(AVFrame *pixels, const uint8_t *icc, size_t 
                                     dlpc_error *error);
 
 /* Sets the power curve, unless it is so near 2.2 that the gamma setting should apply. */
-void dlpc_calibration_set_gamma(dlpc_calibration *calibration, double gamma);
+void dlpc_colorimetry_set_gamma(dlpc_colorimetry *calibration, double gamma);
 
 /* Sets the pixel aspect from a resolution in pixels per any unit, if that is believable. */
 void dlpc_pixels_set_resolution(AVFrame *pixels, double across, double down);

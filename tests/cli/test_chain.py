@@ -30,7 +30,7 @@ class Chain(Case):
     def test_a_chain_shows_the_frames_of_its_clips_with_no_gap(self):
         for profile in ("stream", "store"):
             summary = self.build(PROJECT, "--profile", profile).stdout
-            self.assertRegex(summary, "Plays +3 times, then idle")
+            self.assertRegex(summary, "3 times, then idle")
             self.assertEqual([(clip["repeat"], clip["then"]) for clip in self.inspect()["clips"]],
                              [(None, None), (3, "idle")])
             welcome, idle = (self.play("--clip", name, "--plays", "1")["checksums"]

@@ -56,7 +56,7 @@ class Telling(Case):
         size = (self.dir / "logo.bin").stat().st_size
         # 56.26 C is the data sheet's example.
         for words in ("logo.bin: 1 clip", f"{size:,} bytes", "% of the 1 MiB flash", "Bitstream    none",
-                      "56.26 C", "limit of 105 C", "Landed duty", "of the brightness", "Stock codec"):
+                      "56.26 C", "limit of 105 C", "Landed duty", "of the brightness", "Close score"):
             self.assertIn(words, text)
 
     def test_an_array_that_would_be_too_hot_gets_a_warning(self):

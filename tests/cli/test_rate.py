@@ -165,7 +165,8 @@ class Shrink(Rate):
 
     def test_plain_dither_gets_a_warning(self):
         flash = self.small(self.clouds(), "--quality", 10)["image_bytes"]
-        self.assertIn("halftone", self.attempt("clouds", "--shrink", "--flash-size", flash).stderr)
+        self.assertRegex(self.attempt("clouds", "--shrink", "--flash-size", flash).stderr,
+                         r"will look grainy.*\[low-quality\]")
         self.assertNotIn("will look", self.attempt("clouds").stderr)
 
     def test_a_late_clip_alone_is_lowered_in_a_pack_and_in_an_update(self):

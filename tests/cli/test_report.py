@@ -164,11 +164,11 @@ class Report(ReportCase, StockCase):
 
     def test_it_says_how_a_clip_looks_and_what_its_duty_needs(self):
         logo = f"source = {ROOT}/samples/warning.png"
-        self.project(f"[clip rested]\n{logo}\n[clip bare]\n{logo}\nrest = off\nquality = 10\n"
+        self.project(f"[clip rested]\n{logo}\n[clip bare]\n{logo}\nrest = off\nquality = 3\n"
                      f"[clip balanced]\n{logo}\nbalance = 45\n")
         self.report()
         for index, (quality, duty) in enumerate((("80 of 100.* smooth", "powered and idle"),
-                                                 ("10 of 100", "--balance.* no rest"),
+                                                 ("3 of 100.* halftone", "--balance.* no rest"),
                                                  ("80 of 100", "^Nothing needs doing")), 1):
             self.page.click(f"#clips button:nth-child({index})")
             self.assertRegex(self.page.text("#note-quality"), quality)

@@ -76,11 +76,12 @@ class Look(Case):
 
     def test_shades_are_judged_as_they_were_packed(self):
         source = self.glow(6)
-        for options, words, warns in (((), "no dither to be seen", False), (("--bits", 2), "dots in place", True),
+        for options, words, warns in (((), "no dither to be seen", False), (("--bits", 2), "dots in place", False),
                                       (("--quality", 40), "shimmer", True), (("--bits", 5), "grainy", False)):
             look, warned = self.judge(source, *options)
             self.assertIn(words, look)
             self.assertEqual(warned, warns, options)
+        self.assertRegex(self.dlpc(source, "--part", "DLP2021", "--bits", 2).stdout, "Will look +like a halftone")
 
     def test_a_flat_shape_stays_smooth_at_a_low_quality(self):
         pixels = np.zeros((330, 588, 3))
@@ -130,6 +131,9 @@ class Joins(Case):
         self.assertIn("Note: the light jumps up", self.dlpc("inspect", "out.bin").stdout)
         _, notes = self.build("[clip a]\nsource = white.png\nthen = b\n[clip b]\nsource = white.png\nbalance = 50\n")
         self.assertRegex(notes[0], r"jumps down 2\.0\d times")
+        _, notes = self.build("mount-height = 1\nmount-tilt = 30\nthrow-ratio = 1\n[clip a]\nsource = white.png\nthen = b\n"
+                              "[clip b]\nsource = white.png\nbrightness = 50\nground-width = 0.3\n")
+        self.assertRegex(notes[0], r"jumps down 2\.00 times")
 
 
 class Names(Case):

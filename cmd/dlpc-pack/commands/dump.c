@@ -1,3 +1,4 @@
+#include "ambient.h"
 #include "command.h"
 #include "console.h"
 #include "dlpc/config.h"
@@ -8,9 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-/* Above direct sunlight, which gives about 100,000 lux. */
-#define MAX_AMBIENT_LUX 200000
 
 static const char *const modes[] = {[DLPC_DUMP_PREVIEW] = "preview",
                                     [DLPC_DUMP_MIRRORS] = "mirrors",
@@ -73,22 +71,6 @@ static dlpc_status parse_count(const dlpc_option *options, const char *name, uin
     return DLPC_OK;
 }
 
-static dlpc_status parse_ambient(const char *text, dlpc_dump_request *request, dlpc_error *error)
-{
-    if (!text)
-        return DLPC_OK;
-    char *rest = NULL;
-    request->ambient = true;
-    request->ambient_lux = strtod(text, &rest);
-    const char *unit = rest + strspn(rest, " ");
-    if (rest == text || (*unit && strcasecmp(unit, "lux") != 0 && strcasecmp(unit, "lx") != 0) ||
-        !(request->ambient_lux >= 0 && request->ambient_lux <= MAX_AMBIENT_LUX))
-        return dlpc_fail(error, DLPC_BAD_USAGE,
-                         "--ambient: '%s' is not a number of lux from 0 to %d; dusk is about 50",
-                         text, MAX_AMBIENT_LUX);
-    return DLPC_OK;
-}
-
 static dlpc_status parse_request(const dlpc_option *options, dlpc_dump_request *request,
                                  dlpc_error *error)
 {
@@ -97,7 +79,7 @@ static dlpc_status parse_request(const dlpc_option *options, dlpc_dump_request *
     request->follow = dlpc_option_value(options, "follow") != NULL;
     if (parse_mode(!mode && ambient ? modes[DLPC_DUMP_GROUND] : mode, &request->mode, error) !=
             DLPC_OK ||
-        parse_ambient(ambient, request, error) != DLPC_OK ||
+        parse_ambient(ambient, &request->ambient, &request->ambient_lux, error) != DLPC_OK ||
         parse_frames(dlpc_option_value(options, "frames"), request, error) != DLPC_OK ||
         parse_count(options, "zoom", 1, DLPC_MAX_ZOOM, &request->zoom, error) != DLPC_OK ||
         parse_count(options, "threads", 0, DLPC_MAX_THREADS, &request->threads, error) != DLPC_OK)

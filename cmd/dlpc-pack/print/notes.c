@@ -6,23 +6,12 @@
 
 #include <math.h>
 
-/* Two clips of other frame rates or depths differ by a percent or two, which is not seen. */
-#define LEAST_JUMP 1.05
-
-/* What white in the source gives, on a scale that holds within one image. */
-static double white_of(const dlpc_image_info *info, uint32_t index)
-{
-    const dlpc_clip_info *clip = &info->clips[index];
-    const double brightness = fmin(clip->settings.picture.brightness / 100, 1);
-    dlpc_ground ground;
-    if (dlpc_clip_ground(info, index, &ground))
-        return brightness * (ground.near_edge.lux_per_lumen + ground.far_edge.lux_per_lumen);
-    return brightness * clip->light_gain * (1 - clip->settings.balance / 100);
-}
+/* Gains that are nearer than this are not the cause of a jump. */
+#define SAME_GAIN 1.02
 
 static const char *remedy_for_jump(const dlpc_clip_info *one, const dlpc_clip_info *other)
 {
-    if (fmax(one->light_gain / other->light_gain, other->light_gain / one->light_gain) < LEAST_JUMP)
+    if (fmax(one->light_gain / other->light_gain, other->light_gain / one->light_gain) < SAME_GAIN)
         return "give both the same brightness, balance and place";
     return one->settings.boost && other->settings.boost
                ? "pack them together, so that they share a gain"
@@ -33,8 +22,8 @@ static void note_jump(const dlpc_image_info *info, uint32_t index)
 {
     const dlpc_clip_info *clip = &info->clips[index];
     const dlpc_clip_info *next = &info->clips[clip->then];
-    const double ratio = white_of(info, (uint32_t)clip->then) / white_of(info, index);
-    if (isfinite(ratio) && ratio > 0 && fmax(ratio, 1 / ratio) >= LEAST_JUMP)
+    const double ratio = dlpc_light_jump(info, index);
+    if (ratio > 0)
         console_note("the light jumps %s %.2f times where '%s' goes on to '%s'; to match them, %s",
                      ratio > 1 ? "up" : "down", fmax(ratio, 1 / ratio), clip->name, next->name,
                      remedy_for_jump(clip, next));

@@ -31,6 +31,10 @@ typedef struct dlpc_ground {
  */
 bool dlpc_clip_ground(const dlpc_image_info *info, uint32_t clip, dlpc_ground *ground);
 
+/* How many times as bright a colour is in the clip that this one goes on to, at one spot. 0 if none
+ * follows, or the difference is under 5%. It needs no mount. */
+double dlpc_light_jump(const dlpc_image_info *info, uint32_t clip);
+
 /* The frame's size along its own sides, however it is turned. Both are 0 without a ground. */
 typedef struct dlpc_picture_size {
     double width_m;

@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+/* Two clips of other frame rates or depths differ by a percent or two, which is not seen. */
+#define LEAST_JUMP 1.05
+
 /* The eye adapts to the brightest white that the clip can show. That is at its near edge, unless
  * all of it has been dimmed to match the far edge. */
 double dlpc_white_distance_m(const dlpc_image_info *info, uint32_t clip)
@@ -51,4 +54,30 @@ dlpc_clip_light dlpc_clip_light_of(const dlpc_image_info *info, uint32_t clip, b
         return (dlpc_clip_light){white, white * level};
     const double most = level * dlpc_mirror_lux_per_lumen(own, figures.near_m);
     return (dlpc_clip_light){white, fmin(figures.near_edge.lux_per_lumen, most)};
+}
+
+/* What a colour of the clip's source gives at `y_m`. Even brightness holds all of the picture to
+ * the light of its far edge. */
+static double light_at(const dlpc_clip_info *clip, const dlpc_ground *ground, double y_m)
+{
+    const bool even = clip->settings.picture.even_brightness;
+    return dlpc_mirror_lux_per_lumen(clip, even ? ground->near_m + ground->length_m : y_m);
+}
+
+double dlpc_light_jump(const dlpc_image_info *info, uint32_t clip)
+{
+    const dlpc_clip_info *own = &info->clips[clip];
+    if (!own->repeat || own->then < 0)
+        return 0;
+    const dlpc_clip_info *next = &info->clips[own->then];
+    double ratio = next->settings.picture.brightness / own->settings.picture.brightness;
+    dlpc_ground from;
+    dlpc_ground to;
+    if (dlpc_clip_ground(info, clip, &from) && dlpc_clip_ground(info, (uint32_t)own->then, &to)) {
+        const double middle_m = to.near_m + to.length_m / 2;
+        ratio *= light_at(next, &to, middle_m) / light_at(own, &from, middle_m);
+    } else {
+        ratio *= dlpc_clip_gain(next) / dlpc_clip_gain(own);
+    }
+    return isnormal(ratio) && fmax(ratio, 1 / ratio) >= LEAST_JUMP ? ratio : 0;
 }

@@ -22,7 +22,7 @@ static json_t *light_json(const dlpc_image_info *info, uint32_t clip)
     return json_pack("{so so so}", "gain",
                      dlpc_json_number(dlpc_clip_light_of(info, clip, false).white), "luxPerLumen",
                      dlpc_json_number(lux_per_lumen), "jump",
-                     dlpc_json_number(dlpc_report_jump(info, clip)));
+                     dlpc_json_number(dlpc_light_jump(info, clip)));
 }
 
 /* The page finds a clip by its number, so `then` and `autoplay` become numbers, or -1. */

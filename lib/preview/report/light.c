@@ -1,4 +1,4 @@
-/* The light that a report shows its clips in, and the jumps in light between them. */
+/* The light that a report shows its clips in. */
 #include "preview/report/report.h"
 
 #include "base/error.h"
@@ -6,9 +6,6 @@
 #include "preview/render/light_scale.h"
 
 #include <math.h>
-
-/* A smaller ratio of light is not pointed out. */
-static const double least_jump = 1.05;
 
 static dlpc_status check_ambient(const dlpc_image *image, const dlpc_report_light *light,
                                  dlpc_error *error)
@@ -41,30 +38,4 @@ dlpc_status dlpc_report_light_of(const dlpc_image *image, const dlpc_report_requ
         light->brightest_lux =
             fmax(light->brightest_lux, light->lumens * dlpc_clip_light_of(info, i, true).peak);
     return request->ambient ? check_ambient(image, light, error) : DLPC_OK;
-}
-
-/* What a colour of the clip's source gives at `y_m`. Even brightness holds all of the picture to
- * the light of its far edge. */
-static double light_at(const dlpc_clip_info *clip, const dlpc_ground *ground, double y_m)
-{
-    const bool even = clip->settings.picture.even_brightness;
-    return dlpc_mirror_lux_per_lumen(clip, even ? ground->near_m + ground->length_m : y_m);
-}
-
-double dlpc_report_jump(const dlpc_image_info *info, uint32_t clip)
-{
-    const dlpc_clip_info *own = &info->clips[clip];
-    if (!own->repeat || own->then < 0)
-        return 0;
-    const dlpc_clip_info *next = &info->clips[own->then];
-    double ratio = next->settings.picture.brightness / own->settings.picture.brightness;
-    dlpc_ground from;
-    dlpc_ground to;
-    if (dlpc_clip_ground(info, clip, &from) && dlpc_clip_ground(info, (uint32_t)own->then, &to)) {
-        const double middle_m = to.near_m + to.length_m / 2;
-        ratio *= light_at(next, &to, middle_m) / light_at(own, &from, middle_m);
-    } else {
-        ratio *= dlpc_clip_gain(next) / dlpc_clip_gain(own);
-    }
-    return isnormal(ratio) && fmax(ratio, 1 / ratio) >= least_jump ? ratio : 0;
 }

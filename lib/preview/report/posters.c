@@ -80,7 +80,7 @@ static dlpc_status write_caption(const dlpc_image *image, uint32_t clip, FILE *p
         fputs(" &middot; then ", page);
         write_name(page, &info->clips[own->then]);
     }
-    const double jump = dlpc_report_jump(info, clip);
+    const double jump = dlpc_light_jump(info, clip);
     if (jump > 0)
         fprintf(page, ", where the light jumps %s %.2f times", jump > 1 ? "up" : "down",
                 fmax(jump, 1 / jump));

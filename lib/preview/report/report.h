@@ -16,10 +16,6 @@ typedef struct dlpc_report_light {
 dlpc_status dlpc_report_light_of(const dlpc_image *image, const dlpc_report_request *request,
                                  dlpc_report_light *light, dlpc_error *error);
 
-/* How many times as bright a colour becomes when the clip goes on to the next, in the middle of
- * that one. It is 0 if no clip follows, or if the change is too small to point out. */
-double dlpc_report_jump(const dlpc_image_info *info, uint32_t clip);
-
 /* How many bytes of the page one clip may take. */
 typedef struct dlpc_report_budget {
     size_t picture_bytes;

@@ -19,7 +19,7 @@ typedef enum map_method {
 typedef struct colour_description {
     dlpc_colour_model model;
     enum AVColorTransferCharacteristic transfer;
-    dlpc_calibration calibration;
+    dlpc_colorimetry calibration;
     size_t profile_bytes;
     unsigned long profile_crc;
     bool grey;

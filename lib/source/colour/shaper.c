@@ -49,7 +49,7 @@ bool dlpc_transfer_needs_conversion(enum AVColorTransferCharacteristic transfer)
 
 /* ITU-T H.273, table 3. */
 static double to_light(enum AVColorTransferCharacteristic transfer,
-                       const dlpc_calibration *calibration, double code)
+                       const dlpc_colorimetry *calibration, double code)
 {
     switch (transfer) {
     case AVCOL_TRC_SMPTE2084:
@@ -72,7 +72,7 @@ static double to_light(enum AVColorTransferCharacteristic transfer,
 }
 
 void dlpc_shaper_set_transfer(dlpc_shaper *shaper, enum AVColorTransferCharacteristic transfer,
-                              const dlpc_calibration *calibration)
+                              const dlpc_colorimetry *calibration)
 {
     shaper->transfer = transfer;
     for (int i = 0; i < DLPC_SHAPER_LEVELS; i++) {
@@ -147,7 +147,7 @@ bool dlpc_shaper_read_primaries(dlpc_shaper *shaper, cmsHPROFILE profile)
 }
 
 /* lcms2 does the adaptation to another white point. */
-dlpc_status dlpc_matrix_to_srgb(float matrix[3][3], const dlpc_calibration *calibration,
+dlpc_status dlpc_matrix_to_srgb(float matrix[3][3], const dlpc_colorimetry *calibration,
                                 dlpc_error *error)
 {
     const double(*xy)[2] = calibration->xy;

@@ -30,7 +30,7 @@ bool dlpc_transfer_needs_conversion(enum AVColorTransferCharacteristic transfer)
 /* Sets the curves to light: by `transfer` if that needs conversion; else by `calibration`; else
  * sRGB's. The primaries become sRGB's. */
 void dlpc_shaper_set_transfer(dlpc_shaper *shaper, enum AVColorTransferCharacteristic transfer,
-                              const dlpc_calibration *calibration);
+                              const dlpc_colorimetry *calibration);
 
 /* Sets the curve back: the inverse of the power `gamma`, or of sRGB's curve when that is 0. */
 void dlpc_shaper_set_output(dlpc_shaper *shaper, double gamma);
@@ -40,7 +40,7 @@ bool dlpc_shaper_read_curves(dlpc_shaper *shaper, cmsHPROFILE profile);
 bool dlpc_shaper_read_primaries(dlpc_shaper *shaper, cmsHPROFILE profile);
 
 /* The matrix that takes light of the calibration's primaries and white to sRGB's. */
-dlpc_status dlpc_matrix_to_srgb(float matrix[3][3], const dlpc_calibration *calibration,
+dlpc_status dlpc_matrix_to_srgb(float matrix[3][3], const dlpc_colorimetry *calibration,
                                 dlpc_error *error);
 
 /* Whether it changes so little that the source is just another description of sRGB. */

@@ -145,7 +145,7 @@ static dlpc_status describe(exr_file *file, dlpc_exr_layer *layer, dlpc_error *e
     exr_attr_chromaticities_t c;
     if (exr_attr_get_chromaticities(file->context, file->part, "chromaticities", &c) ==
         EXR_ERR_SUCCESS)
-        layer->calibration = (dlpc_calibration){.xy = {{c.red_x, c.red_y},
+        layer->calibration = (dlpc_colorimetry){.xy = {{c.red_x, c.red_y},
                                                        {c.green_x, c.green_y},
                                                        {c.blue_x, c.blue_y},
                                                        {c.white_x, c.white_y}}};

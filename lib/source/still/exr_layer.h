@@ -12,7 +12,7 @@ typedef struct dlpc_exr_layer {
     int64_t left; /* where the data window starts in the display window */
     int64_t top;
     float pixel_aspect;
-    dlpc_calibration calibration;
+    dlpc_colorimetry calibration;
 } dlpc_exr_layer;
 
 /* Start from {0}, and free `data` after success or failure. */

@@ -27,9 +27,9 @@ enum {
 
 /* Writers store either XYZ or xyz here, so only the chromaticities count, with sRGB's white. Most
  * leave all of it 0. */
-static void read_bmp_calibration(const uint8_t *header, dlpc_calibration *calibration)
+static void read_bmp_calibration(const uint8_t *header, dlpc_colorimetry *calibration)
 {
-    dlpc_calibration read = {.xy[3] = {0.3127, 0.3290}};
+    dlpc_colorimetry read = {.xy[3] = {0.3127, 0.3290}};
     for (size_t c = 0; c < 3; c++) {
         const uint8_t *xyz = header + BMP_AT_PRIMARIES + 12 * c;
         const double sum = (double)AV_RL32(xyz) + AV_RL32(xyz + 4) + AV_RL32(xyz + 8);
@@ -40,7 +40,7 @@ static void read_bmp_calibration(const uint8_t *header, dlpc_calibration *calibr
     }
     /* Some store the reciprocal of the screen's gamma. */
     const double gamma = AV_RL32(header + BMP_AT_GREEN_GAMMA) / 65536.0;
-    dlpc_calibration_set_gamma(&read, gamma > 0 && gamma < 1 ? 1 / gamma : gamma);
+    dlpc_colorimetry_set_gamma(&read, gamma > 0 && gamma < 1 ? 1 / gamma : gamma);
     *calibration = read;
 }
 
@@ -132,7 +132,7 @@ dlpc_status dlpc_read_targa_header(const dlpc_still_file *file, dlpc_error *erro
     /* A gamma of 1 means "uncorrected", which writers put on ordinary pictures. */
     const double gamma = targa_ratio(extension + TGA_AT_GAMMA);
     if (gamma > 1)
-        dlpc_calibration_set_gamma(&picture->calibration, gamma);
+        dlpc_colorimetry_set_gamma(&picture->calibration, gamma);
     if (AV_RL32(extension + TGA_AT_CORRECTION_TABLE))
         dlpc_warn(file->request->observer, DLPC_WARN_COLOR_IGNORED,
                   "%s: its colour correction table is ignored; export it as PNG",

@@ -42,7 +42,7 @@ static dlpc_status describe_colour(const jxl_input *self, dlpc_decoded *picture,
     if (JxlDecoderGetColorAsEncodedProfile(OF_PIXELS(self->decoder), &colour) != JXL_DEC_SUCCESS)
         return read_profile(self, picture->pixels, error);
     if (colour.transfer_function == JXL_TRANSFER_FUNCTION_GAMMA)
-        dlpc_calibration_set_gamma(&picture->calibration, 1 / colour.gamma);
+        dlpc_colorimetry_set_gamma(&picture->calibration, 1 / colour.gamma);
     else /* a code point of ITU-T H.273 */
         picture->pixels->color_trc = (enum AVColorTransferCharacteristic)colour.transfer_function;
     picture->pixels->color_primaries = AVCOL_PRI_BT709; /* unless the calibration says otherwise */

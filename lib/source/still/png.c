@@ -111,7 +111,7 @@ static dlpc_status describe_colour(png_input *self, dlpc_decoded *picture, dlpc_
     self->profile_suspect = false;
     double encoding = 0;
     if (png_get_gAMA(self->png, self->info, &encoding) && encoding > 0)
-        dlpc_calibration_set_gamma(&picture->calibration, 1 / encoding);
+        dlpc_colorimetry_set_gamma(&picture->calibration, 1 / encoding);
     double(*xy)[2] = picture->calibration.xy;
     png_get_cHRM(self->png, self->info, &xy[3][0], &xy[3][1], &xy[0][0], &xy[0][1], &xy[1][0],
                  &xy[1][1], &xy[2][0], &xy[2][1]);
