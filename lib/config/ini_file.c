@@ -7,11 +7,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    COLOUR_DIGITS = 6
+};
+
 typedef struct parser {
     dlpc_ini *ini;
     size_t capacity;
     char *next; /* the text not yet read */
     uint32_t line;
+    bool in_variables;
     dlpc_error *error;
 } parser;
 
@@ -95,6 +100,14 @@ static char *copy_unwrapped(const char *text, bool colours)
     return copy;
 }
 
+static bool holds_colour(const char *text)
+{
+    for (const char *at = strchr(text, '#'); at; at = strchr(at + 1, '#'))
+        if (strspn(at + 1, "0123456789ABCDEFabcdef") == COLOUR_DIGITS)
+            return true;
+    return false;
+}
+
 static dlpc_status add_entry(parser *self, const char *name, const char *value)
 {
     dlpc_ini *ini = self->ini;
@@ -108,7 +121,10 @@ static dlpc_status add_entry(parser *self, const char *name, const char *value)
     }
     dlpc_ini_entry *entry = &ini->entries[ini->count++];
     entry->name = value ? copy_unwrapped(name, false) : strdup(name);
-    const bool colours = entry->name && dlpc_same_word(entry->name, "palette");
+    if (!value)
+        self->in_variables = dlpc_same_word(name, "variables");
+    const bool colours = (entry->name && dlpc_same_word(entry->name, "palette")) ||
+                         (value && self->in_variables && holds_colour(value));
     entry->value = value ? copy_unwrapped(value, colours) : NULL;
     entry->path = ini->path;
     entry->line = self->line;
