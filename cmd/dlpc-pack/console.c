@@ -145,6 +145,7 @@ void console_print_notes(void)
         print_text(stdout, notes.text + at);
         putchar('\n');
     }
+    console_drop_notes();
 }
 
 void console_drop_notes(void)
@@ -190,4 +191,6 @@ bool is_standard_output(const char *path)
 void console_error(const char *message)
 {
     print_message("", message);
+    for (size_t at = 0; at < notes.bytes; at += strlen(notes.text + at) + 1)
+        print_message("note: ", notes.text + at);
 }

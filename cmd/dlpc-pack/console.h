@@ -20,7 +20,7 @@ void console_clear(void);
 /* Keeps advice for the summary and the JSON. A note is never a warning. */
 void console_note(const char *format, ...) DLPC_PRINTF(1, 2);
 
-/* Prints the notes so far on standard output, after a blank line. */
+/* Prints the notes so far on standard output, after a blank line, and forgets them. */
 void console_print_notes(void);
 
 /* For a run that writes a file to standard output. */
@@ -31,6 +31,7 @@ json_t *console_messages_json(void);
 
 bool is_standard_output(const char *path);
 
+/* Notes that have not been printed follow the error, since one may give its cause. */
 void console_error(const char *message);
 
 #endif

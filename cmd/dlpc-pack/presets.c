@@ -11,16 +11,27 @@ static bool is_same_file(const char *one, const char *other)
     return strcmp(one, other) == 0 || dlpc_output_check_distinct(one, other, &unused) != DLPC_OK;
 }
 
+static bool is_listed(const char *path, const dlpc_path_list *list)
+{
+    for (uint32_t i = 0; i < list->count; i++)
+        if (is_same_file(path, list->paths[i]))
+            return true;
+    return false;
+}
+
 static void note_dropped(const char *whose, const char *dropped, const char *last,
                          const dlpc_path_list *includes)
 {
-    for (uint32_t i = 0; i < includes->count; i++)
-        if (is_same_file(dropped, includes->paths[i]))
-            return;
-    if (!is_same_file(dropped, last))
+    if (is_same_file(dropped, last) || is_listed(dropped, includes))
+        return;
+    /* A job that failed may not have listed what its preset includes. */
+    dlpc_path_list own;
+    dlpc_error unused;
+    if (dlpc_preset_includes(&own, last, &unused) == DLPC_OK && !is_listed(dropped, &own))
         console_note("--preset %s replaces %s preset %s, none of whose settings are used. To have "
                      "both, name that file in an 'include = FILE' line at the top of %s.",
                      last, whose, dropped, last);
+    dlpc_path_list_free(&own);
 }
 
 void note_dropped_presets(const invocation *call, const char *replaced,

@@ -41,11 +41,11 @@ dlpc_status dlpc_builder_start(dlpc_builder *builder, const dlpc_layer *project,
     dlpc_job *job = builder->job;
     DLPC_TRY(dlpc_layer_of_options(&builder->options, options, error));
     DLPC_TRY(take_path(&job->preset, topmost(builder, project, "preset"), error));
+    if (project && dlpc_layer_get(&builder->options, "preset")->value)
+        DLPC_TRY(take_path(&job->replaced_preset, dlpc_layer_get(project, "preset"), error));
     DLPC_TRY(dlpc_draft_start(&builder->shared, &builder->presets, job->preset, &builder->options,
                               project, job->project, error));
     DLPC_TRY(dlpc_document_list_includes(&builder->presets.file, &job->includes, error));
-    if (project && dlpc_layer_get(&builder->options, "preset")->value)
-        DLPC_TRY(take_path(&job->replaced_preset, dlpc_layer_get(project, "preset"), error));
     if (project)
         DLPC_TRY(dlpc_draft_apply(&builder->shared, project, error));
     DLPC_TRY(settle(builder, NULL, &job->settings, error));

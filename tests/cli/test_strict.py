@@ -38,3 +38,10 @@ class Strict(Case):
                          status=1)
         self.assertIn("stale", done.stderr)
         self.assertFalse((self.dir / "out.bin").exists())
+
+    def test_a_note_is_printed_once(self):
+        (self.dir / "tiny.ini").write_text("columns = 32\nrows = 16\n")
+        self.dlpc(self.flat("a.png", "red"), "--preset", "tiny.ini", "--duration", "0.08",
+                  "--repeat", "65535", "--strict")
+        played = self.dlpc("play", "a.bin")
+        self.assertEqual((played.stdout.count("Note: The repeats"), played.stderr), (1, ""))

@@ -132,6 +132,21 @@ class Include(Project):
         self.assertRegex(said, "Note: --preset two.ini replaces .*job/one.ini.*include")
         self.assertEqual(self.inspect("a.bin")["clips"][0]["fps"], 25)
 
+    def test_a_dropped_preset_is_noted_beside_the_error_that_it_causes(self):
+        self.write("job/mount.ini", TINY + "mount-height = 1\nthrow-ratio = 1")
+        self.write("job/p.ini", "preset = mount.ini\n" + CLIP)
+        self.write("part.ini", TINY)
+        self.write("light.ini", "lumens = 20")
+        self.write("faulty.ini", "include = job/mount.ini\npart = DLP0")
+        for command in (["build", "job/p.ini"], ["job/a.png", "--preset", "job/mount.ini"]):
+            for last, status, noted in (("part.ini", 2, True), ("light.ini", 1, True),
+                                        ("faulty.ini", 1, False)):
+                with self.subTest(command=command[0], last=last):
+                    run = self.dlpc(*command, "--preset", last, "--ground-width", "0.5", "--quiet",
+                                    status=status)
+                    self.assertEqual(run.stdout, "")
+                    self.assertEqual("preset job/mount.ini, none of" in run.stderr, noted)
+
 
 class Variables(Project):
     DOORS = """[project]
@@ -187,6 +202,12 @@ name = ${door}-${LANG}
                               "--define", "v=" + value)
             self.assertEqual(([(c["name"], c["fps"]) for c in told["clips"]], told["metadata"]),
                              ([(value, 25)], {"k": value}))
+
+    def test_a_variable_holds_a_list_of_colours_as_a_palette_does(self):
+        told = self.build("[variables]\nsigns = #FFB000, #ff0000 # amber and red\nb = left #door\n"
+                          "[metadata]\nsigns = ${signs}\nb = ${b}\nc = amber #FFB000\n"
+                          "[project]\n" + TINY + CLIP)
+        self.assertEqual(told["metadata"], {"signs": "#FFB000, #ff0000", "b": "left", "c": "amber"})
 
     def test_released_projects_mean_what_they_did(self):
         self.still("job/${x}/*.png")

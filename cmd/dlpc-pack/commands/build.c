@@ -45,8 +45,8 @@ static dlpc_status run(const invocation *call, dlpc_error *error)
     dlpc_job job;
     dlpc_status status = dlpc_job_from_project(&job, call->operands[0], options, error);
     free(options);
+    note_dropped_presets(call, job.replaced_preset, &job.includes);
     if (status == DLPC_OK) {
-        note_dropped_presets(call, job.replaced_preset, &job.includes);
         note_include_in_metadata(&job);
         status = run_job(call, &job, error);
     }

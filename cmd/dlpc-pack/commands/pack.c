@@ -13,10 +13,9 @@ static dlpc_status run(const invocation *call, dlpc_error *error)
                          call->operands[0]);
     dlpc_job job;
     dlpc_status status = dlpc_job_from_inputs(&job, call->operands, call->settings, error);
-    if (status == DLPC_OK) {
-        note_dropped_presets(call, NULL, &job.includes);
+    note_dropped_presets(call, NULL, &job.includes);
+    if (status == DLPC_OK)
         status = run_job(call, &job, error);
-    }
     dlpc_job_free(&job);
     return status;
 }
