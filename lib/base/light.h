@@ -30,13 +30,6 @@ static inline size_t dlpc_value_count(const dlpc_light *light)
     return dlpc_mirror_count(&light->array) * light->channels * light->positions;
 }
 
-/* Takes away that share of the light, as dlpc_frame.dimming asks. */
-static inline void dlpc_light_dim(const dlpc_light *light, float dimming)
-{
-    for (size_t i = 0, count = dimming > 0 ? dlpc_value_count(light) : 0; i < count; i++)
-        light->values[i] *= 1 - dimming;
-}
-
 /* Of at most a row of mirrors. */
 static inline bool dlpc_is_black(const float *light, size_t count)
 {

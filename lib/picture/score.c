@@ -200,8 +200,6 @@ dlpc_status dlpc_scorer_aim(dlpc_scorer *scorer, const dlpc_frame *frame, dlpc_e
 {
     const dlpc_light *lights[DLPC_MAX_FILTERS];
     DLPC_TRY(dlpc_sample(scorer->sampler, frame, lights, error));
-    dlpc_light_dim(lights[0], frame->dimming);
-    dlpc_light_dim(lights[1], frame->dimming);
     aim_eye(scorer, &scorer->distant, lights[0]);
     aim_eye(scorer, &scorer->close, lights[1]);
     return DLPC_OK;

@@ -195,8 +195,6 @@ dlpc_status dlpc_light_cache_sample(dlpc_light_cache *cache, dlpc_sampler *sampl
     if (!picture || !cache->ready) {
         const dlpc_light *lights[DLPC_MAX_FILTERS] = {NULL};
         DLPC_TRY(dlpc_sample(sampler, work->frame, lights, error));
-        for (uint32_t i = 0; i < DLPC_MAX_FILTERS && lights[i]; i++)
-            dlpc_light_dim(lights[i], work->frame->dimming);
         work->light = lights[0];
         work->plain = lights[1];
         if (picture) {

@@ -40,6 +40,15 @@ class Fades(Small):
         assert_allclose(codes, [100, 120, 140, 160, 180, 200, 200, 200, 150, 100, 50, 0], atol=2)
         self.assertEqual(codes[-1], 0)
 
+    def test_colours_that_show_only_during_a_fade_are_dimmed_once(self):
+        """Boost and a palette fit their highest level to the faded light, which the source's own exceeds."""
+        source = self.video("a.mkv", "geq=r=0:g=0:b='if(lt(N,3),255,100)'", frames=6)
+        for option in (("--boost",), ("--palette", "#0000FF")):
+            with self.subTest(option):
+                self.small(source, "--fade-in", "0.16", "--bits", "10", *option)
+                assert_allclose([255 * frame.mean() ** (1 / 2.2) * 3 ** (1 / 2.2) for frame in self.mirrors()],
+                                [0, 255 / 4, 255 / 2, 75, 100, 100], atol=2)
+
     def test_a_hold_takes_no_flash_for_planes(self):
         source = self.video("a.mkv", "geq=r=X*4:g=Y*8:b=N*9", frames=3)
         short, held = (self.small(source, "--rest", "off", *more)["clips"][0] for more in ((), ("--hold", "1:00")))

@@ -169,7 +169,13 @@ static void mix_channels(const dlpc_sampler *self, view *own, uint32_t channels)
     own->light.channels = channels;
 }
 
-static void finish(const dlpc_sampler *self, view *own)
+static void dim(const dlpc_light *light, float dimming)
+{
+    for (size_t i = 0, count = dimming > 0 ? dlpc_value_count(light) : 0; i < count; i++)
+        light->values[i] *= 1 - dimming;
+}
+
+static void finish(const dlpc_sampler *self, view *own, float dimming)
 {
     /* A palette comes before sharpening, which would give edges colours that it has not. */
     const bool planned = own->filter == DLPC_FILTER_SMOOTH && self->plan->channels.count;
@@ -177,6 +183,8 @@ static void finish(const dlpc_sampler *self, view *own)
         finish_channels(self, own);
     if (self->mixes)
         mix_channels(self, own, dlpc_led_count(self->settings));
+    /* A fade comes before the plan, whose highest levels are those of the faded light. */
+    dim(&own->light, dimming);
     if (planned) {
         dlpc_palette_apply(self->plan, &own->light);
         finish_channels(self, own);
@@ -210,6 +218,6 @@ dlpc_status dlpc_sample(dlpc_sampler *sampler, const dlpc_frame *frame, const dl
     else
         dlpc_resample(self->resamplers, own, self->count, &self->linear, self->background);
     for (uint32_t i = 0; i < self->count; i++)
-        finish(self, &self->views[i]);
+        finish(self, &self->views[i], frame->dimming);
     return DLPC_OK;
 }
