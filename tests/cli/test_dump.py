@@ -282,6 +282,12 @@ class Follow(DumpCase):
                 self.assertTrue(least_s <= len(greys) / told["fps"] <= most_s, told)
                 self.assertEqual(greys, [1, 2] * (len(greys) // 2) if ending == "looping" else [3] * len(greys))
 
+    def test_the_summary_lists_a_cycle_once(self):
+        self.programme("[clip b]; source = b.png; then = a; [clip a]; source = a.mkv; then = c; "
+                       "[clip c]; source = a.mkv; then = a")
+        lines = self.dlpc("dump", "out.bin", "--follow", "-o", "x.mp4").stdout.splitlines()
+        self.assertEqual([line.split()[2].rstrip(",") for line in lines[1:-1]], ["b", "a", "c", "a"])
+
     def test_it_takes_whole_clips_and_views(self):
         self.pack(self.steps())
         for options, words in ((("--frames", 1), "--frames"), (("--mode", "planes"), "preview or ground")):

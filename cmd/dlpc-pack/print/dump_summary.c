@@ -77,7 +77,13 @@ void print_dump(const dlpc_image_info *info, const dlpc_dump_request *request, c
     printf(": %s of %s frames at %g fps", mode, count_in_words(programme.frames).text,
            programme.fps);
     end_heading(request);
-    for (uint32_t i = 0; i < programme.clip_count; i++)
+    /* The first clip to come again stands for the rest of a cycle. */
+    bool told[DLPC_MAX_CLIPS] = {false};
+    for (uint32_t i = 0; i < programme.clip_count; i++) {
         print_followed(info, &programme.clips[i]);
+        if (told[programme.clips[i].clip])
+            break;
+        told[programme.clips[i].clip] = true;
+    }
     puts(endings[programme.ending].words);
 }
