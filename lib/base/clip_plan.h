@@ -20,6 +20,7 @@ typedef struct dlpc_clip_plan {
     dlpc_light_plan light;
     dlpc_fade_plan fade;
     double most_gain; /* that boost may give, so that it matches other clips; 0: no such limit */
+    bool black;       /* known only with boost or a palette */
 } dlpc_clip_plan;
 
 static inline uint32_t dlpc_clip_channels(const dlpc_clip_plan *clip)

@@ -1,6 +1,7 @@
 #include "pack/gains.h"
 
 #include "pipeline/palette_channels.h"
+#include "preview/render/light_scale.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,11 +13,14 @@ static const dlpc_settings *settings_of(const dlpc_plan *plan, uint32_t index)
                            : &plan->old->info.clips[clip.old].settings;
 }
 
+/* A black clip looks the same at any gain, so it holds no other back. */
 static double gain_of(const dlpc_plan *plan, uint32_t index)
 {
     const dlpc_listed_clip clip = plan->listed[index];
-    return clip.fresh >= 0 ? dlpc_light_gain(&plan->clips[clip.fresh])
-                           : plan->old->info.clips[clip.old].light_gain;
+    if (clip.fresh >= 0)
+        return plan->clips[clip.fresh].black ? INFINITY : dlpc_light_gain(&plan->clips[clip.fresh]);
+    const dlpc_clip_info *kept = &plan->old->info.clips[clip.old];
+    return dlpc_clip_is_black(kept) ? INFINITY : kept->light_gain;
 }
 
 static bool share_a_gain(const dlpc_plan *plan, uint32_t one, uint32_t other)
@@ -52,7 +56,7 @@ void dlpc_share_gains(dlpc_plan *plan)
         double least = INFINITY;
         for (uint32_t i = 0; count > 1 && i < count; i++)
             least = fmin(least, gain_of(plan, group[i]));
-        for (uint32_t i = 0; count > 1 && i < count; i++)
+        for (uint32_t i = 0; isfinite(least) && i < count; i++)
             if (plan->listed[group[i]].fresh >= 0)
                 dlpc_limit_gain(&plan->clips[plan->listed[group[i]].fresh], least);
     }

@@ -134,6 +134,7 @@ static dlpc_status plan_from_histogram(dlpc_clip_plan *clip, dlpc_measurer *meas
     const dlpc_settings *settings = clip->settings;
     DLPC_TRY(count_clip(clip, counter, observer, error));
     const dlpc_swatches swatches = dlpc_histogram_finish(counter->histogram);
+    clip->black = !swatches.count;
     if (settings->palette.mode == DLPC_PALETTE_NAMED)
         return plan_named(clip, swatches, counter->source, observer, error);
     if (settings->palette.mode == DLPC_PALETTE_AUTO && !settings->mono)

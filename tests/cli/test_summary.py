@@ -125,6 +125,18 @@ class Joins(Case):
         gains, _ = self.told("update", "out.bin", "--clip", "a", "blue.png", "--keep-settings")
         np.testing.assert_allclose(gains, 1 / 0.6, rtol=0.03)
 
+    def test_a_black_pause_costs_no_gain_and_is_no_jump(self):
+        self.flat("black.png", "black")
+        for balance in (0, 30):
+            with self.subTest(balance=balance):
+                gains, notes = self.build(f"accept = all-black\nboost = on\nbalance = {balance}\n"
+                                          "[clip a]\nsource = blue.png\nthen = pause\n[clip b]\nsource = magenta.png\n"
+                                          "[clip pause]\nsource = black.png\nthen = b\n")
+                np.testing.assert_allclose(gains[:2], 1 / 0.6, rtol=0.03)
+                self.assertEqual(notes, [])
+                gains, _ = self.told("update", "out.bin", "--clip", "a", "blue.png", "--keep-settings")
+                np.testing.assert_allclose(gains[:2], 1 / 0.6, rtol=0.03)
+
     def test_any_other_jump_is_pointed_out(self):
         _, notes = self.build("[clip a]\nsource = white.png\nthen = b\n[clip b]\nsource = blue.png\nboost = on\n")
         self.assertRegex(notes[0], r"jumps up 3\.[789]\d times where 'a' goes on to 'b'.*boost both")
@@ -134,6 +146,9 @@ class Joins(Case):
         _, notes = self.build("mount-height = 1\nmount-tilt = 30\nthrow-ratio = 1\n[clip a]\nsource = white.png\nthen = b\n"
                               "[clip b]\nsource = white.png\nbrightness = 50\nground-width = 0.3\n")
         self.assertRegex(notes[0], r"jumps down 2\.00 times")
+        _, notes = self.build("mount-height = 1\nmount-tilt = 30\nthrow-ratio = 1\n[clip a]\nsource = white.png\nthen = b\n"
+                              "[clip b]\nsource = white.png\neven-brightness = on\n")
+        self.assertRegex(notes[0], "jumps down.*--even-brightness")
 
 
 class Names(Case):

@@ -12,7 +12,7 @@
 static const char *remedy_for_jump(const dlpc_clip_info *one, const dlpc_clip_info *other)
 {
     if (fmax(one->light_gain / other->light_gain, other->light_gain / one->light_gain) < SAME_GAIN)
-        return "give both the same brightness, balance and place";
+        return "give both the same --brightness, --balance, --even-brightness, place and width";
     return one->settings.boost && other->settings.boost
                ? "pack them together, so that they share a gain"
                : "boost both, or neither";

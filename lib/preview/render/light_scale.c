@@ -6,6 +6,8 @@
 
 /* Two clips of other frame rates or depths differ by a percent or two, which is not seen. */
 #define LEAST_JUMP 1.05
+/* An image records landed duty in these steps. */
+#define DUTY_STEP_PERCENT 0.01
 
 /* The eye adapts to the brightest white that the clip can show. That is at its near edge, unless
  * all of it has been dimmed to match the far edge. */
@@ -64,12 +66,21 @@ static double light_at(const dlpc_clip_info *clip, const dlpc_ground *ground, do
     return dlpc_mirror_lux_per_lumen(clip, even ? ground->near_m + ground->length_m : y_m);
 }
 
+/* Only balancing turns a black clip's mirrors on. At 50% it hides what the picture does. */
+bool dlpc_clip_is_black(const dlpc_clip_info *clip)
+{
+    const double balance = clip->settings.balance;
+    return balance < 50 && clip->duty.max < balance + DUTY_STEP_PERCENT;
+}
+
 double dlpc_light_jump(const dlpc_image_info *info, uint32_t clip)
 {
     const dlpc_clip_info *own = &info->clips[clip];
     if (!own->repeat || own->then < 0)
         return 0;
     const dlpc_clip_info *next = &info->clips[own->then];
+    if (dlpc_clip_is_black(own) || dlpc_clip_is_black(next))
+        return 0;
     double ratio = next->settings.picture.brightness / own->settings.picture.brightness;
     dlpc_ground from;
     dlpc_ground to;
