@@ -131,7 +131,7 @@ class Play(Case):
         played = self.chain("stream", (1, 2001))
         self.assertEqual((played["frames"], played["notes"]), (2001, []))
         self.assertEqual(self.chain("stream", (3, 65535))["frames"], 3 * 667)
-        self.assertIn("cut to 667 plays", self.dlpc("play", "out.bin").stdout)
+        self.assertEqual(self.dlpc("play", "out.bin").stdout.count("cut to 667 plays"), 1)
         done = self.dlpc("play", "out.bin", "--checksums")
         self.assertIn("cut to 667 plays", done.stderr)
         self.assertEqual(len(done.stdout.splitlines()), 3 * 667)

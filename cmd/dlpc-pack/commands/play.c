@@ -69,7 +69,6 @@ static void print_summary(const dlpc_clip_info *clips, const dlpc_play_request *
         print_text(stdout, request->trace);
         puts(", which GTKWave opens");
     }
-    console_print_notes();
 }
 
 /* Standard output holds only the checksums when they are asked for, so a note cannot go there. */
