@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "dlpc/config.h"
+#include "dlpc/content.h"
 #include "dlpc/update.h"
 #include "targets/target.h"
 
@@ -43,7 +44,8 @@ typedef struct change {
     size_t note_bytes; /* of metadata to set; 0: none */
     const char *remove;
     const char *autoplay;
-    const char *then; /* of `clip` */
+    const char *then;        /* of `clip` */
+    const char *measurement; /* the text of a file to calibrate with */
 } change;
 
 static nor_flash flash;
@@ -63,7 +65,8 @@ static uLong with_text(uLong sum, const char *text)
     return crc32_z(sum, (const Bytef *)text, strlen(text) + 1);
 }
 
-/* A checksum of the metadata, the order of play and every plane that is decoded; 0 if it fails. */
+/* A checksum of the content hash, the metadata, the order of play and every plane that is decoded;
+ * 0 if it fails. */
 static uLong content_of(const uint8_t *cells)
 {
     dlpc_image *image = NULL;
@@ -71,6 +74,7 @@ static uLong content_of(const uint8_t *cells)
         return 0;
     const dlpc_image_info *info = dlpc_image_describe(image);
     uLong sum = with_text(1, info->autoplay < 0 ? "" : info->clips[info->autoplay].name);
+    sum = with_text(sum, dlpc_image_content(image)->whole.text);
     for (uint32_t i = 0; i < info->metadata_count; i++)
         sum = with_text(with_text(sum, info->metadata[i].key), info->metadata[i].value);
     for (uint32_t i = 0; sum && i < info->clip_count; i++) {
@@ -217,8 +221,13 @@ static dlpc_update_result plan(change asked, nor_flash *target)
                                    .autoplay = asked.autoplay};
     snprintf(request.settings.then, sizeof request.settings.then, "%s",
              asked.then ? asked.then : "");
+    if (asked.measurement) {
+        request.calibrate = "unit.ini";
+        save(request.calibrate, (const uint8_t *)asked.measurement, strlen(asked.measurement));
+    }
     dlpc_update_result result;
     expect_ok(dlpc_update(image, &request, NULL, &result, &error));
+    ck_assert(!request.calibrate || !unlink(request.calibrate));
     dlpc_image_close(&image);
     load(target);
     return result;
@@ -262,6 +271,8 @@ START_TEST(each_kind_of_update_survives_every_cut)
         {{.autoplay = "none"}, 2},
         {{.clip = "d", .remove = "c", .autoplay = "d"}, 4},
         {{.remove = "b"}, 3}, /* its sectors are erased after the headers */
+        {{.measurement = "led-flux = 13, 35, 5.3"}, 2},
+        {{.measurement = "led-flux = 12, 37, 5", .note_bytes = 5000}, 3},
     };
     start_module();
     for (size_t i = 0; i < sizeof updates / sizeof *updates; i++) {
