@@ -13,6 +13,8 @@ enum {
     LONGEST_DARK_HZ = 200, /* as the sequence compiler's rule against flicker */
     /* A caller that predates the setting leaves it 0. This is the setting's initial value. */
     USUAL_MAX_LOSS_PERCENT = 25,
+    /* Assumed to lie between what LEDs of one type differ by and a slip of the decimal point. */
+    MOST_STRENGTH_RATIO = 4,
 };
 
 static const char *const led_names[3] = {"red", "green", "blue"};
@@ -74,6 +76,35 @@ dlpc_status dlpc_correction_solve(const dlpc_settings *release, const dlpc_measu
                      release->leds.flux[0] > 0
                          ? ""
                          : "; if all units are like this one, give the release their led-flux");
+}
+
+/* Red has the greatest x, and green the greatest y. */
+static dlpc_status check_order(const double xy[3][2], dlpc_error *error)
+{
+    for (uint32_t led = 0; led < 2; led++)
+        if (xy[led][led] < fmax(xy[1 - led][led], xy[2][led]))
+            return dlpc_fail(error, DLPC_BAD_INPUT,
+                             "%s-xy is less %s than another LED's; check the order of the "
+                             "measurements, and of the LEDs' wires",
+                             led_names[led], led_names[led]);
+    return DLPC_OK;
+}
+
+/* Blue gives so few of white's lumens that a tenth of its time can be within the limit of loss. */
+dlpc_status dlpc_correction_check_plausible(const dlpc_settings *release,
+                                            const dlpc_calibration *facts, dlpc_error *error)
+{
+    DLPC_TRY(check_order(facts->measured.xy, error));
+    for (uint32_t led = 0; release->leds.flux[0] > 0 && led < 3; led++) {
+        const double lit = facts->lit_percent[led];
+        if (lit * MOST_STRENGTH_RATIO < 100 && 100 - lit > facts->max_loss_percent)
+            return dlpc_fail(error, DLPC_BAD_INPUT,
+                             "the %s LED is %.1f times as strong beside the others as the "
+                             "release's led-flux has it, so it would keep %.0f%% of its time; "
+                             "check its figure, or measure the unit again",
+                             led_names[led], 100 / lit, lit);
+    }
+    return DLPC_OK;
 }
 
 /* One LED's slots. Planes whose lit times halve from one to the next make a channel. */

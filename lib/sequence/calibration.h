@@ -19,6 +19,11 @@ typedef struct dlpc_correction {
 dlpc_status dlpc_correction_solve(const dlpc_settings *release, const dlpc_measurement *measured,
                                   dlpc_correction *correction, dlpc_error *error);
 
+/* Refuses slips in a new measurement that the loss of light does not show. This is no part of the
+ * format, so a unit that is already calibrated is not held to it. */
+dlpc_status dlpc_correction_check_plausible(const dlpc_settings *release,
+                                            const dlpc_calibration *facts, dlpc_error *error);
+
 /* Whether the sequence mixes its white from red, green and blue. Any other is left as it is. */
 bool dlpc_sequence_mixes_white(const dlpc_sequence *sequence);
 

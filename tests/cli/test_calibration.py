@@ -262,6 +262,16 @@ class Updates(Units):
         self.release(keys(FLUX, XY) + "max-calibration-loss = 0")
         self.assertEqual(self.calibrate()["calibration"]["max_loss_percent"], 25)
 
+    def test_slips_that_cost_little_light_are_refused(self):
+        self.release()
+        self.assertRegex(self.refused(keys((40, 110, 70))), "bad.ini: the blue LED .* 5.0 times")
+        self.calibrate((40, 110, 42), ())
+        for order, led in (((1, 0, 2), "red"), ((0, 2, 1), "green")):
+            swapped = keys(*([values[i] for i in order] for values in (FLUX, XY)))
+            self.assertRegex(self.refused(swapped), f"bad.ini: {led}-xy .* order")
+        self.release("")  # which says nothing of how strong its LEDs are
+        self.assertLess(self.calibrate((15, 36, 15), XY)["calibration"]["lit_percent"][2], 25)
+
     def test_the_file_is_read_like_a_preset(self):
         self.release()
         expected = self.calibrate()["content_sha256"]
@@ -383,5 +393,8 @@ class StoredLimit(Units):
             self.data("release.bin"), lambda catalog, _: struct.pack_into("<H", catalog, 6, 70)))
         unit = self.calibrate(UNIT_FLUX, (), "--set", "serial=7", image="old.bin")
         self.assertEqual(unit["release_sha256"], content_hash.of_open(self.data("old.bin"))[0])
+        self.assertRegex(self.dlpc("verify", "unit.bin", "--strict", status=1).stderr,
+                         "above 70 C, .* 40 C")
         self.update("unit.bin", "--clip", "late", "two.png")
         self.assertEqual(self.stored("unit.bin"), 40)
+        self.dlpc("verify", "unit.bin", "--strict")

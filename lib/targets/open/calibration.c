@@ -159,9 +159,11 @@ dlpc_status dlpc_openfmt_plan_calibration(dlpc_openfmt_plan *self, dlpc_error *e
     dlpc_measurement measured = old->info.calibration.measured;
     DLPC_TRY(path ? dlpc_measurement_read(&measured, path, error)
                   : name_file(dlpc_openfmt_check_calibration(old, error), old->path, error));
-    return name_file(
-        dlpc_correction_solve(&old->info.settings, &measured, &self->correction, error),
-        path ? path : old->path, error);
+    const dlpc_settings *release = &old->info.settings;
+    dlpc_status status = dlpc_correction_solve(release, &measured, &self->correction, error);
+    if (status == DLPC_OK && path)
+        status = dlpc_correction_check_plausible(release, &self->correction.facts, error);
+    return name_file(status, path ? path : old->path, error);
 }
 
 dlpc_status dlpc_openfmt_calibrate_catalog(dlpc_openfmt_plan *self, dlpc_error *error)

@@ -176,9 +176,9 @@ static dlpc_status describe_fresh(dlpc_openfmt_plan *self, uint32_t clip, dlpc_c
     return text->failed ? dlpc_out_of_memory(error) : DLPC_OK;
 }
 
-/* The limit at the clips' worst landed duty, as their entries round it. A controller reads 0 as no
- * limit at all, so a curve that falls below 1 C gives 1. */
-static uint32_t stored_limit_c(const dlpc_openfmt_catalog *catalog)
+/* Landed duty counts as the clips' entries round it. A controller reads 0 as no limit at all, so a
+ * curve that falls below 1 C gives 1. */
+uint32_t dlpc_openfmt_limit_c(const dlpc_openfmt_catalog *catalog)
 {
     dlpc_duty_range worst = {50, 50};
     for (uint32_t i = 0; i < catalog->clip_count; i++) {
@@ -210,7 +210,7 @@ dlpc_status dlpc_openfmt_draft_catalog(dlpc_openfmt_plan *self, dlpc_coded_clip 
         self->entries[i].then = clip.then < 0 ? DLPC_CLIP_NO_THEN : (uint32_t)clip.then;
     }
     if (!plan->old || plan->job->clip_count || plan->listed_count != plan->old->info.clip_count)
-        self->catalog.limit_c = stored_limit_c(&self->catalog);
+        self->catalog.limit_c = dlpc_openfmt_limit_c(&self->catalog);
     dlpc_buffer_free(&self->catalog_bytes);
     self->written_minor = self->catalog.minor;
     self->tables_end = dlpc_openfmt_catalog_write(&self->catalog, &self->catalog_bytes);

@@ -39,6 +39,8 @@ static inline const dlpc_openfmt_plan *dlpc_openfmt_plan_in(const dlpc_plan *pla
 }
 
 dlpc_status dlpc_openfmt_begin(dlpc_plan *plan, dlpc_error *error);
+/* The temperature limit to store: the one at the clips' worst landed duty. */
+uint32_t dlpc_openfmt_limit_c(const dlpc_openfmt_catalog *catalog);
 /* Makes `catalog_bytes` what it would be with the job's clips coded like this. It leaves any
  * calibration out, so that a clip is packed alike for a unit and for its release. */
 dlpc_status dlpc_openfmt_draft_catalog(dlpc_openfmt_plan *self, dlpc_coded_clip *const *coded,

@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "targets/common/content.h"
 #include "targets/open/calibration.h"
+#include "targets/open/layout.h"
 #include "targets/open/timing/proof.h"
 
 #include <string.h>
@@ -95,6 +96,19 @@ static dlpc_status play_clip(check *self, uint32_t clip, dlpc_error *error)
     return info->rest_planes ? image->reader->read_rest(image, clip, &planes, error) : DLPC_OK;
 }
 
+/* Releases up to 1.1.0 stored the preset's limit-c even with a derating curve. */
+static void warn_of_stored_limit(const check *self)
+{
+    const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(self->image);
+    const uint32_t stored_c = reader->rom.limit_c;
+    const uint32_t limit_c = dlpc_openfmt_limit_c(&reader->catalog);
+    if (limit_c && stored_c > limit_c)
+        dlpc_warn(self->observer, DLPC_WARN_TOO_HOT,
+                  "%s: the controller parks the mirrors only above %u C, and the limit at its "
+                  "clips' landed duty is %u C; pack it again",
+                  self->image->path, stored_c, limit_c);
+}
+
 dlpc_status dlpc_openfmt_verify(dlpc_image *image, dlpc_observer *observer, dlpc_verdict *verdict,
                                 dlpc_error *error)
 {
@@ -102,6 +116,7 @@ dlpc_status dlpc_openfmt_verify(dlpc_image *image, dlpc_observer *observer, dlpc
     check self = {image, dlpc_openfmt_reader_of(image), observer, verdict, 0};
     DLPC_TRY(check_regions(&self, error));
     DLPC_TRY(dlpc_openfmt_check_calibration(image, error));
+    warn_of_stored_limit(&self);
     for (uint32_t i = 0; i < info->clip_count; i++)
         self.total_frames += info->clips[i].frames;
     for (uint32_t i = 0; i < info->clip_count; i++)
