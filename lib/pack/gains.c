@@ -1,7 +1,7 @@
 #include "pack/gains.h"
 
+#include "dlpc/ground.h"
 #include "pipeline/palette_channels.h"
-#include "preview/render/light_scale.h"
 
 #include <math.h>
 #include <string.h>

@@ -125,6 +125,15 @@ class Joins(Case):
         gains, _ = self.told("update", "out.bin", "--clip", "a", "blue.png", "--keep-settings")
         np.testing.assert_allclose(gains, 1 / 0.6, rtol=0.03)
 
+    def test_an_update_that_cannot_reach_its_groups_gain_says_so(self):
+        self.flat("black.png", "black")
+        _, notes = self.build("accept = all-black\nboost = on\ngain-group = steps\n[clip empty]\nsource = black.png\n"
+                              "[clip a]\nsource = blue.png\n[clip b]\nsource = blue.png\n")
+        self.assertEqual(notes, [])
+        self.assertEqual(self.told("update", "out.bin", "--clip", "a", "blue.png", "--keep-settings")[1], [])
+        _, notes = self.told("update", "out.bin", "--clip", "a", "white.png", "--keep-settings")
+        self.assertRegex("".join(notes), r"^'b' is 3\.[789]\d times as bright as 'a'.*pack them together")
+
     def test_a_black_pause_costs_no_gain_and_is_no_jump(self):
         self.flat("black.png", "black")
         for balance in (0, 30):

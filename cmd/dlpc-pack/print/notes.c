@@ -5,6 +5,7 @@
 #include "print/print.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Gains that are nearer than this are not the cause of a jump. */
 #define SAME_GAIN 1.02
@@ -29,6 +30,23 @@ static void note_jump(const dlpc_image_info *info, uint32_t index)
                      remedy_for_jump(clip, next));
 }
 
+/* An update cannot lower the gain of the clips that stay. */
+static void note_group(const dlpc_image_info *info, uint32_t updated)
+{
+    const dlpc_clip_info *own = &info->clips[updated];
+    if (!own->settings.boost || !*own->settings.gain_group || dlpc_clip_is_black(own))
+        return;
+    for (const dlpc_clip_info *other = info->clips; other < info->clips + info->clip_count; other++)
+        if (other->settings.boost && !dlpc_clip_is_black(other) &&
+            strcmp(other->settings.gain_group, own->settings.gain_group) == 0 &&
+            other->light_gain > own->light_gain * SAME_GAIN) {
+            console_note("'%s' is %.2f times as bright as '%s', though they are of one gain group; "
+                         "to match them, pack them together",
+                         other->name, other->light_gain / own->light_gain, own->name);
+            return;
+        }
+}
+
 static bool judder_alike(packed_clip one, packed_clip other)
 {
     return other.result && other.result->motion.judder_fps == one.result->motion.judder_fps &&
@@ -49,7 +67,8 @@ static void note_judder(const description *self, uint32_t index)
         others += alike;
     }
     phrase also = {""};
-    phrase remedy = {"export it at that rate"};
+    phrase remedy;
+    snprintf(remedy.text, sizeof remedy.text, "export it at %.5g fps", packed.asked->fps);
     if (others)
         snprintf(also.text, sizeof also.text, " and %u other clip%s", others, plural(others));
     if (motion->steady_fps > 0 && capabilities_of(self)->sequences)
@@ -62,6 +81,8 @@ void note_clips(const description *self)
 {
     const dlpc_image_info *info = dlpc_image_describe(self->image);
     const int32_t updated = updated_clip(self);
+    if (updated >= 0)
+        note_group(info, (uint32_t)updated);
     for (uint32_t i = 0; i < info->clip_count; i++) {
         const dlpc_clip_info *clip = &info->clips[i];
         if (clip->repeat && clip->then >= 0 &&

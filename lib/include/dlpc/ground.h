@@ -31,6 +31,9 @@ typedef struct dlpc_ground {
  */
 bool dlpc_clip_ground(const dlpc_image_info *info, uint32_t clip, dlpc_ground *ground);
 
+/* Whether the clip's landed duty shows that it never lights. */
+bool dlpc_clip_is_black(const dlpc_clip_info *clip);
+
 /* How many times as bright a colour is in the clip that this one goes on to, at one spot. 0 if none
  * follows, or the difference is under 5%. It needs no mount. */
 double dlpc_light_jump(const dlpc_image_info *info, uint32_t clip);

@@ -30,7 +30,4 @@ static inline dlpc_light_scale dlpc_light_scale_of(double white, double brightes
 /* The distance ahead at which a mirror that shows white is full white in the clip's own view. */
 double dlpc_white_distance_m(const dlpc_image_info *info, uint32_t clip);
 
-/* Whether the clip's landed duty shows that it never lights. */
-bool dlpc_clip_is_black(const dlpc_clip_info *clip);
-
 #endif
