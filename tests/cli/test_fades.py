@@ -41,35 +41,40 @@ class Fades(Small):
         self.assertEqual(codes[-1], 0)
 
     def test_colours_that_show_only_during_a_fade_are_dimmed_once(self):
-        """Boost and a palette fit their highest level to the faded light, which the source's own exceeds."""
+        """Boost and a palette fit their top level to the faded light, below the source's own."""
         source = self.video("a.mkv", "geq=r=0:g=0:b='if(lt(N,3),255,100)'", frames=6)
         for option in (("--boost",), ("--palette", "#0000FF")):
             with self.subTest(option):
                 self.small(source, "--fade-in", "0.16", "--bits", "10", *option)
-                assert_allclose([255 * frame.mean() ** (1 / 2.2) * 3 ** (1 / 2.2) for frame in self.mirrors()],
+                assert_allclose([255 * frame.mean() ** (1 / 2.2) * 3 ** (1 / 2.2)
+                                 for frame in self.mirrors()],
                                 [0, 255 / 4, 255 / 2, 75, 100, 100], atol=2)
 
     def test_a_hold_takes_no_flash_for_planes(self):
         source = self.video("a.mkv", "geq=r=X*4:g=Y*8:b=N*9", frames=3)
-        short, held = (self.small(source, "--rest", "off", *more)["clips"][0] for more in ((), ("--hold", "1:00")))
+        short, held = (self.small(source, "--rest", "off", *more)["clips"][0]
+                       for more in ((), ("--hold", "1:00")))
         self.assertEqual(held["frames"], 3 + 60 * 25)
         self.assertLess(held["bytes"], short["bytes"] + 8 * 60 * 25)
 
     def test_a_still_fades_once_it_has_a_time(self):
         source = self.flat("a.png", "white", (64, 32))
-        self.assertIn("--hold", self.dlpc(source, "--part", "DLP2021", "--fade-in", "0.2", status=2).stderr)
+        self.assertIn("--hold",
+                      self.dlpc(source, "--part", "DLP2021", "--fade-in", "0.2", status=2).stderr)
         self.small(source, "--fade-in", "0.2", "--hold", "0.2", "--bits", "10")
         assert_allclose(self.codes(), np.arange(6) * 51, atol=2)
 
     def test_the_score_is_against_the_faded_picture(self):
         source = self.video("a.mkv", "geq=r=X*4:g=Y*8:b=200")
-        plain, faded = (self.small(source, "--score", *more)["clips"][0] for more in ((), ("--fade-out", "1")))
+        plain, faded = (self.small(source, "--score", *more)["clips"][0]
+                        for more in ((), ("--fade-out", "1")))
         self.assertGreater(faded["score_db"], plain["score_db"] - 10)
         self.assertGreater(faded["baseline_db"], plain["baseline_db"] - 15)
 
     def test_fades_that_outlast_the_clip_are_refused(self):
         source = self.video("a.mkv", "geq=r=X*4:g=Y*8:b=N", frames=10)
-        for more, cause in ((("--fade-in", "0.3", "--fade-out", "0.3"), "a.mkv.*600 ms.*400 ms.*--hold"),
+        for more, cause in ((("--fade-in", "0.3", "--fade-out", "0.3"),
+                             "a.mkv.*600 ms.*400 ms.*--hold"),
                             (("--hold", "999999"), "a.mkv.*limit")):
             self.assertRegex(self.dlpc(source, "--part", "DLP2021", *more, status=2).stderr, cause)
         self.assertFalse((self.dir / "a.bin").exists())
@@ -83,14 +88,16 @@ class Fades(Small):
 
 class Motion(Small):
     def orbit(self, rate, period, frames):
-        blob = f"255*exp(-(pow(X-32-20*cos(2*PI*N/{period}),2)+pow(Y-16-9*sin(2*PI*N/{period}),2))/30)"
+        turn = f"2*PI*N/{period}"
+        blob = f"255*exp(-(pow(X-32-20*cos({turn}),2)+pow(Y-16-9*sin({turn}),2))/30)"
         return self.video("a.mkv", f"geq=r='{blob}':g=0:b=0", rate, frames)
 
     def notes(self, source, *options):
         return "\n".join(self.small(source, "--strict", *options)["notes"])
 
     def test_judder_is_noted_with_a_rate_that_has_none(self):
-        for rate, steady in ((30, "30"), (24, "24"), (60, "30"), (10, "20"), ("30000/1001", "29.97")):
+        for rate, steady in ((30, "30"), (24, "24"), (60, "30"), (10, "20"),
+                             ("30000/1001", "29.97")):
             source = self.orbit(rate, 17, 60)
             self.assertRegex(self.notes(source), f"will judder at 25; --fps {steady} would not")
             self.assertEqual(self.notes(source, "--fps", steady), "")
