@@ -2,10 +2,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#define DIGITS "0123456789"
 
 enum {
     MAX_LINKS = 32
@@ -105,4 +108,41 @@ int dlpc_inherited_descriptor(const char *path)
             fcntl(files[i], F_GETFD) == 0 && (fcntl(files[i], F_GETFL) & O_ACCMODE) != O_RDONLY)
             return files[i];
     return -1;
+}
+
+/* What follows the last dot is a frame number, not an extension, in shot.0010. */
+static const char *end_of_stem(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && !strchr(dot, '/') && !strspn(dot + 1, DIGITS) ? dot : path + strlen(path);
+}
+
+static int folded(char letter)
+{
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : (uint8_t)letter;
+}
+
+int dlpc_compare_by_number(const char *one, const char *other)
+{
+    const char *a = one;
+    const char *b = other;
+    const char *a_end = end_of_stem(one);
+    const char *b_end = end_of_stem(other);
+    while (a < a_end && b < b_end) {
+        size_t step = 1;
+        int order = folded(*a) - folded(*b);
+        if (strspn(a, DIGITS) && strspn(b, DIGITS)) {
+            a += strspn(a, "0");
+            b += strspn(b, "0");
+            step = strspn(a, DIGITS);
+            const int longer = (int)step - (int)strspn(b, DIGITS);
+            order = longer ? longer : strncmp(a, b, step);
+        }
+        if (order)
+            return order;
+        a += step;
+        b += step;
+    }
+    const int longer = (a < a_end) - (b < b_end);
+    return longer ? longer : strcmp(one, other);
 }

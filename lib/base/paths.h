@@ -28,4 +28,8 @@ bool dlpc_follow_links(const char *path, char target[PATH_MAX]);
  * standard output or error, or if the path is /dev/fd/N. */
 int dlpc_inherited_descriptor(const char *path);
 
+/* An order for paths, as strcmp() gives one. Numbers compare by value, and letters whatever their
+ * case. Extensions count last, so logo.png is before logo-1.png. */
+int dlpc_compare_by_number(const char *one, const char *other);
+
 #endif

@@ -90,35 +90,9 @@ static dlpc_status scan_folder(DIR *folder, const file_pattern *pattern, dlpc_pa
     }
 }
 
-/* Numbers compare by value, and letters whatever their case. A dot comes before any other
- * character, so that logo.png is before logo-1.png. */
-static int compare_by_number(const char *a, const char *b)
-{
-    while (*a && *b) {
-        size_t step = 1;
-        int order =
-            (*a == '.' ? 0 : (uint8_t)dlpc_lower(*a)) - (*b == '.' ? 0 : (uint8_t)dlpc_lower(*b));
-        if (dlpc_is_digit(*a) && dlpc_is_digit(*b)) {
-            a += strspn(a, "0");
-            b += strspn(b, "0");
-            step = strspn(a, DIGITS);
-            const int longer = (int)step - (int)strspn(b, DIGITS);
-            order = longer ? longer : strncmp(a, b, step);
-        }
-        if (order)
-            return order;
-        a += step;
-        b += step;
-    }
-    return (*a != '\0') - (*b != '\0');
-}
-
 static int compare_paths(const void *left, const void *right)
 {
-    const char *a = *(char *const *)left;
-    const char *b = *(char *const *)right;
-    const int order = compare_by_number(a, b);
-    return order ? order : strcmp(a, b);
+    return dlpc_compare_by_number(*(char *const *)left, *(char *const *)right);
 }
 
 /* One '*' takes the place of everything from the first wildcard or counter to the last. */

@@ -114,11 +114,12 @@ static dlpc_status explain_update(const dlpc_allocator *allocator, bool fits, dl
     }
     const uint64_t free_bytes = dlpc_allocator_largest_free(allocator, DLPC_USE_OUTGOING).bytes;
     if (!plan->places[0].bytes || (plan->catalog.bytes && !free_bytes))
-        return dlpc_fail(error, DLPC_NO_FIT,
-                         "%s: the new catalog needs %" PRIu64 " bytes, and the flash has no room "
-                         "for %s; pack the whole image again, or use a larger --flash-size%s",
-                         plan->old->path, plan->catalog.bytes,
-                         plan->places[0].bytes ? "it beside the clip" : "it", reclaim);
+        return dlpc_fail(
+            error, DLPC_NO_FIT,
+            "%s: the new catalog needs %" PRIu64 " bytes, and the flash has no room "
+            "for %s; pack the whole image again with --spare, or use a larger --flash-size%s",
+            plan->old->path, plan->catalog.bytes,
+            plan->places[0].bytes ? "it beside the clip" : "it", reclaim);
     return dlpc_fail(error, DLPC_NO_FIT,
                      "%s: the new clip needs %" PRIu64 " bytes%s, and the largest free stretch of "
                      "flash has %" PRIu64 " bytes; %spack the whole image again, or use a larger "

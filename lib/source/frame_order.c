@@ -1,18 +1,17 @@
 #include "source/frame_order.h"
 
 #include "base/error.h"
+#include "base/paths.h"
 
 #include <libavutil/avstring.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define DIGITS "0123456789"
-
 typedef struct frame_name {
     char *path;
-    const char *stem_end; /* where the extension starts */
-    int64_t negative;     /* the frame's number if that is below 0, and otherwise 0 */
+
+    int64_t negative; /* the frame's number if that is below 0, and otherwise 0 */
 } frame_name;
 
 static bool is_negative(const char *text)
@@ -48,47 +47,19 @@ size_t dlpc_find_sign(char *const *paths, uint32_t count)
     return DLPC_NO_SIGN;
 }
 
-/* A stem that is the start of another comes first. */
-static int compare_stems(const frame_name *left, const frame_name *right)
-{
-    const char *a = left->path;
-    const char *b = right->path;
-    while (a < left->stem_end && b < right->stem_end) {
-        size_t step = 1;
-        int order = av_tolower((uint8_t)*a) - av_tolower((uint8_t)*b);
-        if (av_isdigit(*a) && av_isdigit(*b)) {
-            a += strspn(a, "0");
-            b += strspn(b, "0");
-            step = strspn(a, DIGITS);
-            const int longer = (int)step - (int)strspn(b, DIGITS);
-            order = longer ? longer : strncmp(a, b, step);
-        }
-        if (order)
-            return order;
-        a += step;
-        b += step;
-    }
-    return (a < left->stem_end) - (b < right->stem_end);
-}
-
 static int compare_names(const void *left, const void *right)
 {
     const frame_name *a = left;
     const frame_name *b = right;
     if (a->negative != b->negative)
         return a->negative < b->negative ? -1 : 1;
-    const int order = compare_stems(a, b);
-    return order ? order : strcmp(a->path, b->path);
+    return dlpc_compare_by_number(a->path, b->path);
 }
 
 static frame_name describe(char *path, size_t sign_at)
 {
-    /* What follows the last dot is a frame number, not an extension, in shot.0010. */
-    const char *dot = strrchr(path, '.');
-    const bool extension = dot && !strchr(dot, '/') && !av_isdigit(dot[1]);
     const bool negative = sign_at != DLPC_NO_SIGN && is_negative(path + sign_at);
-    return (frame_name){path, extension ? dot : path + strlen(path),
-                        negative ? strtoll(path + sign_at, NULL, 10) : 0};
+    return (frame_name){path, negative ? strtoll(path + sign_at, NULL, 10) : 0};
 }
 
 dlpc_status dlpc_sort_frames(char **paths, uint32_t count, size_t sign_at, dlpc_error *error)

@@ -49,6 +49,7 @@ class Summary(Case):
         done = self.dlpc(source, "--part", "DLP2021", "-o", "out.bin")
         for text in (done.stdout, done.stderr):
             self.assertIn("a?2Jé", text)
+        self.assertIn('"a\\u009b2Jé"', self.dlpc("inspect", "out.bin", "--json").stdout)
 
     def test_rates_take_units(self):
         source = self.flat("a.png", "white")

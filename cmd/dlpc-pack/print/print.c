@@ -78,6 +78,17 @@ phrase count_in_words(uint64_t count)
     return words;
 }
 
+/* Jansson escapes the other controls. These can stand only within a string. */
+static void print_escaping_c1(const char *json)
+{
+    for (const uint8_t *at = (const uint8_t *)json; *at; at++)
+        if (is_c1_control(at))
+            printf("\\u%04x", *++at);
+        else
+            putchar(*at);
+    putchar('\n');
+}
+
 /* json_dumps() would not do: if memory runs out within a key, it cuts the key short and goes on. */
 dlpc_status print_json(json_t *value, dlpc_error *error)
 {
@@ -90,7 +101,7 @@ dlpc_status print_json(json_t *value, dlpc_error *error)
     json_decref(value);
     if (complete) {
         console_clear();
-        puts(text);
+        print_escaping_c1(text);
     }
     free(text);
     return complete ? DLPC_OK : out_of_memory(error);
