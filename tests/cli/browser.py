@@ -148,6 +148,16 @@ class Browser:
         self.drag(selector, place)
         self.settle()
 
+    def swipe(self, x, y, by):
+        """Draw a finger down the window by some pixels, or up it."""
+        self.call("Emulation.setTouchEmulationEnabled", enabled=True)
+        for step in range(11):
+            self.call("Input.dispatchTouchEvent", type="touchMove" if step else "touchStart",
+                      touchPoints=[{"x": x, "y": y + by * step / 10}])
+        self.call("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[])
+        self.settle()
+        self.call("Emulation.setTouchEmulationEnabled", enabled=False)
+
     def press(self, key, shift=False):
         """With its code and text, a key also does what the browser does with it by default."""
         code = KEY_CODES.get(key) or ord(key.upper())

@@ -76,6 +76,16 @@ class FirstScreen(VisitCase):
         self.assertEqual(self.page.texts("figcaption"), [name])
         np.testing.assert_allclose(self.page.screenshot()[400, 640], (255, 128, 0), atol=4)
 
+    def test_scrolling_with_a_finger_on_the_picture_leaves_no_mark(self):
+        self.pack(WARNING)
+        self.report()
+        page = self.page
+        page.open(self.dir / "report.html", **WINDOWS[1])
+        box = page.on("#screen", "it.getBoundingClientRect().toJSON()")
+        page.swipe(195, box["bottom"] - 20, -100)
+        page.wait("scrollY > 0")
+        self.assertEqual((page.text("#marker"), page.text("#probe")), (None, ""))
+
 
 class Playing(VisitCase):
     def test_the_welcome_plays_again_after_a_still_or_a_loop(self):
@@ -95,6 +105,17 @@ class Playing(VisitCase):
             page.click(again)
             self.assertEqual((page.text("#clip-name"), self.frame(), page.text("#play")),
                              (first, 0, "Pause"))
+
+    def test_clips_in_a_ring_do_not_race_to_make_up_for_a_hidden_tab(self):
+        video = f"source = {self.steps()}\nfps = 25\n"
+        self.project(f"[clip a]\n{video}then = b\n[clip b]\n{video}then = a\n")
+        self.report()
+        self.stop_clock()
+        self.page.click("#play")
+        self.pass_time(3_600_000)
+        for _ in range(5):
+            self.page.value("new Promise(requestAnimationFrame)")
+            self.assertEqual((self.page.text("#clip-name"), self.frame()), ("b", 0))
 
     def test_a_clip_that_ends_dark_goes_dark(self):
         self.pack(self.steps(greys=(128, 255)))
@@ -138,6 +159,17 @@ class Keys(VisitCase):
         page.press("Tab")
         page.press(" ")
         self.assertEqual((page.text("#play"), self.frame()), ("Play", 1))
+
+    def test_another_clip_is_seen_at_the_same_mirror(self):
+        self.project(f"{MOUNT}[clip red]\nsource = {self.flat('red.png', 'red')}\n"
+                     f"[clip blue]\nsource = {self.flat('blue.png', 'blue')}\n")
+        self.report()
+        self.page.click("#mirrors")
+        column, row, red = self.reading()
+        self.assertGreater(red, 90)
+        self.page.click("#clips button:nth-child(2)")
+        self.assertEqual(self.page.text("#mirrors"), "Back to ground")
+        self.assertEqual(self.reading(), (column, row, 0))
 
     def test_keys_pan_and_read_mirrors_and_the_reading_stays_true(self):
         for frame in range(2):
@@ -221,6 +253,7 @@ class Light(VisitCase):
                                    int(box["left"]):int(box["right"])]
         dusk = pixels(self.dump("ground", "--ambient", 42, "--lumens", 30)[0])
         self.assertAlmostEqual(np.median(poster), np.median(dusk), delta=2)
+        self.assertIn("under 42 lux of ambient light", page.text("figcaption"))
 
     def test_bad_ambient_light_is_refused(self):
         self.pack(WARNING)
@@ -268,6 +301,17 @@ class Figures(VisitCase):
         for note in ("#note-duty", "#duty-caption"):
             rest = re.search(r"([\d.]+)\ss for each second", page.text(note))[1]
             self.assertAlmostEqual(float(rest), clip["rest"]["seconds"] * 10, delta=0.006)
+
+    def test_a_frame_whose_ground_is_kept_counts_as_having_a_picture(self):
+        noise = self.picture("noise.png", np.random.default_rng(1).integers(0, 256, (330, 588, 3)))
+        self.project(f"{MOUNT}effort = fast\nquality = 100\n[clip noise]\nsource = {noise}\n"
+                     "fps = 25\nhold = 2.4\nfade-out = 2.4\n")
+        told, page = self.report(), self.page
+        frames = self.inspect()["clips"][0]["frames"]
+        self.assertNotIn(f"of its {frames} frames", page.text("#picture-note"))
+        page.choose("#layer", "Picture")
+        self.assertIn(f"of its {frames} frames", page.text("#picture-note"))
+        self.assertEqual((told, page.text("#left-out")), ("", None))
 
     def test_a_units_calibration_is_told(self):
         release = self.pack(WARNING, "--led-flux", "13,37,5")["content_sha256"]

@@ -50,6 +50,8 @@ function pictureNote(clip, {film}) {
 const framesToPlay = clip => clip.frames * (clip.repeat || (clip.loop ? Infinity : 1));
 const canPlay = clip => clip.frames > 1 || clip.repeat > 0;
 
+const MOST_LAG_MS = 1000;
+
 class Player {
   constructor() {
     this.viewer = new Viewer(() => this.redraw());
@@ -98,7 +100,7 @@ class Player {
     list.scrollTop = clamp(list.scrollTop, button.offsetTop + button.offsetHeight - list.clientHeight, button.offsetTop);
   }
 
-  // A clip opens on its poster frame, but first plays from the start.
+  // A clip opens in the view of the one before. It shows its poster frame, but first plays from the start.
   open(clip, before) {
     const view = byId('layer').value;
     this.layers = layersOf(clip);
@@ -106,7 +108,7 @@ class Player {
     this.dutyPending = true;
     this.opened = true;
     byId('layer').replaceChildren(...this.layers.map(layer => element('option', {}, layer.name)));
-    if (before) this.keepView(view);
+    byId('layer').selectedIndex = Math.max(this.layers.findIndex(layer => layer.name === view), 0);
     byId('scrubber').max = clip.frames - 1;
     for (const id of ['previous', 'next', 'scrubber']) byId(id).disabled = clip.frames < 2;
     byId('play').disabled = !canPlay(clip) && !this.replays;
@@ -115,10 +117,6 @@ class Player {
     showSequence(clip);
     showBytes(clip, frame => this.seek(frame));
     this.show(before ? 0 : clip.poster);
-  }
-
-  keepView(name) {
-    byId('layer').selectedIndex = Math.max(this.layers.findIndex(layer => layer.name === name), 0);
   }
 
   toggleMirrors() {
@@ -166,9 +164,7 @@ class Player {
   }
 
   playAgain() {
-    const view = byId('layer').value;
     this.select(this.first);
-    this.keepView(view);
     this.toggle();
   }
 
@@ -196,7 +192,8 @@ class Player {
     this.playing = requestAnimationFrame(advance);
   }
 
-  // The next clip starts at the moment that this one ended, and is seen in the same view.
+  // The next clip starts at the moment that this one ended. Time in a hidden tab is not made up for,
+  // as clips that lead back to each other would flash by.
   handOver(end) {
     const {then, frames} = this.clip;
     if (then < 0) {
@@ -204,7 +201,7 @@ class Player {
       return this.pause();
     }
     this.select(then, this.clip);
-    if (this.clip && canPlay(this.clip)) this.playSince(end);
+    if (this.clip && canPlay(this.clip)) this.playSince(performance.now() - end > MOST_LAG_MS ? performance.now() : end);
   }
 
   async draw() {

@@ -19,7 +19,9 @@ class Viewer {
     this.canvas.ondblclick = event => this.step(event.shiftKey ? -1 : 1, event);
     this.canvas.onpointerdown = event => this.grab(event);
     this.canvas.onpointermove = event => this.move(event);
-    this.canvas.onpointerup = this.canvas.onpointercancel = () => { this.grip = null; };
+    this.canvas.onpointerup = () => { this.grip = null; };
+    // A finger that goes on to scroll the page meant to mark nothing.
+    this.canvas.onpointercancel = () => { this.grip = this.spot = null; };
     this.canvas.onpointerleave = () => {
       this.pointer = null;
       this.probe();

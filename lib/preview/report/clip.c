@@ -152,16 +152,15 @@ static dlpc_status write_bars(const clip_pass *self, FILE *page)
 
 static void write_views(const clip_pass *self, FILE *page, dlpc_report_tally *tally)
 {
-    uint32_t fewest = 0;
+    uint32_t frames = 0; /* of the view that the page opens on, which is written last */
     fputs(",\"films\":{", page);
     for (uint32_t i = 0; i < self->view_count; i++) {
         fputs(i == PICTURE ? "\"picture\":" : ",\"ground\":", page);
-        const uint32_t frames = dlpc_view_store_write(&self->views[i], page);
-        fewest = i && fewest < frames ? fewest : frames;
+        frames = dlpc_view_store_write(&self->views[i], page);
         tally->picture_bytes += dlpc_view_store_frames(&self->views[i])->used_bytes;
     }
     fputc('}', page);
-    tally->picture_frames += fewest;
+    tally->picture_frames += frames;
 }
 
 static dlpc_status write_collected(clip_pass *self, FILE *page, dlpc_report_tally *tally)

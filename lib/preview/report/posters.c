@@ -62,8 +62,8 @@ static dlpc_status draw(poster *self, dlpc_image *image, dlpc_view_request reque
     return DLPC_OK;
 }
 
-static dlpc_status write_caption(const dlpc_image *image, uint32_t clip, FILE *page,
-                                 dlpc_error *error)
+static dlpc_status write_caption(const dlpc_image *image, uint32_t clip, double ambient_lux,
+                                 FILE *page, dlpc_error *error)
 {
     const dlpc_image_info *info = dlpc_image_describe(image);
     const dlpc_clip_info *own = &info->clips[clip];
@@ -76,6 +76,8 @@ static dlpc_status write_caption(const dlpc_image *image, uint32_t clip, FILE *p
     if (lit.width_m > 0)
         fprintf(page, " lights %.*f m wide and %.*f m long", decimals, lit.width_m, decimals,
                 lit.length_m);
+    if (ambient_lux > 0)
+        fprintf(page, " &middot; under %g lux of ambient light", ambient_lux);
     if (own->repeat && own->then >= 0) {
         fputs(" &middot; then ", page);
         write_name(page, &info->clips[own->then]);
@@ -106,7 +108,7 @@ static dlpc_status write_poster(dlpc_image *image, const dlpc_report_light *ligh
         fputs("<figure><img alt=\"A frame of the clip\" src=", page);
         dlpc_write_base64(page, "data:image/jpeg;base64,", self.jpeg.data, self.jpeg.bytes);
         fputc('>', page);
-        status = write_caption(image, clip, page, error);
+        status = write_caption(image, clip, light->ambient_lux, page, error);
         fputs("</figure>\n", page);
     }
     dlpc_view_close(&self.view);
