@@ -272,7 +272,7 @@ dlpc_status dlpc_pipeline_run(const dlpc_pass *pass, dlpc_stages *stages, dlpc_e
         dlpc_advice_give(&self.advice, pass->clip, pass->observer);
     if (status == DLPC_OK && self.histogram)
         dlpc_palette_advice_give(self.histogram, self.source_colors, pass->clip, pass->colors);
-    if (status == DLPC_OK && pass->motion)
+    if (status == DLPC_OK && pass->motion && pass->cache)
         *pass->motion = dlpc_motion_judge(&self.motion, pass->clip, pass->cache->picture_fps);
     dlpc_motion_free(&self.motion);
     dlpc_histogram_destroy(&self.histogram);

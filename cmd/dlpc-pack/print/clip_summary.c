@@ -105,11 +105,12 @@ void print_clip_summary(const description *self, uint32_t index)
         print_label("Landed duty");
         printf("%.1f to %.1f%%\n", clip->duty.min, clip->duty.max);
     }
-    /* A still is held for as long as the host likes, so the rest for one play of it means little.
-     */
-    if (clip->rest_planes && (clip->frames > 1 || console_is_verbose())) {
+    /* A still is held for as long as the host likes, so its rest is given for a second. */
+    const bool still = clip->frames == 1;
+    if (clip->rest_planes && (!still || console_is_verbose())) {
         print_label("Rest");
-        printf("%.2f s for each play brings it to %.1f to %.1f%%\n", clip->rest_s,
+        printf("%.2f s for each %s brings it to %.1f to %.1f%%\n",
+               clip->rest_s * (still ? clip->fps : 1), still ? "second shown" : "play",
                clip->rest_duty.min, clip->rest_duty.max);
     }
     const packed_clip packed = describe_packing(self, index);
