@@ -264,11 +264,18 @@ void dlpc_openfmt_warn_of_clock(const dlpc_image *image, dlpc_observer *observer
     warn_of_clock(image, &image->info.settings.controller, observer);
 }
 
+/* Calibrating raises the version, and leaves the release's timing as it was. */
+static uint32_t release_minor(const dlpc_image *image)
+{
+    const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
+    return image->info.calibration.present ? reader->catalog.minor : reader->rom.minor;
+}
+
 /* The releases before version 1.2 did not count the second reading of a long catalog. */
 static dlpc_status waive_rereading(proof *self, dlpc_observer *observer, dlpc_error *error)
 {
     if (self->margin_ticks >= 0 || !self->model.rereads_catalog ||
-        dlpc_openfmt_reader_of(self->image)->catalog.minor >= DLPC_OPEN_MINOR_ROW_RATE)
+        release_minor(self->image) >= DLPC_OPEN_MINOR_ROW_RATE)
         return DLPC_OK;
     const proof unwaived = *self;
     self->model.rereads_catalog = false;
