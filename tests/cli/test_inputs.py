@@ -163,7 +163,7 @@ class Colour(DecodingCase):
                        "-c:v", "ffv1", "-color_trc", transfer, "-colorspace", "bt2020nc", "a.mkv")
             clip = self.decode("a.mkv")
             self.near(clip.first, srgb_codes(26 / 203), 1.5)
-            self.assertEqual(clip.warnings.count("was tone-mapped"), 1)
+            self.assertEqual(clip.warnings.count("tone-mapped"), 1)
 
     def test_floating_point_is_light(self):
         values = np.array([[[0], [0.25], [1], [7], [-1], [np.nan]]])

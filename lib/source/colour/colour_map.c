@@ -202,7 +202,7 @@ static dlpc_status use_tags(dlpc_colour_map *map, dlpc_error *error)
         DLPC_TRY(dlpc_matrix_to_srgb(map->shaper->matrix, &source->calibration, error));
     finish_shaper(map);
     if (hdr && !map->warned_of_hdr)
-        dlpc_warn(map->request->observer, DLPC_WARN_TONE_MAPPED,
+        dlpc_warn(map->request->observer, DLPC_WARN_HDR_OR_LOG,
                   "%s: HDR (%s) was tone-mapped; export it as SDR to choose the look yourself",
                   map->request->path, source->transfer == AVCOL_TRC_SMPTE2084 ? "PQ" : "HLG");
     map->warned_of_hdr |= hdr;

@@ -186,7 +186,7 @@ dlpc_status dlpc_read_dpx_header(const dlpc_still_file *file, dlpc_error *error)
     picture->calibration.density = transfer == DPX_PRINTING_DENSITY ||
                                    transfer == DPX_LOGARITHMIC || transfer == DPX_ACADEMY_DENSITY;
     if (picture->calibration.density)
-        dlpc_warn(file->request->observer, DLPC_WARN_TONE_MAPPED,
+        dlpc_warn(file->request->observer, DLPC_WARN_HDR_OR_LOG,
                   "%s: its log codes (printing density) were converted by the Cineon curve; export "
                   "it as sRGB or Rec. 709 to choose the look yourself",
                   file->request->path);
