@@ -1,5 +1,7 @@
 #include "base/paths.h"
 
+#include "base/text.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdint.h>
@@ -117,11 +119,6 @@ static const char *end_of_stem(const char *path)
     return dot && !strchr(dot, '/') && !strspn(dot + 1, DIGITS) ? dot : path + strlen(path);
 }
 
-static int folded(char letter)
-{
-    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : (uint8_t)letter;
-}
-
 int dlpc_compare_by_number(const char *one, const char *other)
 {
     const char *a = one;
@@ -130,7 +127,7 @@ int dlpc_compare_by_number(const char *one, const char *other)
     const char *b_end = end_of_stem(other);
     while (a < a_end && b < b_end) {
         size_t step = 1;
-        int order = folded(*a) - folded(*b);
+        int order = (uint8_t)dlpc_lower(*a) - (uint8_t)dlpc_lower(*b);
         if (strspn(a, DIGITS) && strspn(b, DIGITS)) {
             a += strspn(a, "0");
             b += strspn(b, "0");

@@ -281,8 +281,9 @@ static dlpc_status parse_rate(const dlpc_setting *row, const char *text, dlpc_se
         return parse_integers(row, text, settings, error);
     if (dlpc_number_is_grouped(text, '.'))
         return ambiguous(text, '.', error);
-    number = round(number * rate_unit_of(row, unit));
-    if (rate_unit_of(row, unit) == 0)
+    const double scale = rate_unit_of(row, unit);
+    number = round(number * scale);
+    if (scale == 0)
         return dlpc_fail(error, DLPC_BAD_USAGE, "'%.200s' is not a rate; write it like %s", text,
                          strcmp(row->unit, "Hz") == 0 ? "90MHz or 90000000"
                                                       : "20MB/s, 160Mbit/s or 20000000");

@@ -2,13 +2,10 @@
 #ifndef DLPC_CONFIG_TEXT_H
 #define DLPC_CONFIG_TEXT_H
 
+#include "base/text.h"
+
 #include <stdbool.h>
 #include <stddef.h>
-
-static inline char dlpc_lower(char letter)
-{
-    return (char)(letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter);
-}
 
 static inline bool dlpc_is_digit(char letter)
 {

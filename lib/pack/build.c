@@ -13,6 +13,7 @@
 #include "pack/list.h"
 #include "pack/multiboot.h"
 #include "pack/warnings.h"
+#include "pipeline/fade.h"
 #include "pipeline/palette.h"
 #include "preview/dump/dump.h"
 #include "production/texts.h"
@@ -212,9 +213,11 @@ static dlpc_status build(builder *self, dlpc_pack_result *packed, dlpc_update_re
         self->job.settings.shrink &&
         raw_bytes + self->job.settings.spare_bytes > self->job.settings.flash.bytes;
     DLPC_TRY(open_outputs(self, packed, error));
-    for (uint32_t i = 0; i < self->job.clip_count; i++)
+    for (uint32_t i = 0; i < self->job.clip_count; i++) {
+        DLPC_TRY(dlpc_plan_fade(&plan->clips[i], error));
         DLPC_TRY(dlpc_plan_light(&plan->clips[i], self->target->measure, &packed->clips[i].colors,
                                  plan->observer, error));
+    }
     dlpc_share_gains(plan);
     DLPC_TRY(self->target->begin(plan, error));
     DLPC_TRY(dlpc_keep_second_bitstream(plan, error));

@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "picture/palette/fit.h"
-#include "pipeline/fade.h"
 #include "pipeline/palette_channels.h"
 #include "pipeline/pipeline.h"
 #include "pipeline/source_colors.h"
@@ -163,7 +162,6 @@ dlpc_status dlpc_plan_light(dlpc_clip_plan *clip, dlpc_measurer *measure, dlpc_c
 {
     const dlpc_settings *settings = clip->settings;
     *result = (dlpc_color_result){0};
-    DLPC_TRY(dlpc_plan_fade(clip, error));
     DLPC_TRY(dlpc_plan_leds(clip, error));
     if (!settings->boost && settings->palette.mode == DLPC_PALETTE_RGB)
         return DLPC_OK;

@@ -1,7 +1,8 @@
-#include "dlpc/thermal.h"
+#include "sequence/thermal.h"
 
 #include "base/error.h"
 #include "sequence/leds.h"
+#include "sequence/sequence.h"
 
 #include <math.h>
 
@@ -66,13 +67,19 @@ static double derated_c(const dlpc_thermal_settings *thermal, double duty)
     return end ? end[1] : INFINITY;
 }
 
+double dlpc_temperature_limit_c(const dlpc_thermal_settings *thermal, dlpc_duty_range duty,
+                                bool *derated)
+{
+    const double curve_c = derated_c(thermal, fmax(duty.max, 100 - duty.min));
+    *derated = curve_c < (thermal->limit_c != 0 ? thermal->limit_c : INFINITY);
+    return *derated ? curve_c : thermal->limit_c;
+}
+
 static void judge_temperature(const dlpc_thermal_settings *thermal, dlpc_duty_range duty,
                               dlpc_temperature *temperature)
 {
     const double array_c = temperature->array_c;
-    const double curve_c = derated_c(thermal, fmax(duty.max, 100 - duty.min));
-    temperature->derated = curve_c < (thermal->limit_c != 0 ? thermal->limit_c : INFINITY);
-    temperature->limit_c = temperature->derated ? curve_c : thermal->limit_c;
+    temperature->limit_c = dlpc_temperature_limit_c(thermal, duty, &temperature->derated);
     temperature->too_hot =
         (temperature->derated || thermal->limit_c != 0) && array_c > temperature->limit_c;
     temperature->any_duty_c = thermal->derating_points ? 0 : thermal->any_duty_c;
@@ -168,13 +175,10 @@ static void find_light(const dlpc_sequence *sequence, const dlpc_led_plan *leds,
                        double light[DLPC_BANDS])
 {
     const double gain = sequence->light_gain > 0 ? sequence->light_gain : 1;
-    double lit[DLPC_LED_WHITE + 1] = {0};
-    for (uint32_t i = 0; i < sequence->slot_count; i++)
-        lit[sequence->slots[i].led] += sequence->slots[i].lit_ticks;
     double times[3]; /* each LED's lit time, over what it has in white without boost */
     double lumens[3];
     for (int led = 0; led < 3; led++) {
-        const double ticks = lit[DLPC_LED_RED + led] + lit[DLPC_LED_WHITE];
+        const double ticks = dlpc_led_lit_ticks(sequence, led);
         times[led] = gain * (sequence->white_ticks[led] ? ticks / sequence->white_ticks[led] : 1);
         lumens[led] = dlpc_lumen_share(leds, led);
     }

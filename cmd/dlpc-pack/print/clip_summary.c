@@ -38,10 +38,11 @@ static void print_packing(const description *self, const dlpc_clip_info *clip, p
         printf("numbered pictures, taken at %g fps%s\n", result->source_fps,
                packed.asked->source.fps > 0 ? "" : "; --source-fps gives another rate");
     }
-    if (!isnan(packed.balance_cost_percent)) {
+    const double cost_percent = balance_cost_percent(self, packed);
+    if (!isnan(cost_percent)) {
         print_label("Balance");
         printf("within %g to %g%%, which costs %.1f%% of the brightness\n", packed.asked->balance,
-               100 - packed.asked->balance, packed.balance_cost_percent);
+               100 - packed.asked->balance, cost_percent);
     }
     if (result->scored) {
         print_label("Score");

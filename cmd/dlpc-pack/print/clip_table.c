@@ -76,9 +76,10 @@ static void fill_row(const description *self, uint32_t index, row *own)
     if (packed.result && packed.result->scored)
         cells[COLUMN_SCORES] =
             format("%.2f, %.2f dB", packed.result->score_db, packed.result->close_score_db);
-    if (!isnan(packed.balance_cost_percent))
-        cells[COLUMN_BALANCE] = format("%g%%, for %.1f%% of the light", packed.asked->balance,
-                                       packed.balance_cost_percent);
+    const double cost_percent = balance_cost_percent(self, packed);
+    if (!isnan(cost_percent))
+        cells[COLUMN_BALANCE] =
+            format("%g%%, for %.1f%% of the light", packed.asked->balance, cost_percent);
 }
 
 /* Prints a fact that all the clips share, and gives 0; or else gives its column's width. */

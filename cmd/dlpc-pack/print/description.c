@@ -40,7 +40,7 @@ int32_t updated_clip(const description *self)
 packed_clip describe_packing(const description *self, uint32_t index)
 {
     const dlpc_clip_info *clip = &dlpc_image_describe(self->image)->clips[index];
-    packed_clip packed = {.balance_cost_percent = NAN, .quality = NAN};
+    packed_clip packed = {.quality = NAN};
     if (self->job && index < self->job->clip_count) {
         packed.asked = &self->job->clips[index].settings;
         packed.result = &self->result->clips[index];
@@ -57,12 +57,17 @@ packed_clip describe_packing(const description *self, uint32_t index)
     }
     packed.lowered = packed.result &&
                      fabs(packed.result->quality - packed.asked->quality) >= LEAST_QUALITY_CHANGE;
+    return packed;
+}
+
+double balance_cost_percent(const description *self, packed_clip packed)
+{
     double percent = 0;
     dlpc_error unused; /* these settings have just been compiled */
     if (packed.asked && packed.asked->balance > 0 && capabilities_of(self)->sequences &&
         dlpc_balance_cost(packed.asked, &percent, &unused) == DLPC_OK)
-        packed.balance_cost_percent = percent;
-    return packed;
+        return percent;
+    return NAN;
 }
 
 uint64_t flash_bytes(const description *self)

@@ -28,13 +28,15 @@ dlpc_status describe_temperature(description *self, const dlpc_thermal_settings 
 typedef struct packed_clip {
     const dlpc_settings *asked;
     const dlpc_clip_result *result;
-    double balance_cost_percent; /* NAN unless it was balanced */
-    double quality;              /* as packed; NAN if that is not known */
-    bool lowered;                /* to less than was asked for */
-    dlpc_look look;              /* it has no words if it is not known */
+    double quality; /* as packed; NAN if that is not known */
+    bool lowered;   /* to less than was asked for */
+    dlpc_look look; /* it has no words if it is not known */
 } packed_clip;
 
 packed_clip describe_packing(const description *self, uint32_t index);
+
+/* NAN unless the clip has just been balanced. This compiles its sequence. */
+double balance_cost_percent(const description *self, packed_clip packed);
 
 /* The clip that an update has packed, or -1. */
 int32_t updated_clip(const description *self);

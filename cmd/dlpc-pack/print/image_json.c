@@ -61,7 +61,7 @@ static json_t *packing_json(const description *self, packed_clip packed)
         json_pack("{so ss? so so so so}", "quality", dlpc_json_number(packed.quality), "look",
                   packed.look.words, "suggestions", suggestions_json(&result->colors),
                   "asked_quality", dlpc_json_number(packed.asked->quality), "balance_cost_percent",
-                  dlpc_json_rounded(packed.balance_cost_percent, 2), "source_fps",
+                  dlpc_json_rounded(balance_cost_percent(self, packed), 2), "source_fps",
                   dlpc_json_number(result->source_fps > 0 ? result->source_fps : NAN));
     if (result->scored)
         object = dlpc_json_merged(object, scores_json(result));

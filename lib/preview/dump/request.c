@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "preview/dump/dump.h"
+#include "preview/render/light_scale.h"
 
-#include <math.h>
 #include <string.h>
 #include <strings.h>
 
@@ -116,14 +116,9 @@ static dlpc_status check_ambient(const dlpc_image *image, const dlpc_dump_reques
 {
     if (request->mode != DLPC_DUMP_GROUND)
         return dlpc_fail(error, DLPC_BAD_USAGE, "--ambient needs --mode ground");
-    if (!(request->ambient_lux >= 0 && isfinite(request->ambient_lux)))
-        return dlpc_fail(error, DLPC_BAD_USAGE, "--ambient must be 0 lux or more");
-    if (request->ambient_lux > 0 && !(request->lumens > 0))
-        return dlpc_fail(error, DLPC_BAD_USAGE,
-                         "%s: the image records no lumens, so its light cannot be set against "
-                         "--ambient; give --lumens, the light that leaves the lens in full white",
-                         dlpc_image_path(image));
-    return DLPC_OK;
+    DLPC_TRY(dlpc_check_ambient_lux(request->ambient_lux, error));
+    return request->ambient_lux > 0 ? dlpc_check_ambient_lumens(image, request->lumens, error)
+                                    : DLPC_OK;
 }
 
 dlpc_status dlpc_dump_request_complete(dlpc_dump_request *request, const dlpc_image *image,

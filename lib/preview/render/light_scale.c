@@ -1,6 +1,8 @@
 #include "preview/render/light_scale.h"
 
+#include "base/error.h"
 #include "preview/render/ground_figures.h"
+#include "sequence/sequence.h"
 
 #include <math.h>
 
@@ -26,17 +28,12 @@ double dlpc_white_distance_m(const dlpc_image_info *info, uint32_t clip)
  */
 static double highest_level(const dlpc_sequence *sequence)
 {
-    double lit_ticks[3] = {0, 0, 0};
-    for (uint32_t i = 0; i < sequence->slot_count; i++)
-        for (uint32_t led = 0; led < 3; led++)
-            if (sequence->slots[i].led == DLPC_LED_RED + led ||
-                sequence->slots[i].led == DLPC_LED_WHITE)
-                lit_ticks[led] += sequence->slots[i].lit_ticks;
     double highest = 0;
-    for (uint32_t led = 0; led < 3; led++)
-        highest =
-            fmax(highest, sequence->white_ticks[led] ? lit_ticks[led] / sequence->white_ticks[led]
-                                                     : lit_ticks[led] > 0);
+    for (int led = 0; led < 3; led++) {
+        const double ticks = dlpc_led_lit_ticks(sequence, led);
+        highest = fmax(highest,
+                       sequence->white_ticks[led] ? ticks / sequence->white_ticks[led] : ticks > 0);
+    }
     return highest;
 }
 
@@ -56,6 +53,23 @@ dlpc_clip_light dlpc_clip_light_of(const dlpc_image_info *info, uint32_t clip, b
         return (dlpc_clip_light){white, white * level};
     const double most = level * dlpc_mirror_lux_per_lumen(own, figures.near_m);
     return (dlpc_clip_light){white, fmin(figures.near_edge.lux_per_lumen, most)};
+}
+
+dlpc_status dlpc_check_ambient_lux(double lux, dlpc_error *error)
+{
+    if (!(lux >= 0 && isfinite(lux)))
+        return dlpc_fail(error, DLPC_BAD_USAGE, "--ambient must be 0 lux or more");
+    return DLPC_OK;
+}
+
+dlpc_status dlpc_check_ambient_lumens(const dlpc_image *image, double lumens, dlpc_error *error)
+{
+    if (!(lumens > 0))
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "%s: the image records no lumens, so its light cannot be set against "
+                         "--ambient; give --lumens, the light that leaves the lens in full white",
+                         dlpc_image_path(image));
+    return DLPC_OK;
 }
 
 /* What a colour of the clip's source gives at `y_m`. Even brightness holds all of the picture to

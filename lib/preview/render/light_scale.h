@@ -27,6 +27,10 @@ static inline dlpc_light_scale dlpc_light_scale_of(double white, double brightes
     return full > 0 ? (dlpc_light_scale){white / full, ambient / full} : (dlpc_light_scale){1, 0};
 }
 
+/* What a request for ambient light needs: a level, and lumens to set against it. */
+dlpc_status dlpc_check_ambient_lux(double lux, dlpc_error *error);
+dlpc_status dlpc_check_ambient_lumens(const dlpc_image *image, double lumens, dlpc_error *error);
+
 /* The distance ahead at which a mirror that shows white is full white in the clip's own view. */
 double dlpc_white_distance_m(const dlpc_image_info *info, uint32_t clip);
 

@@ -10,19 +10,13 @@
 static dlpc_status check_ambient(const dlpc_image *image, const dlpc_report_light *light,
                                  dlpc_error *error)
 {
-    if (!(light->ambient_lux >= 0 && isfinite(light->ambient_lux)))
-        return dlpc_fail(error, DLPC_BAD_USAGE, "--ambient must be 0 lux or more");
+    DLPC_TRY(dlpc_check_ambient_lux(light->ambient_lux, error));
     if (!dlpc_has_mount(&dlpc_image_describe(image)->settings))
         return dlpc_fail(error, DLPC_BAD_USAGE,
                          "%s: the image records no mount, so it has no ground for --ambient to "
                          "light; pack it with --mount-height, --mount-tilt and --throw-ratio",
                          dlpc_image_path(image));
-    if (!(light->lumens > 0))
-        return dlpc_fail(error, DLPC_BAD_USAGE,
-                         "%s: the image records no lumens, so its light cannot be set against "
-                         "--ambient; give --lumens, the light that leaves the lens in full white",
-                         dlpc_image_path(image));
-    return DLPC_OK;
+    return dlpc_check_ambient_lumens(image, light->lumens, error);
 }
 
 dlpc_status dlpc_report_light_of(const dlpc_image *image, const dlpc_report_request *request,

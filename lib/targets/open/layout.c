@@ -3,8 +3,8 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "config/recipe.h"
-#include "dlpc/thermal.h"
 #include "sequence/sequence.h"
+#include "sequence/thermal.h"
 #include "targets/common/content.h"
 #include "targets/open/calibration.h"
 #include "targets/open/clip.h"
@@ -185,14 +185,9 @@ uint32_t dlpc_openfmt_limit_c(const dlpc_openfmt_catalog *catalog)
         worst.min = fmin(worst.min, round(catalog->clips[i].duty.min * 100) / 100);
         worst.max = fmax(worst.max, round(catalog->clips[i].duty.max * 100) / 100);
     }
-    /* The limit is the same at any operating point, so one without light will do. */
-    dlpc_thermal_settings thermal = catalog->settings->thermal;
-    thermal.watts = thermal.ceramic_c = 0;
-    thermal.absorption = 1;
-    dlpc_temperature found = {0};
-    dlpc_error unused;
-    dlpc_array_temperature(&thermal, worst, &found, &unused);
-    return found.derated || found.limit_c > 0 ? (uint32_t)fmax(floor(found.limit_c), 1) : 0;
+    bool derated = false;
+    const double limit_c = dlpc_temperature_limit_c(&catalog->settings->thermal, worst, &derated);
+    return derated || limit_c > 0 ? (uint32_t)fmax(floor(limit_c), 1) : 0;
 }
 
 dlpc_status dlpc_openfmt_draft_catalog(dlpc_openfmt_plan *self, dlpc_coded_clip *const *coded,

@@ -51,7 +51,8 @@ static dlpc_status encode_picture(dlpc_stages *stages, const dlpc_work *work, dl
     encoder *self = (encoder *)stages;
     worker *me = &self->workers[work->worker];
     const bool scored = me->scorer && dlpc_scored_frames(work->first_frame, work->repeats) > 0;
-    dlpc_stock_quantise(self->quantiser, work->light, me->planes, &me->shown);
+    dlpc_stock_quantise(self->quantiser, work->light, me->planes,
+                        scored || self->result ? &me->shown : NULL);
     me->bytes = 0;
     for (uint32_t plane = 0; self->map && plane < self->geometry.planes; plane++) {
         me->frame.record_bytes[plane] = dlpc_stock_record_write(
