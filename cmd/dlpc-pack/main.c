@@ -1,11 +1,13 @@
 #include "arguments.h"
 #include "console.h"
+#include "crash.h"
 #include "dlpc/version.h"
 #include "help.h"
 #include "signals.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -15,6 +17,15 @@ static void hold_standard_streams(void)
     for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
         if (fcntl(stream, F_GETFD) < 0 && open("/dev/null", O_RDONLY) < 0)
             return;
+}
+
+/* Pango and Fontconfig choose a drawing's fonts by these, whatever the program's own locale is. */
+static void forget_language(void)
+{
+    static const char *const names[] = {"LANG",        "LANGUAGE", "LC_ALL",        "LC_CTYPE",
+                                        "LC_MESSAGES", "FC_LANG",  "PANGO_LANGUAGE"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        unsetenv(names[i]);
 }
 
 /* A first word that is neither a command nor a file may be a mistyped command. */
@@ -104,10 +115,13 @@ int main(int count, char **words)
         return DLPC_BAD_USAGE;
     }
     hold_standard_streams();
+    forget_language();
     catch_signals();
+    catch_crashes();
     invocation call = {0};
     dlpc_error error = {0};
     dlpc_status status = run(words + 1, &call, &error);
+    expect_exit();
     free_invocation(&call);
     console_clear();
 

@@ -40,6 +40,7 @@ typedef struct dlpc_frame {
     dlpc_orientation orientation;
     double pixel_aspect; /* a stored pixel's width over its height */
     float dimming;       /* the share of its light that a fade takes away */
+    float lost_black;    /* the share of its artwork that was black on transparency */
     /* Frees the frame. Any thread may call it, before the source is closed. */
     void (*release)(struct dlpc_frame *self);
 } dlpc_frame;

@@ -57,6 +57,7 @@ static const char *const names[DLPC_WARNING_COUNT] = {
     [DLPC_WARN_PLANES_ONLY] = "planes-only",
     [DLPC_WARN_REPORT_TRIMMED] = "report-trimmed",
     [DLPC_WARN_FAST_SWITCHING] = "fast-switching",
+    [DLPC_WARN_MIXED_SIZES] = "mixed-sizes",
 };
 
 const char *dlpc_warning_name(dlpc_warning warning)

@@ -1,5 +1,6 @@
 #include "config/path.h"
 
+#include "base/counter.h"
 #include "config/text.h"
 #include "dlpc/config.h"
 
@@ -36,18 +37,6 @@ static void folder_name(const char *path, size_t length, char name[NAME_BYTES])
     last_component(real ? real : "", real ? strlen(real) : 0, name);
     free(real);
     free(folder);
-}
-
-const char *dlpc_find_counter(const char *name, const char **end)
-{
-    for (const char *start = strchr(name, '%'); start; start = strchr(start + 1, '%')) {
-        const char *letter = start + 1 + strspn(start + 1, "0123456789");
-        if (*letter == 'd') {
-            *end = letter + 1;
-            return start;
-        }
-    }
-    return NULL;
 }
 
 /* Takes out "%04d" and the separators before it, or after it if it comes first. */

@@ -12,9 +12,6 @@ char *dlpc_name_of_path(const char *path);
 /* `path` as written inside `file`, and so relative to its folder; as it is if `file` is NULL. */
 char *dlpc_path_within(const char *file, const char *path);
 
-/* Where the first counter such as "%04d" starts, or NULL. `end` gets what follows it. */
-const char *dlpc_find_counter(const char *name, const char **end);
-
 /* Adds a copy, unless the list has the path. False when memory runs out. */
 bool dlpc_path_list_add(dlpc_path_list *list, const char *path);
 

@@ -1,5 +1,6 @@
 #include "config/pattern.h"
 
+#include "base/counter.h"
 #include "base/error.h"
 #include "base/paths.h"
 #include "config/path.h"
@@ -12,7 +13,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define DIGITS "0123456789"
 #define WILDCARDS "*?["
 
 typedef struct file_pattern {
@@ -40,29 +40,13 @@ static void split_pattern(const char *text, file_pattern *pattern)
     pattern->folder[name - pattern->folder] = '\0';
 }
 
-/* As for numbered pictures, %02d takes 07 and 123, but not 7 or 007. */
-static bool fits_counter(const char *pattern, const char *name)
-{
-    const char *suffix = NULL;
-    const char *counter = dlpc_find_counter(pattern, &suffix);
-    if (!counter || strncmp(pattern, name, (size_t)(counter - pattern)) != 0)
-        return false;
-    const char *number = name + (counter - pattern);
-    if (strlen(number) <= strlen(suffix))
-        return false;
-    const size_t digits = strlen(number) - strlen(suffix);
-    const size_t width = strtoul(counter + 1, NULL, 10);
-    return strspn(number, DIGITS) >= digits && strcmp(number + digits, suffix) == 0 &&
-           (!width || digits == width || (digits > width && *number != '0'));
-}
-
 static bool fits(const char *pattern, const char *name)
 {
     static const char *const clutter[] = {".", "..", "Thumbs.db", "desktop.ini", "Icon\r"};
     for (size_t i = 0; i < sizeof clutter / sizeof *clutter; i++)
         if (dlpc_compare_folded(name, clutter[i]) == 0)
             return false;
-    return strcmp(pattern, name) == 0 || fits_counter(pattern, name) ||
+    return strcmp(pattern, name) == 0 || dlpc_fits_counter(pattern, name, false) ||
            fnmatch(pattern, name, FNM_PERIOD | FNM_NOESCAPE) == 0;
 }
 

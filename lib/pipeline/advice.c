@@ -22,6 +22,10 @@ enum {
 
 /* The dither's lowest threshold: less than this share of a level turns no mirror on. */
 #define LEAST_LIT_LEVEL (1.0F / 128)
+/* Less black than this share of the artwork is a fringe. In less than this share of the frames, it
+ * is a fade from black. */
+#define LEAST_LOST_BLACK 0.02F
+#define LEAST_BLACK_FRAMES 0.25
 
 static bool lights_a_mirror(const dlpc_light *light, const dlpc_clip_plan *clip)
 {
@@ -85,12 +89,17 @@ static uint32_t background_code(const dlpc_light *light, const dlpc_clip_plan *c
     return 0;
 }
 
-void dlpc_advice_observe(dlpc_advice *advice, const dlpc_frame *frame, const dlpc_light *light,
-                         const dlpc_clip_plan *clip)
+void dlpc_advice_observe(dlpc_advice *advice, const dlpc_frame *frame, uint32_t repeats,
+                         const dlpc_light *light, const dlpc_clip_plan *clip)
 {
     advice->lit = advice->lit || lights_a_mirror(light, clip);
     advice->backgrounds[background_code(light, clip)]++;
     advice->pictures++;
+    advice->frames += repeats;
+    if (frame->lost_black >= LEAST_LOST_BLACK) {
+        advice->black_frames += repeats;
+        advice->lost_black += (double)frame->lost_black * repeats;
+    }
     dlpc_placement placement;
     dlpc_error unused;
     if (dlpc_place(&placement, frame, clip->settings, &unused) != DLPC_OK)
@@ -151,6 +160,13 @@ void dlpc_advice_give(const dlpc_advice *advice, const dlpc_clip_plan *clip,
             "%s: its background is near black but not black, so it will glow and waste flash; "
             "--black-level %u turns it off",
             clip->source, code + 1);
+}
+
+/* Where nothing lights, the warning has said so. */
+double dlpc_advice_lost_black(const dlpc_advice *advice)
+{
+    const bool lasting = advice->black_frames >= LEAST_BLACK_FRAMES * advice->frames;
+    return advice->lit && lasting ? advice->lost_black / advice->black_frames : 0;
 }
 
 /* At the default quality a coarse look is the user's own choice of bits or dither. The summary

@@ -51,6 +51,7 @@ typedef struct dlpc_pass {
     bool warn;                  /* of what will surprise a designer */
     dlpc_color_result *colors;  /* to fill with what boost and a palette would gain */
     dlpc_motion_result *motion; /* to fill; it needs the cache */
+    double *lost_black;         /* to fill, if `warn` is set */
 } dlpc_pass;
 
 /* Each way of encoding embeds this as the first member of its result, in one block from malloc. */

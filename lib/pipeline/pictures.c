@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 
+#include <math.h>
 #include <string.h>
 
 static bool same_form(const dlpc_frame *a, const dlpc_frame *b)
@@ -66,6 +67,8 @@ dlpc_status dlpc_pictures_next(dlpc_pictures *pictures, dlpc_frame **frame, uint
         if (!pictures->ahead || !same_picture(current, pictures->ahead))
             break;
         *repeats += pictures->ahead_repeats;
+        /* Black artwork that comes in changes no pixel. */
+        current->lost_black = fmaxf(current->lost_black, pictures->ahead->lost_black);
         pictures->ahead->release(pictures->ahead);
     }
     *frame = current;

@@ -171,7 +171,7 @@ static bool process(worker *me, dlpc_work *work)
         !run_stage(me, work->leads_in ? NULL : stages->write_in_order, work))
         return false;
     if (pass->warn)
-        dlpc_advice_observe(&self->advice, work->frame, work->light, pass->clip);
+        dlpc_advice_observe(&self->advice, work->frame, work->repeats, work->light, pass->clip);
     if (pass->motion)
         dlpc_motion_observe(&self->motion, pass->clip, work);
     if (self->histogram) {
@@ -270,6 +270,8 @@ dlpc_status dlpc_pipeline_run(const dlpc_pass *pass, dlpc_stages *stages, dlpc_e
     dlpc_light_cache_end_pass(pass->cache, status == DLPC_OK);
     if (status == DLPC_OK && pass->warn)
         dlpc_advice_give(&self.advice, pass->clip, pass->observer);
+    if (status == DLPC_OK && pass->warn && pass->lost_black)
+        *pass->lost_black = dlpc_advice_lost_black(&self.advice);
     if (status == DLPC_OK && self.histogram)
         dlpc_palette_advice_give(self.histogram, self.source_colors, pass->clip, pass->colors);
     if (status == DLPC_OK && pass->motion && pass->cache)

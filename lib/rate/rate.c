@@ -50,6 +50,7 @@ dlpc_status dlpc_rate_encode_clip(dlpc_rate *rate, uint32_t index, dlpc_sampling
     if (!clip->encoded && rate->target->can.sequences)
         pass.colors = &rate->plan->results[index].colors;
     pass.motion = clip->encoded ? NULL : &rate->plan->results[index].motion;
+    pass.lost_black = &rate->plan->results[index].lost_black;
     pass.baseline = score && !clip->scored ? &clip->baseline : NULL;
     if (clip->encoded || (score && clip->scored))
         dlpc_name_trial(rate, index, pass.quality, pass.task);

@@ -24,9 +24,9 @@ dlpc_status dlpc_check_picture_size(int64_t width, int64_t height, dlpc_error *e
 dlpc_status dlpc_pixels_create(AVFrame **pixels, enum AVPixelFormat format, int64_t width,
                                int64_t height, dlpc_error *error)
 {
-    DLPC_TRY(dlpc_check_picture_size(width, height, error));
     if (width < 1 || height < 1)
         return dlpc_fail(error, DLPC_BAD_INPUT, "the picture has no pixels; export it again");
+    DLPC_TRY(dlpc_check_picture_size(width, height, error));
     AVFrame *frame = av_frame_alloc();
     if (!frame)
         return dlpc_out_of_memory(error);

@@ -46,6 +46,7 @@ typedef struct dlpc_decoded {
     bool alpha_kind_known; /* the format fixes `premultiplied`, so --alpha is ignored */
     bool alpha_unused;     /* the pixel format has an alpha channel, but it is not transparency */
     bool limited_rgb;      /* black is 16 and white is 235, on the scale of 8 bits */
+    float lost_black;      /* as in dlpc_frame; set by whatever composites the alpha */
     dlpc_margins margins;
     dlpc_colorimetry calibration;
     dlpc_orientation orientation;

@@ -1,5 +1,6 @@
 #include "source/file_list.h"
 
+#include "base/counter.h"
 #include "base/error.h"
 #include "base/paths.h"
 #include "source/frame_order.h"
@@ -12,59 +13,18 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#define DIGITS "0123456789"
-
-/* A name of the form prefix%0Nd suffix, as pointers into it. */
-typedef struct name_pattern {
-    const char *prefix;
-    size_t prefix_bytes;
-    size_t width;
-    const char *suffix;
-} name_pattern;
-
 typedef struct folder_scan {
-    const name_pattern *pattern; /* NULL: every picture in the folder */
-    const char *folder;          /* empty, or ending in a slash */
+    const char *pattern; /* NULL: every picture in the folder */
+    const char *folder;  /* empty, or ending in a slash */
     uint32_t skipped;
     char first_skipped[256]; /* by name, since a folder's own order varies */
 } folder_scan;
 
-static bool parse_pattern(const char *path, name_pattern *pattern)
-{
-    const char *name = dlpc_last_name(path);
-    for (const char *at = strchr(name, '%'); at; at = strchr(at + 1, '%')) {
-        const size_t digits = strspn(at + 1, DIGITS);
-        if (digits <= 3 && at[1 + digits] == 'd') {
-            const size_t width = digits ? strtoul(at + 1, NULL, 10) : 0;
-            *pattern = (name_pattern){name, (size_t)(at - name), width, at + digits + 2};
-            return true;
-        }
-    }
-    return false;
-}
-
 bool dlpc_names_sequence(const char *path)
 {
     struct stat status;
-    name_pattern pattern;
-    return stat(path, &status) == 0 ? S_ISDIR(status.st_mode) : parse_pattern(path, &pattern);
-}
-
-static bool matches(const name_pattern *pattern, const char *name)
-{
-    const size_t fixed_bytes = pattern->prefix_bytes + strlen(pattern->suffix);
-    if (strlen(name) <= fixed_bytes || strncmp(name, pattern->prefix, pattern->prefix_bytes) != 0)
-        return false;
-    const char *number = name + pattern->prefix_bytes;
-    const bool negative = *number == '-';
-    number += negative;
-    const size_t digits = strlen(name) - fixed_bytes - negative;
-    /* Some writers count the sign in the width, as printf() does, and others do not. */
-    const bool well_padded = !pattern->width || digits == pattern->width ||
-                             digits + negative == pattern->width ||
-                             (digits > pattern->width && *number != '0');
-    return digits && strspn(number, DIGITS) >= digits && well_padded &&
-           !strcmp(number + digits, pattern->suffix);
+    return stat(path, &status) == 0 ? S_ISDIR(status.st_mode)
+                                    : dlpc_find_counter(dlpc_last_name(path), NULL) != NULL;
 }
 
 static bool is_clutter(const char *name)
@@ -77,7 +37,7 @@ static bool is_frame(folder_scan *scan, const char *path)
 {
     const char *name = dlpc_last_name(path);
     if (scan->pattern)
-        return matches(scan->pattern, name);
+        return dlpc_fits_counter(scan->pattern, name, true);
     struct stat status;
     if (is_clutter(name) || (stat(path, &status) == 0 && S_ISDIR(status.st_mode)))
         return false;
@@ -130,36 +90,18 @@ static dlpc_status scan_folder(dlpc_file_list *list, folder_scan *scan, dlpc_err
     return status;
 }
 
-static void warn_of_gaps(const dlpc_file_list *list, size_t sign_at,
-                         const dlpc_input_request *request)
-{
-    uint64_t missing = 0;
-    uint32_t first = 0;
-    for (uint32_t i = list->count - 1; i > 0; i--) {
-        const uint64_t gap = dlpc_frames_between(list->paths[i - 1], list->paths[i], sign_at);
-        missing += gap;
-        first = gap ? i : first;
-    }
-    if (missing)
-        dlpc_warn(request->observer, DLPC_WARN_MISSING_FRAMES,
-                  "%s: gap in the numbers between %s and %s (%llu missing in all); the clip is "
-                  "that many frames shorter",
-                  request->path, dlpc_last_name(list->paths[first - 1]),
-                  dlpc_last_name(list->paths[first]), (unsigned long long)missing);
-}
-
 dlpc_status dlpc_file_list_find(dlpc_file_list *list, const dlpc_input_request *request,
                                 dlpc_error *error)
 {
     const char *path = request->path;
     struct stat status;
-    name_pattern pattern;
-    const bool numbered = stat(path, &status) != 0 && parse_pattern(path, &pattern);
-    char *folder = numbered ? av_strndup(path, (size_t)(dlpc_last_name(path) - path))
-                            : av_asprintf("%s%s", path, *dlpc_last_name(path) ? "/" : "");
+    const char *pattern = dlpc_last_name(path);
+    const bool numbered = stat(path, &status) != 0 && dlpc_find_counter(pattern, NULL);
+    char *folder = numbered ? av_strndup(path, (size_t)(pattern - path))
+                            : av_asprintf("%s%s", path, *pattern ? "/" : "");
     if (!folder)
         return dlpc_out_of_memory(error);
-    folder_scan scan = {.pattern = numbered ? &pattern : NULL, .folder = folder};
+    folder_scan scan = {.pattern = numbered ? pattern : NULL, .folder = folder};
     const dlpc_status scanned = scan_folder(list, &scan, error);
     av_free(folder);
     DLPC_TRY(scanned);
@@ -169,13 +111,19 @@ dlpc_status dlpc_file_list_find(dlpc_file_list *list, const dlpc_input_request *
                                     "and the number of digits"
                                   : "the folder holds no pictures; name a folder with one picture "
                                     "for each frame, or name the video itself");
-    const size_t sign_at = dlpc_find_sign(list->paths, list->count);
-    DLPC_TRY(dlpc_sort_frames(list->paths, list->count, sign_at, error));
+    dlpc_frame_gaps gaps;
+    DLPC_TRY(dlpc_choose_sequence(list, request, error));
+    DLPC_TRY(dlpc_sort_frames(list->paths, list->count, &gaps, error));
     if (scan.skipped)
         dlpc_warn(request->observer, DLPC_WARN_SKIPPED_FILES,
                   "%s: skipped %s, which is not a picture (%u skipped in all)", path,
                   scan.first_skipped, scan.skipped);
-    warn_of_gaps(list, sign_at, request);
+    if (gaps.missing)
+        dlpc_warn(request->observer, DLPC_WARN_MISSING_FRAMES,
+                  "%s: gap in the numbers between %s and %s (%llu missing in all); the clip is "
+                  "that many frames shorter",
+                  path, dlpc_last_name(list->paths[gaps.first - 1]),
+                  dlpc_last_name(list->paths[gaps.first]), (unsigned long long)gaps.missing);
     return DLPC_OK;
 }
 

@@ -89,6 +89,23 @@ void dlpc_warn_of_profile(const dlpc_input_request *request)
               request->path);
 }
 
+void dlpc_warn_of_colour_tag(const dlpc_input_request *request, const char *place)
+{
+    dlpc_warn(request->observer, DLPC_WARN_COLOR_IGNORED,
+              "%s: a colour tag in its %s is unknown or unusable, and is ignored; check the "
+              "colours, or export it as sRGB",
+              request->path, place);
+}
+
+dlpc_status dlpc_fail_undecodable(dlpc_error *error, int64_t frame, const char *library,
+                                  const char *cause)
+{
+    return dlpc_fail(error, DLPC_BAD_INPUT,
+                     "this %s stops at frame %lld (%s), so the file is either too new for it or "
+                     "damaged; export it as an ordinary PNG, or use a newer %s",
+                     library, (long long)frame, cause, library);
+}
+
 dlpc_status dlpc_fail_without_library(dlpc_error *error, const char *format, const char *library)
 {
     return dlpc_fail(

@@ -46,11 +46,16 @@ dlpc_input_opener dlpc_open_tiff;
 dlpc_input_opener dlpc_open_webp;
 dlpc_input_opener dlpc_open_gif;
 dlpc_input_opener dlpc_open_jxl;
+dlpc_input_opener dlpc_open_avif_sequence;
 dlpc_input_opener dlpc_open_video; /* whatever FFmpeg reads, stills too */
 dlpc_still_reader dlpc_read_svg;
 dlpc_still_reader dlpc_read_psd;
 dlpc_still_reader dlpc_read_exr;
+dlpc_still_reader dlpc_read_pam;
+dlpc_still_reader dlpc_read_x11;  /* XBM and XPM */
 dlpc_still_reader dlpc_read_heif; /* HEIC, and AVIF stills */
+
+#define DLPC_XPM_SIGNATURE "/* XPM */"
 
 /* Allocates a reader's state of `bytes`, all 0 after its first member, and sets `*input` to it.
  * Returns the state, or NULL when memory runs out. */
@@ -71,6 +76,13 @@ const uint8_t *dlpc_find_text(const uint8_t *data, size_t bytes, const char *tex
 bool dlpc_is_one_of(const char *name, const char *list);
 
 void dlpc_warn_of_profile(const dlpc_input_request *request);
+
+/* For a tag that has no code point of ITU-T H.273 to be passed on as. `place` follows "its". */
+void dlpc_warn_of_colour_tag(const dlpc_input_request *request, const char *place);
+
+/* For a library that cannot tell a feature that it lacks from damage. */
+dlpc_status dlpc_fail_undecodable(dlpc_error *error, int64_t frame, const char *library,
+                                  const char *cause);
 
 /* Refuses a format whose library was left out of this build. */
 dlpc_status dlpc_fail_without_library(dlpc_error *error, const char *format, const char *library);

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "source/still/header.h"
 #include "source/svg/xml.h"
+#include "source/video/demuxer.h"
 
 #include <errno.h>
 #include <libavcodec/avcodec.h>
@@ -19,6 +20,7 @@ typedef struct file_head {
     char text[4096]; /* a NUL follows the last byte */
     size_t bytes;
     bool gzipped;      /* `text` is what it expands to */
+    bool has_tracks;   /* it begins with an ftyp box, and has a moov box */
     char xml_root[64]; /* the first element's name, without a prefix; empty unless it is XML */
 } file_head;
 
@@ -61,6 +63,15 @@ static void expand_head(const char *path, file_head *head)
     gzclose(file);
 }
 
+static dlpc_status look_for_tracks(const char *path, file_head *head, dlpc_error *error)
+{
+    AVIOContext *file = NULL;
+    DLPC_TRY(dlpc_avio_open(&file, path, error));
+    head->has_tracks = dlpc_mp4_top_box(file, "moov").end;
+    avio_closep(&file);
+    return DLPC_OK;
+}
+
 static dlpc_status read_head(const char *path, file_head *head, dlpc_error *error)
 {
     /* Opening a pipe could wait for ever, and several passes read the input again. */
@@ -85,7 +96,7 @@ static dlpc_status read_head(const char *path, file_head *head, dlpc_error *erro
         expand_head(path, head);
     if (dlpc_may_be_xml(head->text))
         dlpc_xml_find_root(path, head->xml_root, sizeof head->xml_root);
-    return DLPC_OK;
+    return memcmp(head->text + 4, "ftyp", 4) ? DLPC_OK : look_for_tracks(path, head, error);
 }
 
 static bool begins_with(const char *text, const char *prefix)
@@ -93,21 +104,42 @@ static bool begins_with(const char *text, const char *prefix)
     return !strncmp(text, prefix, strlen(prefix));
 }
 
-/* The brands in the first box tell a HEIF picture from an MP4 video and from an animated AVIF. */
-static bool is_heif_still(const file_head *head)
+static bool has_brand(const file_head *head, const char *brands)
 {
-    if (!begins_with(head->text + 4, "ftyp"))
-        return false;
     const size_t box_bytes = FFMIN(AV_RB32(head->text), head->bytes);
-    bool still = false;
-    for (size_t at = 8; at + 4 <= box_bytes; at += 4) {
+    for (size_t at = 8; begins_with(head->text + 4, "ftyp") && at + 4 <= box_bytes; at += 4) {
         char brand[5] = {0};
         memcpy(brand, head->text + at, 4);
-        if (dlpc_is_one_of(brand, "avis,msf1,hevc"))
-            return false;
-        still |= dlpc_is_one_of(brand, "avif,heic,heix,mif1");
+        if (dlpc_is_one_of(brand, brands))
+            return true;
     }
-    return still;
+    return false;
+}
+
+/* A still may list the brands of sequences too. If one of those comes first, its tracks are lost,
+ * and what is left is only a poster. */
+static bool is_heif_still(const file_head *head)
+{
+    return has_brand(head, "avif,heic,heix,mif1,mif2,mif3") && !head->has_tracks &&
+           !begins_with(head->text + 8, "avis") && !begins_with(head->text + 8, "msf1");
+}
+
+static bool is_avif_sequence(const file_head *head)
+{
+    return has_brand(head, "avis,avif") && head->has_tracks;
+}
+
+/* It is C source, which may open with comments. The first definition is that of NAME_width. */
+static bool is_xbm(const file_head *head)
+{
+    const char *text = dlpc_skip_leading_space(head->text);
+    while (begins_with(text, "/*") && strstr(text, "*/"))
+        text = dlpc_skip_leading_space(strstr(text, "*/") + 2);
+    char name[256];
+    if (sscanf(text, "#define %255s", name) != 1)
+        return false;
+    const char *suffix = strrchr(name, '_');
+    return !strcmp(suffix ? suffix + 1 : name, "width");
 }
 
 /* Without a root element the file is damaged, which the SVG reader will say. */
@@ -156,7 +188,7 @@ static bool is_playlist(const file_head *head)
     for (size_t i = 0; i < sizeof openings / sizeof *openings; i++)
         if (begins_with(text, openings[i]))
             return true;
-    return *text == '<' && (strstr(text, "<MPD") || av_stristr(text, "playlist"));
+    return dlpc_is_one_of(head->xml_root, "MPD,playlist,smil,asx");
 }
 
 /* Netpbm and YUV4MPEG begin with text, and their pixels may pass for text too. */
@@ -212,16 +244,19 @@ static const input_format FORMATS[] = {
 #endif
      .name = "HEIC or AVIF",
      .library = "libheif"},
+    {.test = is_avif_sequence, .open = dlpc_open_avif_sequence},
+    {{BEGINS("P7\n"), BEGINS("P7\r")}, .extensions = "pam", .read = dlpc_read_pam},
+    {{BEGINS(DLPC_XPM_SIGNATURE)}, .test = is_xbm, .extensions = "xbm,xpm", .read = dlpc_read_x11},
 
     /* FFmpeg recognises and decodes these stills. */
     {.extensions = "bmp", .codecs = "bmp", .read_header = dlpc_read_bmp_header},
     {.extensions = "tga", .codecs = "targa", .read_header = dlpc_read_targa_header},
     {.extensions = "dpx", .codecs = "dpx", .read_header = dlpc_read_dpx_header},
     {.extensions = "jp2", .codecs = "jpeg2000", .read_header = dlpc_read_jpeg2000_header},
-    {.extensions = "pbm,pgm,ppm,pam,pfm", .codecs = "pbm,pgm,ppm,pam,pfm,phm"},
+    {.extensions = "pbm,pgm,ppm,pfm", .codecs = "pbm,pgm,ppm,pfm,phm"},
     {.extensions = "qoi", .codecs = "qoi"},
     {.extensions = "sgi", .codecs = "sgi"},
-    {.codecs = "pcx,sunrast,xbm,xpm,xwd"},
+    {.codecs = "pcx,sunrast,xwd"},
 
     /* These are refused by name, with what to give instead. */
     {{BEGINS("%PDF")}, .refusal = "a PDF or Illustrator file" EXPORT_DRAWING},

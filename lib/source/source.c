@@ -2,17 +2,16 @@
 #include "source/source.h"
 
 #include "base/error.h"
+#include "source/cadence.h"
 #include "source/colour/convert.h"
 #include "source/file_list.h"
 #include "source/input_formats.h"
 #include "source/picture_rate.h"
 
 #include <math.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* Times that differ by less than this differ only by rounding. */
-#define ROUNDING_S 1e-6
 
 struct dlpc_source {
     char *path;
@@ -25,13 +24,14 @@ struct dlpc_source {
     double reached_s;      /* the end of the last picture read */
     dlpc_decoded fallback; /* the last picture after the start, until a frame has been given */
     dlpc_picture_times times;
+    dlpc_cadence cadence;
 };
 
-/* The number of output frames whose middle comes before `elapsed_s`. A middle that falls on a
- * change of picture takes the new one, whatever the rounding of the two times. */
-static double frames_before(const dlpc_settings *settings, double elapsed_s)
+static _Atomic(const char *) path_in_use;
+
+const char *dlpc_source_in_use(void)
 {
-    return fmax(ceil((elapsed_s - ROUNDING_S) * settings->fps - 0.5), 0);
+    return path_in_use;
 }
 
 static dlpc_status too_long(const dlpc_source *source, double frames, dlpc_error *error)
@@ -48,7 +48,7 @@ static double expected_frames(const dlpc_source *source)
     if (!source->input || source->input->length_s <= 0)
         return 0;
     const double remaining_s = source->input->length_s - settings->source.start_s;
-    return fmin(frames_before(settings, remaining_s), source->frames_wanted);
+    return fmin(dlpc_frames_before(settings->fps, remaining_s), source->frames_wanted);
 }
 
 static dlpc_status open_input(dlpc_source *source, dlpc_error *error)
@@ -71,10 +71,11 @@ dlpc_status dlpc_source_open(dlpc_source **source, const char *path, const dlpc_
     dlpc_source *self = *source = calloc(1, sizeof *self);
     if (!self)
         return dlpc_out_of_memory(error);
-    self->path = strdup(path);
+    path_in_use = self->path = strdup(path);
     self->request = (dlpc_input_request){self->path, settings, observer};
     const double duration_s = settings->source.duration_s;
-    self->frames_wanted = duration_s > 0 ? fmax(frames_before(settings, duration_s), 1) : HUGE_VAL;
+    self->frames_wanted =
+        duration_s > 0 ? fmax(dlpc_frames_before(settings->fps, duration_s), 1) : HUGE_VAL;
     const dlpc_status status = self->path ? open_input(self, error) : dlpc_out_of_memory(error);
     if (status != DLPC_OK) {
         dlpc_error_prefix(error, "%s", path);
@@ -92,6 +93,8 @@ void dlpc_source_close(dlpc_source **source)
     dlpc_input_close(&self->input);
     dlpc_colour_map_destroy(&self->colour_map);
     dlpc_file_list_free(&self->files);
+    const char *own = self->path;
+    atomic_compare_exchange_strong(&path_in_use, &own, NULL);
     free(self->path);
     free(self);
     *source = NULL;
@@ -109,12 +112,13 @@ static void warn_of_unused_rate(const dlpc_source *source, const dlpc_decoded *p
 }
 
 /* The number of output frames up to the end of `picture`. */
-static double frames_through(const dlpc_source *source, const dlpc_decoded *picture)
+static double frames_through(dlpc_source *source, const dlpc_decoded *picture)
 {
     const dlpc_settings *settings = source->request.settings;
     if (picture->still)
         return isinf(source->frames_wanted) ? 1 : source->frames_wanted;
-    return fmin(frames_before(settings, picture->end_s - settings->source.start_s),
+    const double elapsed_s = picture->end_s - settings->source.start_s;
+    return fmin(dlpc_cadence_frames(&source->cadence, settings->fps, elapsed_s),
                 source->frames_wanted);
 }
 
@@ -160,6 +164,7 @@ static dlpc_status next_shown(dlpc_source *source, dlpc_decoded *picture, uint32
         warn_of_unused_rate(source, picture);
         if (source->reached_s > 0) /* the first may begin later, after a seek */
             dlpc_picture_times_add(&source->times, picture->end_s - source->reached_s);
+        dlpc_cadence_add(&source->cadence, picture->end_s - source->reached_s);
         source->reached_s = picture->end_s;
         dlpc_decoded_free(&source->fallback);
         const double frames = frames_through(source, picture);
@@ -170,7 +175,7 @@ static dlpc_status next_shown(dlpc_source *source, dlpc_decoded *picture, uint32
             break;
         }
         const double shown_s = picture->end_s - source->request.settings->source.start_s;
-        if (!source->frames_given && shown_s > ROUNDING_S) {
+        if (!source->frames_given && shown_s > DLPC_SAME_TIME_S) {
             source->fallback = *picture;
             *picture = (dlpc_decoded){0};
         }
@@ -182,6 +187,7 @@ static dlpc_status next_shown(dlpc_source *source, dlpc_decoded *picture, uint32
 dlpc_status dlpc_source_next(dlpc_source *source, dlpc_frame **frame, uint32_t *repeats,
                              dlpc_error *error)
 {
+    path_in_use = source->path;
     *frame = NULL;
     *repeats = 0;
     dlpc_decoded picture = {0};

@@ -15,6 +15,8 @@ BUILD = pathlib.Path(os.environ.get("DLPC_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "dlpc-pack"
 SAMPLE = ROOT / "samples" / "anim.mp4"
 SANITIZED = "DLPC_SANITIZED" in os.environ
+# A crash must not look like exit code 1, which the tests expect for bad input.
+os.environ["DLPC_KEEP_CRASHES"] = "1"
 PARTS = ("DLP2021", "DLP3021", "DLP3020", "DLP2010", "DLP3310")
 
 

@@ -77,6 +77,15 @@ def bmp(pixels, space, primaries=(0, ) * 9, gamma=0, profile=b""):
     return b"BM" + struct.pack("<I4xI", 138 + len(data) + len(profile), 138) + head + data + profile
 
 
+def bmp_32(pixels, header_bytes=40, compression=0, masks=()):
+    """With a fourth byte. The masks follow a header that is too short to hold them."""
+    height, width, _ = pixels.shape
+    data = pixels[::-1, :, [2, 1, 0, 3]].tobytes()
+    head = struct.pack(f"<IiiHHI20x{len(masks)}I", header_bytes, width, height, 1, 32, compression,
+                       *masks).ljust(header_bytes, b"\0")
+    return b"BM" + struct.pack("<I4xI", 14 + len(head + data), 14 + len(head)) + head + data
+
+
 def targa(pixels, alpha_bits=8, alpha_kind=None, gamma=(0, 0), order=0x20):
     """32 bits a pixel. With `alpha_kind` it has an extension area."""
     height, width, _ = pixels.shape

@@ -7,7 +7,7 @@ from PIL import Image
 
 from decoding import P3_AS_SRGB, P3_COLOUR, PREMULTIPLIED, STRAIGHT, DecodingCase, srgb_codes
 from input_files import display_p3_profile, png_chunk
-from input_writers import bmp, card, dpx, gif, targa, with_alpha, with_clean_aperture
+from input_writers import bmp, bmp_32, card, dpx, gif, targa, with_alpha, with_clean_aperture
 
 P3_PIXELS = np.full((4, 4, 3), P3_COLOUR, np.uint8)
 
@@ -42,6 +42,25 @@ class Stills(DecodingCase):
                 "ICC profile",
                 self.decode(self.write("a.bmp", bmp(P3_PIXELS, space, profile=b"a.icc"))).warnings)
 
+    def test_the_fourth_byte_of_a_bmp_is_alpha_only_if_a_mask_says_so(self):
+        # As Microsoft describes BITMAPV5HEADER: BI_RGB is 0, BI_BITFIELDS is 3, and only a header
+        # of 56 bytes or more has room for a mask of alpha.
+        grey = np.full((2, 4, 3), 100, np.uint8)
+        colour, alpha = (0xFF0000, 0xFF00, 0xFF), 0xFF000000
+        for header_bytes, compression, masks, code in (
+                (40, 0, (), 100), (124, 0, (), 100), (40, 3, colour, 100), (108, 3, colour, 100),
+                (56, 3, (*colour, alpha), 50), (124, 3, (*colour, alpha), 50),
+                (124, 0, (*colour, alpha), 50)):
+            with self.subTest((header_bytes, compression, masks)):
+                data = bmp_32(with_alpha(grey, 128), header_bytes, compression, masks)
+                self.near(self.quietly(self.write("a.bmp", data)), code)
+        ramp = with_alpha(card(), np.arange(64))
+        for name in (self.write("a.bmp", bmp_32(ramp)), self.picture("pillow.bmp", ramp)):
+            clip = self.decode(name)
+            self.near(clip.first, card())
+            self.assertRegex(clip.warnings, "--alpha straight.*alpha-ignored")
+            self.near(self.quietly(name, alpha=STRAIGHT), card() * (ramp[..., 3:] / 255), 0.6)
+
     def test_targa(self):
         pixels = with_alpha(np.full((2, 2, 3), 100, np.uint8), 128)
         for header, code in (({}, 50), ({"alpha_bits":
@@ -59,6 +78,15 @@ class Stills(DecodingCase):
                   card()[::-1, ::-1])
         self.near(self.quietly(self.write("a.tga", targa(pixels, alpha_kind=2, gamma=(18, 10)))),
                   srgb_codes((100 / 255)**1.8), 0.6)
+
+    def test_a_targa_with_an_unused_colour_map(self):
+        for kind, bits, pixel in ((2, 24, b"\1\2\3"), (10, 24, b"\0\1\2\3"), (3, 8, b"\7")):
+            for entries, entry_bits in ((4, 24), (300, 15), (4096, 32)):
+                head = struct.pack("<BBBHHB4xHHBB", 2, 1, kind, 0, entries, entry_bits, 4, 4, bits,
+                                   0x20) + b"id" + b"d" * entries * ((entry_bits + 1) // 8)
+                self.near(self.quietly(self.write("a.dat", head + pixel * 16)),
+                          7 if bits == 8 else (3, 2, 1))
+                self.assertIn("truncated", self.refusal(self.write("a.dat", head[:-1])))
 
     def test_dpx(self):
 

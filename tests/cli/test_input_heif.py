@@ -1,10 +1,44 @@
 """AVIF, HEIC and JPEG XL, as their reference encoders write them."""
+import struct
+
 import numpy as np
 from PIL import Image
 
 from decoding import P3_AS_SRGB, P3_COLOUR, DecodingCase
+from harness import BUILD
 from input_files import display_p3_profile
 from input_writers import card, with_alpha
+
+
+def cut_out(pixels, alpha=255):
+    """Only the top left quarter is opaque, and the top right one half so."""
+    height, width, _ = pixels.shape
+    mask = np.array([[alpha, alpha // 2], [0, 0]]).repeat(height // 2, 0).repeat(width // 2, 1)
+    return with_alpha(pixels, mask), pixels * mask[..., None] / 255
+
+
+def share_transforms(data, count, both=True):
+    """Gives the alpha the colour's last `count` properties, in a still of libavif's."""
+    data = bytearray(data)
+    lists = data.index(b"ipma") + 12
+    alpha = lists + 3 + data[lists + 2]
+    shared = data[alpha - count:alpha]
+    end = alpha + 3 + data[alpha + 2]
+    data[end:end] = shared
+    data[alpha + 2] += count
+    if not both:
+        data[alpha - count:alpha] = bytes(count)
+    sizes = [data.index(name) - 4 for name in (b"meta", b"iprp", b"ipma")]
+    for at in (*sizes, data.index(b"iloc") + 18, data.index(b"iloc") + 32):
+        struct.pack_into(">I", data, at, struct.unpack_from(">I", data, at)[0] + count)
+    return data
+
+
+TRANSFORMS = {
+    "--irot 1": np.rot90, "--irot 2": lambda a: np.rot90(a, 2), "--imir 0": np.flipud,
+    "--imir 1": np.fliplr, "--irot 3 --imir 1": lambda a: np.fliplr(np.rot90(a, 3)),
+    "--crop 16,8,48,16": lambda a: a[8:24, 16:],
+    "--crop 0,0,48,32 --irot 1 --imir 0": lambda a: np.flipud(np.rot90(a[:, :48]))}
 
 
 class StillCase(DecodingCase):
@@ -84,6 +118,48 @@ class Heif(StillCase):
                 self.shows(self.avif(options, "a.png"),
                            np.rot90(card(), 2 * ("irot" in options)) * (128 / 255))
 
+    def test_alpha_is_transformed_with_the_colour(self):
+        pixels, expected = cut_out(card())
+        self.picture("a.png", pixels)
+        for layout in ("-y 420", "-d 10"):
+            for options, transform in TRANSFORMS.items():
+                with self.subTest(f"{layout} {options}"):
+                    old = self.read(self.avif(f"{layout} {options}", "a.png"))
+                    self.shows("a.avif", transform(expected))
+                    new = share_transforms(old, options.count("--"))
+                    self.shows(self.write("b.avif", new), transform(expected))
+        only_alpha = share_transforms(self.read(self.avif("--irot 2", "a.png")), 1, both=False)
+        self.assertIn("alpha differs", self.refusal(self.write("b.avif", only_alpha)))
+
+    def test_tags_that_libheif_does_not_know_are_passed_on(self):
+        data = self.read(self.avif("--cicp 1/13/6", self.picture("a.png", card())))
+        for codes in ((99, 13), (1, 99)):
+            tagged = data.replace(b"nclx\0\1\0\x0d", b"nclx" + struct.pack(">HH", *codes))
+            clip = self.decode(self.write("b.avif", tagged))
+            self.assertRegex(clip.warnings, "99.*color-ignored")
+        # avifenc keeps an unknown code out of the coded stream.
+        self.ffmpeg("-i", "a.png", "-pix_fmt", "yuv420p", "-still-picture", 1, "-bsf:v",
+                    "av1_metadata=transfer_characteristics=99", "c.avif")
+        bare = self.read("c.avif").replace(b"colrnclx", b"freenclx")
+        self.assertIn("color-ignored", self.decode(self.write("b.avif", bare)).warnings)
+
+    def test_a_still_may_list_the_brands_of_a_sequence(self):
+        self.tool("heif-enc", "-q", 100, self.picture("a.png", card(64, 64)), "-o", "a.heic")
+        for name in ("a.heic", self.avif("", "a.png")):
+            data = self.read(name)
+            end = struct.unpack_from(">I", data)[0]
+            for brand in (b"hevc", b"msf1", b"avis"):
+                with self.subTest(f"{name} {brand}"):
+                    self.shows(self.write("b", data[:end - 4] + brand + data[end:]), card(64, 64))
+
+    def test_a_newer_kind_of_file_is_not_called_corrupt(self):
+        data = self.read(self.avif("", self.picture("a.png", card())))
+        compact = struct.pack(">I4s4s4sI4s", 16, b"ftyp", b"mif3", b"avif", 72, b"mini") + bytes(64)
+        for newer in (data.replace(b"av01", b"av02").replace(b"av1C", b"av2C"), compact):
+            message = self.refusal(self.write("b.avif", newer))
+            self.assertIn("this libheif", message)
+            self.assertNotIn("corrupt", message)
+
     def test_heic(self):
         self.tool("heif-enc", "-q", 100, self.picture("a.png", with_alpha(card(70, 66), 128)), "-o",
                   "a.heic")
@@ -97,9 +173,36 @@ class Heif(StillCase):
         clip = self.decode(self.avif("--fps 5", *frames))
         self.assertEqual(clip.repeats, [5, 5, 5])
         self.near([picture.codes.mean() for picture in clip.pictures], [50, 100, 150], 1)
-        self.picture("clear.png", with_alpha(card(), 128))
-        warnings = self.decode(self.avif("--irot 1", "clear.png", "clear.png")).warnings
-        self.assertRegex(warnings, "transparency.*\n.*rotation")
+
+    def ffmpeg_7(self):
+        """It refuses a poster that has a crop."""
+        return "libavformat.so.61" in self.tool("readelf", "-d", BUILD / "decode-source").stdout
+
+    def test_an_animation_keeps_its_alpha_and_its_transforms(self):
+        frames = [cut_out(card(), alpha) for alpha in (255, 160, 80)]
+        names = [self.picture(f"{i}.png", pixels) for i, (pixels, _) in enumerate(frames)]
+        for options, transform in {**TRANSFORMS, "-p": np.array, "-d 10 -y 420": np.array}.items():
+            with self.subTest(options):
+                self.avif("--fps 5 " + options, *names)
+                if "crop" in options and self.ffmpeg_7():
+                    self.assertIn("this FFmpeg cannot read", self.refusal("a.avif"))
+                    continue
+                clip = self.decode("a.avif")
+                self.assertEqual((clip.warnings, clip.repeats), ("", [5, 5, 5]))
+                for picture, (_, expected) in zip(clip.pictures, frames):
+                    self.near(picture.codes, transform(expected), 1.5, mean=True)
+        self.assertIn("truncated", self.refusal(self.write("b.avif", self.read("a.avif")[:-20])))
+
+    def test_an_animation_from_ffmpeg_with_a_late_start(self):
+        for scale in ("setrange=pc", "format=gray,lut=y=16+val*219/255,setrange=tv"):
+            self.lavfi("color=white:s=16x16:r=1:d=8,format=rgba,geq=r=255:g=255:b=255:a=30*N",
+                       "-filter_complex",
+                       f"split[w][a];[w]format=yuv420p[c];[a]alphaextract,{scale}[b]",
+                       "-map", "[c]", "-map", "[b]", "-cpu-used", 8, "-crf", 0, "-g", 2, "a.avif")
+            for start in (0, 6):
+                clip = self.decode("a.avif", start=start)
+                self.near([picture.codes.mean() for picture in clip.pictures],
+                          30 * np.arange(start, 8), 2)
 
 
 class JpegXl(StillCase):
@@ -118,6 +221,11 @@ class JpegXl(StillCase):
         self.shows(self.jxl(self.save("a.jpg", Image.fromarray(card()), exif=exif, quality=98)),
                    np.rot90(card(), -1))
         self.assertIn("truncated", self.refusal(self.write("b.jxl", self.read("a.jxl")[:-20])))
+
+    def test_a_failure_is_one_line_that_does_not_blame_the_file(self):
+        data = bytearray(self.read(self.jxl(self.picture("a.png", card()))))
+        data[20:50] = b"\xff" * 30
+        self.assertRegex(self.refusal(self.write("b.jxl", data)), r"\Ab.jxl: .*too new.*\n\Z")
 
     def test_an_animation(self):
         first, *rest = (Image.new("RGB", (8, 8), (grey, ) * 3) for grey in (50, 100, 150))

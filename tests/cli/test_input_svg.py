@@ -2,11 +2,15 @@
 import base64
 import gzip
 import io
+import os
+import pathlib
+import re
 
 import numpy as np
-from PIL import Image, ImageCms
+from PIL import Image, ImageCms, PngImagePlugin
 
 from decoding import DecodingCase
+from harness import BUILD
 from input_files import display_p3_profile
 from input_writers import card
 
@@ -109,6 +113,73 @@ class Drawn(DrawingCase):
         self.near(drawn('style="white-space: pre"'), drawn('xml:space="preserve"'))
         self.assertFalse(np.array_equal(drawn(""), drawn('xml:space="preserve"')))
 
+    def test_what_libxml_only_warns_of(self):
+        for body in ('<metadata><sfw xmlns="ns_sfw;"><slices/></sfw></metadata>',
+                     '<i:pgf xmlns:i="not a URI"/>', '<g xml:space="yes"/>'):
+            with self.subTest(body):
+                self.near(self.quietly(self.drawing(body + WHITE), side=16), 255)
+
+    def test_the_locale_changes_nothing(self):
+        choice = ('<switch><rect systemLanguage="de, ru" width="8" height="4" fill="red"/>'
+                  '<rect systemLanguage="fr, en-GB" width="8" height="4" fill="lime"/></switch>')
+        self.near(self.decode(self.drawing(choice), side=16).first, (0, 255, 0))
+        # As the packages of CJK fonts do, this chooses a font by the reader's language.
+        self.write("fonts.conf", b"""<fontconfig><include>/etc/fonts/fonts.conf</include><match>
+            <test name="lang" compare="contains"><string>ru</string></test>
+            <edit name="family" mode="assign" binding="strong"><string>DejaVu Serif</string></edit>
+            </match></fontconfig>""")
+        name = self.drawing(choice + text('font-size="4" font-family="DejaVu Sans"', "\u0431"))
+        images = set()
+        for locale in ("C", "de_DE.UTF-8", "ru_RU.UTF-8"):
+            names = dict.fromkeys(("LANG", "LANGUAGE", "LC_ALL", "PANGO_LANGUAGE"), locale)
+            names["FONTCONFIG_FILE"] = str(self.dir / "fonts.conf")
+            # On a whole array this text is enlarged so much that Cairo fails and leaks.
+            self.dlpc(name, "--part", "DLP2021", "--columns", 104, "--rows", 116, "-o", "a.bin",
+                      "--picture-width", 148, "--picture-height", 82, env={**os.environ, **names})
+            images.add(self.read("a.bin"))
+        self.assertEqual(len(images), 1)
+
+
+def chain(element, count):
+    """Elements of which each refers to the next."""
+    return "".join(element.format(this=f"a{i}", next=f"#a{i + 1}") for i in range(count))
+
+
+class Limits(DrawingCase):
+
+    def test_nesting_is_drawn_up_to_the_limit(self):
+        self.near(self.quietly(self.drawing("<g>" * 40 + WHITE + "</g>" * 40), side=16), 255)
+        body = "<g>" * 254 + WHITE + "</g>" * 254
+        if self.has_depth_limit():
+            self.assertIn("50 nested layers", self.refusal(self.drawing(body)))
+        else:
+            self.near(self.quietly(self.drawing(body), side=16), 255)
+        self.assertIn("limit of 256 levels", self.refusal(self.drawing(f"<g>{body}</g>")))
+
+    def has_depth_limit(self):
+        """Later versions of librsvg have a lower limit of their own."""
+        libraries = self.tool("ldd", BUILD / "decode-source").stdout
+        library = re.search(r"librsvg\S* => (\S+)", libraries)[1]
+        return b"nested layers" in pathlib.Path(library).read_bytes()
+
+    def test_what_would_overflow_the_stack_is_refused(self):
+        groups = "<g>" * 5000 + "</g>" * 5000
+        inner = base64.b64encode(svg(groups).encode()).decode()
+        masks = chain('<mask id="{this}"><g style="mask:url({next})"/></mask>', 5000)
+        gradients = chain('<linearGradient id="{this}" href="{next}"/>', 5000)
+        doubling = chain('<g id="{this}"><use href="{next}"/><use href="{next}"/></g>', 40)
+        for body, words in (
+                (groups, "nested elements"),
+                (f'<image href="data:image/svg+xml;base64,{inner}"/>', "nested elements"),
+                (chain('<use id="{this}" href="{next}"/>', 5000), "references"),
+                (masks + '<g mask="url(#a0)"/>', "references"),
+                (gradients + '<rect fill="url(#a0)"/>', "references"),
+                (doubling, "each use"),
+                (f"<style>{':not(' * 5000}g{')' * 5000}{{fill:red}}</style>", "nested brackets"),
+                (f"<style>{'g>' * 5000}g{{fill:red}}</style>", "selector")):
+            with self.subTest(body[:60]):
+                self.assertRegex(self.refusal(self.drawing(body)), f"a.svg: .*limit.*{words}.*PNG")
+
 
 class Named(DrawingCase):
 
@@ -177,6 +248,12 @@ class Named(DrawingCase):
             "orientation",
             embedded("PNG", "image/png", save_all=True, append_images=[Image.new("RGB", (64, 32))]):
             "animation"})
+
+    def test_words_in_a_pictures_comment_give_no_warning(self):
+        words = PngImagePlugin.PngInfo()
+        words.add_text("Comment", "acTL iCCP")
+        self.assertEqual(self.warnings(embedded("PNG", "image/png", pnginfo=words)), "")
+        self.assertEqual(self.warnings(embedded("JPEG", "image/jpeg", comment="ICC_PROFILE")), "")
 
     def test_what_editors_leave_behind_gives_no_warning(self):
         for body in (

@@ -1,5 +1,6 @@
 /* Any file as a source, from telling its kind to its first frames. The seeds are of the formats
- * that are parsed here, wholly or in part: Photoshop, GIF, APNG, OpenEXR, AVIF and JPEG XL. */
+ * that are parsed here, wholly or in part: Photoshop, GIF, APNG, OpenEXR, AVIF, JPEG XL, PAM, XBM
+ * and XPM. */
 #include "source_file.h"
 
 #include "source/source.h"

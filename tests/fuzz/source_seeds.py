@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from input_files import display_p3_profile
-from input_writers import (bmp, card, dpx, exr, gif, layer, psd, targa, with_alpha,
+from input_writers import (bmp, bmp_32, card, dpx, exr, gif, layer, psd, targa, with_alpha,
                            with_clean_aperture)
 
 PIXELS = card(4, 2)
@@ -45,6 +45,9 @@ def source(_):
     yield exr({**layer(CLEAR / 255, "View.Combined."), "Z": np.ones((2, 4), "<f4")}, origin=(1, 1),
               display=(0, 0, 3, 3))
     yield made("a.avif", "avifenc -d 10 -y 420 --irot 1 --imir 1 a.png a.avif")
+    yield made("a.avif", "avifenc -p --irot 1 a.png a.png a.avif")
+    for name in ("a.pam", "a.xbm", "a.xpm"):
+        yield made(name, "convert a.png " + name)
     yield made("a.jxl", "cjxl a.png a.jxl")
     yield gzip.compress(b'{"fr":1,"op":2,"layers":[]}')
 
@@ -52,6 +55,7 @@ def source(_):
 def header(_):
     yield bmp(PIXELS, b"MBED", profile=b"profile")
     yield bmp(PIXELS, bytes(4), (0.3, ) * 9, 1.8)
+    yield bmp_32(CLEAR)
     yield targa(CLEAR, alpha_kind=4, gamma=(22, 10))
     yield dpx(PIXELS, 6, 64, 940)[:820]
     yield saved("JPEG2000")

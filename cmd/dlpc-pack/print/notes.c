@@ -77,6 +77,30 @@ static void note_judder(const description *self, uint32_t index)
                  also.text, motion->judder_fps, packed.asked->fps, remedy.text);
 }
 
+/* The first of the clips that lose black speaks for them all. */
+static void note_lost_black(const description *self)
+{
+    const dlpc_image_info *info = dlpc_image_describe(self->image);
+    const char *name = NULL;
+    double share = 0;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < info->clip_count; i++) {
+        const dlpc_clip_result *result = describe_packing(self, i).result;
+        if (result && result->lost_black > 0 && !count++) {
+            name = info->clips[i].name;
+            share = result->lost_black;
+        }
+    }
+    phrase also = {""};
+    if (count > 1)
+        snprintf(also.text, sizeof also.text, ", as is part of %u other clip%s", count - 1,
+                 plural(count - 1));
+    if (count)
+        console_note("about %.0f%% of the artwork in '%s' is black on transparency%s, and black "
+                     "will not show; export that part in white or a colour, or give a --background",
+                     100 * share, name, also.text);
+}
+
 void note_clips(const description *self)
 {
     const dlpc_image_info *info = dlpc_image_describe(self->image);
@@ -96,4 +120,5 @@ void note_clips(const description *self)
                          "--duration %.6g leaves it out",
                          clip->name, result->motion.loop_s);
     }
+    note_lost_black(self);
 }

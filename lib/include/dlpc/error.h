@@ -27,6 +27,10 @@ typedef struct dlpc_observer {
     void (*progress)(struct dlpc_observer *self, const char *task, uint64_t done, uint64_t total);
 } dlpc_observer;
 
+/* For the message of a signal handler that then ends the process: the name of the source that was
+ * read last, if it is still open, or else NULL. */
+const char *dlpc_source_in_use(void);
+
 #if defined(__GNUC__)
 #define DLPC_PRINTF(string, first) __attribute__((format(printf, string, first)))
 #else

@@ -20,6 +20,7 @@ typedef struct dlpc_clip_result {
     double asked_close_score_db;
     dlpc_motion_result motion;
     dlpc_look look;
+    double lost_black; /* the share of the artwork that is black on transparency; 0 if slight */
 } dlpc_clip_result;
 
 typedef struct dlpc_pack_result {

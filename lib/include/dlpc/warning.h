@@ -62,6 +62,7 @@ typedef enum dlpc_warning {
     DLPC_WARN_PLANES_ONLY,
     DLPC_WARN_REPORT_TRIMMED,
     DLPC_WARN_FAST_SWITCHING,
+    DLPC_WARN_MIXED_SIZES,
     DLPC_WARNING_COUNT
 } dlpc_warning;
 

@@ -35,6 +35,7 @@ struct dlpc_colour_map {
     cmsHTRANSFORM transform;
     bool warned_of_hdr;
     bool warned_of_profile;
+    bool warned_of_tags;
 };
 
 dlpc_status dlpc_colour_map_create(dlpc_colour_map **map, const dlpc_input_request *request,
@@ -66,12 +67,19 @@ void dlpc_colour_map_destroy(dlpc_colour_map **map)
     *map = NULL;
 }
 
+/* NULL for an unspecified or unknown code, and for CIE XYZ, whose primaries are no colours. */
+static const AVColorPrimariesDesc *find_primaries(enum AVColorPrimaries tag)
+{
+    const bool listed = (unsigned)tag < AVCOL_PRI_NB && tag != AVCOL_PRI_SMPTE428;
+    return listed ? av_csp_primaries_desc_from_id(tag) : NULL;
+}
+
 /* Players show the primaries of standard-definition video as sRGB's. */
 static void describe_primaries(enum AVColorPrimaries tag, bool hdr, double xy[4][2])
 {
     if (tag == AVCOL_PRI_UNSPECIFIED && hdr)
         tag = AVCOL_PRI_BT2020;
-    const AVColorPrimariesDesc *known = av_csp_primaries_desc_from_id(tag);
+    const AVColorPrimariesDesc *known = find_primaries(tag);
     if (!known || tag == AVCOL_PRI_BT709 || tag == AVCOL_PRI_BT470BG || tag == AVCOL_PRI_BT470M ||
         tag == AVCOL_PRI_SMPTE170M || tag == AVCOL_PRI_SMPTE240M)
         return;
@@ -219,11 +227,41 @@ static dlpc_status use_lab(dlpc_colour_map *map, dlpc_error *error)
     return used ? DLPC_OK : dlpc_out_of_memory(error);
 }
 
+static void warn_of_tag(dlpc_colour_map *map, const char *tag, unsigned code, const char *instead)
+{
+    dlpc_warn(map->request->observer, DLPC_WARN_COLOR_IGNORED,
+              "%s: its tag for the colour %s (code %u) is not supported, so %s; check the colours, "
+              "or export it as sRGB or BT.709",
+              map->request->path, tag, code, instead);
+    map->warned_of_tags = true;
+}
+
+/* The codes are those of ITU-T H.273. A writer that says nothing may leave 0. */
+static void check_tags(dlpc_colour_map *map, const AVFrame *pixels, const dlpc_pixel_layout *layout)
+{
+    const enum AVColorPrimaries primaries = pixels->color_primaries;
+    const unsigned transfer = pixels->color_trc;
+    const enum AVColorSpace matrix = pixels->colorspace;
+    if (primaries && primaries != AVCOL_PRI_UNSPECIFIED && !find_primaries(primaries) &&
+        !layout->grey)
+        warn_of_tag(map, "primaries", primaries, "sRGB's are used");
+    if (transfer == AVCOL_TRC_RESERVED || transfer > AVCOL_TRC_ARIB_STD_B67)
+        warn_of_tag(map, "transfer", transfer, "sRGB's curve is used");
+    if (!layout->ycbcr || layout->grey || map->request->settings->source.matrix != DLPC_MATRIX_AUTO)
+        return;
+    if (matrix == AVCOL_SPC_RESERVED)
+        warn_of_tag(map, "matrix", matrix, "the picture's size decides");
+    if (matrix == AVCOL_SPC_BT2020_CL)
+        warn_of_tag(map, "matrix", matrix, "BT.2020's ordinary one is used");
+}
+
 dlpc_status dlpc_colour_map_prepare(dlpc_colour_map *map, const dlpc_decoded *picture,
                                     const dlpc_pixel_layout *layout, dlpc_error *error)
 {
     const AVFrameSideData *icc = av_frame_get_side_data(picture->pixels, AV_FRAME_DATA_ICC_PROFILE);
     const colour_description source = describe(picture, layout, icc);
+    if (!icc && !map->warned_of_tags)
+        check_tags(map, picture->pixels, layout);
     if (map->prepared && are_alike(&source, &map->source))
         return DLPC_OK;
     reset(map);

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "source/colour/deinterlace.h"
+#include "source/colour/lost_black.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,7 +51,8 @@ static void reduce_to_8_bits(uint8_t *restrict out, const uint16_t *restrict in,
 }
 
 static void convert_row(const dlpc_colour_map *map, const uint8_t background[3],
-                        dlpc_pixel_reader *reader, uint32_t y, const AVFrame *out)
+                        dlpc_pixel_reader *reader, uint32_t y, const AVFrame *out,
+                        dlpc_black_grid *black)
 {
     const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(out->format);
     const dlpc_pixel_row *row = &reader->row;
@@ -60,6 +62,7 @@ static void convert_row(const dlpc_colour_map *map, const uint8_t background[3],
     if (premultiplied && !add_directly)
         unpremultiply(row);
     dlpc_colour_map_apply(map, row);
+    dlpc_black_grid_add(black, row, y, add_directly);
     for (int c = 0; c < 3; c++) {
         if (add_directly)
             add_over(row->colour[c], row->alpha, row->width, background[c]);
@@ -83,9 +86,14 @@ static dlpc_status convert_pixels(const dlpc_colour_map *map, const uint8_t back
     DLPC_TRY(dlpc_pixels_create(&out, two_bytes ? AV_PIX_FMT_GBRP16 : AV_PIX_FMT_GBRP,
                                 picture->pixels->width, picture->pixels->height, error));
     dlpc_pixel_reader reader;
-    const dlpc_status status = dlpc_pixel_reader_init(&reader, picture, layout, error);
+    dlpc_black_grid *black = NULL;
+    dlpc_status status = dlpc_pixel_reader_init(&reader, picture, layout, error);
+    if (status == DLPC_OK && layout->alpha)
+        status = dlpc_black_grid_create(&black, picture, background, error);
     for (int y = 0; status == DLPC_OK && y < out->height; y++)
-        convert_row(map, background, &reader, (uint32_t)y, out);
+        convert_row(map, background, &reader, (uint32_t)y, out, black);
+    if (black)
+        picture->lost_black = dlpc_black_grid_finish(&black);
     dlpc_pixel_reader_free(&reader);
     out->sample_aspect_ratio = picture->pixels->sample_aspect_ratio;
     av_frame_free(&picture->pixels);
@@ -133,6 +141,7 @@ static dlpc_status move_into_frame(dlpc_decoded *picture, dlpc_pixels kind, cons
         .yuv = *yuv,
         .orientation = picture->orientation,
         .pixel_aspect = aspect.num > 0 && aspect.den > 0 ? av_q2d(aspect) : 1,
+        .lost_black = picture->lost_black,
         .release = release_frame,
     };
     const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(pixels->format);

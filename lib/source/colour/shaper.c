@@ -44,7 +44,8 @@ static double density_to_light(double code)
 bool dlpc_transfer_needs_conversion(enum AVColorTransferCharacteristic transfer)
 {
     return dlpc_is_hdr(transfer) || transfer == AVCOL_TRC_LINEAR || transfer == AVCOL_TRC_LOG ||
-           transfer == AVCOL_TRC_LOG_SQRT || transfer == AVCOL_TRC_SMPTE428;
+           transfer == AVCOL_TRC_LOG_SQRT || transfer == AVCOL_TRC_SMPTE428 ||
+           transfer == AVCOL_TRC_GAMMA28;
 }
 
 /* ITU-T H.273, table 3. */
@@ -58,6 +59,8 @@ static double to_light(enum AVColorTransferCharacteristic transfer,
         return hlg_to_scene_light(code);
     case AVCOL_TRC_LINEAR:
         return code;
+    case AVCOL_TRC_GAMMA28:
+        return pow(code, 2.8);
     case AVCOL_TRC_LOG:
         return code > 0 ? pow(10, 2 * (code - 1)) : 0;
     case AVCOL_TRC_LOG_SQRT:

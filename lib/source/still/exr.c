@@ -5,8 +5,11 @@
 
 #ifdef DLPC_HAVE_OPENEXR
 
+#include "source/colour/lost_black.h"
 #include "source/colour/shaper.h"
 #include "source/still/exr_layer.h"
+
+#include <stdlib.h>
 
 typedef struct exr_blend {
     float matrix[3][3];
@@ -31,7 +34,7 @@ static void blend_pixel(const exr_blend *blend, const float rgba[4], uint16_t *c
 
 /* The display window is the picture. Where the data window does not cover it, it is clear. */
 static void blend_row(const exr_blend *blend, const dlpc_exr_layer *layer, const AVFrame *pixels,
-                      uint32_t y)
+                      uint32_t y, uint16_t *alpha)
 {
     const AVFrame *data = layer->data;
     const int64_t row = y - layer->top;
@@ -45,7 +48,32 @@ static void blend_row(const exr_blend *blend, const dlpc_exr_layer *layer, const
             for (int c = 0; c < 4; c++)
                 rgba[c] = dlpc_exr_row(layer, layer->grey && c < 3 ? 0 : c, (uint32_t)row)[column];
         blend_pixel(blend, rgba, out, (size_t)x);
+        alpha[x] = dlpc_to_16_bits(rgba[3]);
     }
+}
+
+/* The grid takes codes. Only their brightest counts, and only whether it is nearly black, for which
+ * a gamma of 2 is near enough. */
+static dlpc_status blend_rows(const exr_blend *blend, const dlpc_exr_layer *layer,
+                              dlpc_black_grid *black, const AVFrame *pixels, dlpc_error *error)
+{
+    const uint32_t width = (uint32_t)pixels->width;
+    uint16_t *codes = malloc(2 * sizeof *codes * width);
+    if (!codes)
+        return dlpc_out_of_memory(error);
+    const dlpc_pixel_row row = {width, {codes, codes, codes}, codes + width};
+    for (uint32_t y = 0; y < layer->height; y++) {
+        blend_row(blend, layer, pixels, y, row.alpha);
+        for (uint32_t x = 0; x < width; x++) {
+            uint16_t light = 0;
+            for (int plane = 0; plane < 3; plane++)
+                light = FFMAX(light, ((const uint16_t *)dlpc_pixels_row(pixels, plane, y))[x]);
+            codes[x] = (uint16_t)sqrtf((float)light * UINT16_MAX);
+        }
+        dlpc_black_grid_add(black, &row, y, true);
+    }
+    free(codes);
+    return DLPC_OK;
 }
 
 static dlpc_status blend_layer(const dlpc_exr_layer *layer, const dlpc_settings *settings,
@@ -62,11 +90,13 @@ static dlpc_status blend_layer(const dlpc_exr_layer *layer, const dlpc_settings 
             (float)pow(settings->source.background[c] / 255.0, settings->picture.gamma);
     DLPC_TRY(dlpc_pixels_create(&picture->pixels, AV_PIX_FMT_GBRP16, layer->width, layer->height,
                                 error));
-    for (uint32_t y = 0; y < layer->height; y++)
-        blend_row(&blend, layer, picture->pixels, y);
+    dlpc_black_grid *black = NULL;
+    DLPC_TRY(dlpc_black_grid_create(&black, picture, settings->source.background, error));
+    const dlpc_status status = blend_rows(&blend, layer, black, picture->pixels, error);
+    picture->lost_black = dlpc_black_grid_finish(&black);
     picture->pixels->color_trc = AVCOL_TRC_LINEAR;
     dlpc_pixels_set_resolution(picture->pixels, 1, layer->pixel_aspect);
-    return DLPC_OK;
+    return status;
 }
 
 dlpc_status dlpc_read_exr(const dlpc_input_request *request, dlpc_decoded *picture,

@@ -35,17 +35,23 @@ typedef struct exr_file {
     float *spare_row;
 } exr_file;
 
-static void ignore_message(exr_const_context_t context, exr_result_t code, const char *message)
+/* Of a compression that it does not know, the library only complains, and then assumes ZIP. */
+static void on_message(exr_const_context_t context, exr_result_t code, const char *message)
 {
-    (void)context;
-    (void)code;
-    (void)message;
+    void *unknown_compression = NULL;
+    if (code == EXR_ERR_INVALID_ATTR && av_stristr(message, "'compression'") &&
+        exr_get_user_data(context, &unknown_compression) == EXR_ERR_SUCCESS && unknown_compression)
+        *(bool *)unknown_compression = true;
 }
 
 static dlpc_status check(exr_result_t result, dlpc_error *error)
 {
     if (result == EXR_ERR_SUCCESS)
         return DLPC_OK;
+    /* An unknown version, flag or type of part is called a bad header. */
+    if (result == EXR_ERR_FILE_BAD_HEADER || result == EXR_ERR_INVALID_ATTR ||
+        result == EXR_ERR_FEATURE_NOT_IMPLEMENTED)
+        return dlpc_fail_undecodable(error, 0, "OpenEXR", exr_get_default_error_message(result));
     return result == EXR_ERR_OUT_OF_MEMORY
                ? dlpc_out_of_memory(error)
                : dlpc_fail_damaged(error, 0, exr_get_default_error_message(result));
@@ -290,9 +296,15 @@ dlpc_status dlpc_exr_read_layer(dlpc_exr_layer *layer, const dlpc_input_request 
                                 dlpc_error *error)
 {
     exr_context_initializer_t options = EXR_DEFAULT_CONTEXT_INITIALIZER;
-    options.error_handler_fn = ignore_message;
+    bool unknown_compression = false;
+    options.error_handler_fn = on_message;
+    options.user_data = &unknown_compression;
     exr_file file = {.layer = ""};
     dlpc_status status = check(exr_start_read(&file.context, request->path, &options), error);
+    if (unknown_compression)
+        status = dlpc_fail(error, DLPC_BAD_INPUT,
+                           "this OpenEXR library does not know its compression; export it with ZIP "
+                           "compression, or as PNG");
     if (status == DLPC_OK)
         status = choose_layer(&file, request, error);
     if (status == DLPC_OK)

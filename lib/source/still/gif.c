@@ -56,6 +56,7 @@ static gif_frame before_first_frame(const dlpc_buffer *file)
 static gif_step step(const dlpc_buffer *file, gif_frame *frame)
 {
     const uint8_t *data = file->data;
+    const bool follows_frame = frame->descriptor;
     size_t at = frame->end;
     *frame = (gif_frame){0};
     while (at < file->bytes && !frame->descriptor) {
@@ -78,7 +79,10 @@ static gif_step step(const dlpc_buffer *file, gif_frame *frame)
             frame->control = block;
     }
     frame->end = at;
-    return frame->descriptor ? STEP_FRAME : STEP_DAMAGE;
+    if (frame->descriptor)
+        return STEP_FRAME;
+    /* Some writers leave out the trailer. A control block promises another frame. */
+    return follows_frame && !frame->control ? STEP_END : STEP_DAMAGE;
 }
 
 static double delay_s(const dlpc_buffer *file, const gif_frame *frame)

@@ -14,9 +14,33 @@ static dlpc_status take_profile(const dlpc_still_file *file, uint64_t at, uint64
     return DLPC_OK;
 }
 
+static bool alpha_varies(const AVFrame *pixels)
+{
+    for (int y = 0; y < pixels->height; y++)
+        for (int x = 0; x < pixels->width; x++)
+            if (dlpc_pixels_row(pixels, 0, (uint32_t)y)[4 * x + 3] != pixels->data[0][3])
+                return true;
+    return false;
+}
+
+/* For a header that claims no alpha. Some writers put it in the fourth byte all the same, so one
+ * that varies is warned of, unless the header has `explained` it as something else. */
+static void ignore_fourth_byte(const dlpc_still_file *file, bool explained)
+{
+    dlpc_decoded *picture = file->picture;
+    picture->alpha_unused = picture->pixels->format == AV_PIX_FMT_BGRA &&
+                            file->request->settings->source.alpha == DLPC_ALPHA_AUTO;
+    if (picture->alpha_unused && !explained && alpha_varies(picture->pixels))
+        dlpc_warn(file->request->observer, DLPC_WARN_ALPHA_IGNORED,
+                  "%s: its header says that it has no alpha, so its fourth channel is ignored; if "
+                  "that is transparency, give --alpha straight or --alpha premultiplied",
+                  file->request->path);
+}
+
 /* Offsets in BITMAPV5HEADER, which follows the file's own header. */
 enum {
     BMP_FILE_HEADER_BYTES = 14,
+    BMP_AT_ALPHA_MASK = 52,
     BMP_AT_SPACE = 56,
     BMP_AT_PRIMARIES = 60,
     BMP_AT_GREEN_GAMMA = 100,
@@ -44,13 +68,22 @@ static void read_bmp_calibration(const uint8_t *header, dlpc_colorimetry *calibr
     *calibration = read;
 }
 
+static bool is_bmp_srgb(uint32_t space)
+{
+    const uint32_t device_rgb = 1;
+    return space == MKBETAG('s', 'R', 'G', 'B') || space == MKBETAG('W', 'i', 'n', ' ') ||
+           space == device_rgb;
+}
+
 dlpc_status dlpc_read_bmp_header(const dlpc_still_file *file, dlpc_error *error)
 {
     /* The bitmap in an icon has no such header. */
-    if (file->bytes < BMP_FILE_HEADER_BYTES + BMP_V4_BYTES || memcmp(file->data, "BM", 2) != 0)
+    if (file->bytes < BMP_FILE_HEADER_BYTES + 4 || memcmp(file->data, "BM", 2) != 0)
         return DLPC_OK;
     const uint8_t *header = file->data + BMP_FILE_HEADER_BYTES;
     const size_t header_bytes = FFMIN(AV_RL32(header), file->bytes - BMP_FILE_HEADER_BYTES);
+    if (header_bytes < BMP_AT_ALPHA_MASK + 4 || !AV_RL32(header + BMP_AT_ALPHA_MASK))
+        ignore_fourth_byte(file, false);
     if (header_bytes < BMP_V4_BYTES)
         return DLPC_OK;
     const uint32_t space = AV_RL32(header + BMP_AT_SPACE);
@@ -63,8 +96,10 @@ dlpc_status dlpc_read_bmp_header(const dlpc_still_file *file, dlpc_error *error)
             file->request->observer, DLPC_WARN_COLOR_IGNORED,
             "%s: it links to an ICC profile outside the file, which is ignored; export it as sRGB",
             file->request->path);
-    if (space == 0)
+    else if (space == 0)
         read_bmp_calibration(header, &file->picture->calibration);
+    else if (!is_bmp_srgb(space) && !is_bmp_srgb(av_bswap32(space)))
+        dlpc_warn_of_colour_tag(file->request, "header");
     return DLPC_OK;
 }
 
@@ -94,15 +129,6 @@ static const uint8_t *find_targa_extension(const dlpc_still_file *file)
     return present ? file->data + at : NULL;
 }
 
-static bool alpha_varies(const AVFrame *pixels)
-{
-    for (int y = 0; y < pixels->height && pixels->format == AV_PIX_FMT_BGRA; y++)
-        for (int x = 0; x < pixels->width; x++)
-            if (dlpc_pixels_row(pixels, 0, (uint32_t)y)[4 * x + 3] != pixels->data[0][3])
-                return true;
-    return false;
-}
-
 static double targa_ratio(const uint8_t *at)
 {
     return AV_RL16(at + 2) ? (double)AV_RL16(at) / AV_RL16(at + 2) : 0;
@@ -118,14 +144,8 @@ dlpc_status dlpc_read_targa_header(const dlpc_still_file *file, dlpc_error *erro
     const bool alpha_bits = file->data[TGA_AT_DESCRIPTOR] & 15;
     const int kind = extension ? extension[TGA_AT_ALPHA_KIND] : alpha_bits ? TGA_STRAIGHT : 0;
     picture->premultiplied = kind == TGA_PREMULTIPLIED;
-    picture->alpha_unused = kind != TGA_STRAIGHT && kind != TGA_PREMULTIPLIED &&
-                            picture->pixels->format == AV_PIX_FMT_BGRA &&
-                            file->request->settings->source.alpha == DLPC_ALPHA_AUTO;
-    if (picture->alpha_unused && (!extension || kind == 0) && alpha_varies(picture->pixels))
-        dlpc_warn(file->request->observer, DLPC_WARN_ALPHA_IGNORED,
-                  "%s: its header says that it has no alpha, so its fourth channel is ignored; if "
-                  "that is transparency, give --alpha straight or --alpha premultiplied",
-                  file->request->path);
+    if (kind != TGA_STRAIGHT && kind != TGA_PREMULTIPLIED)
+        ignore_fourth_byte(file, kind != 0);
     if (!extension)
         return DLPC_OK;
     dlpc_pixels_set_resolution(picture->pixels, 1, targa_ratio(extension + TGA_AT_PIXEL_ASPECT));
@@ -146,18 +166,26 @@ enum {
     DPX_AT_BLACK_CODE = 784,
     DPX_AT_WHITE_CODE = 792,
     DPX_AT_TRANSFER = 801,
+    DPX_AT_COLORIMETRY = 802,
     DPX_AT_BITS = 803,
     DPX_PRINTING_DENSITY = 1,
     DPX_LOGARITHMIC = 3,
     DPX_BT709 = 6,
     DPX_BT601_625 = 7,
     DPX_BT601_525 = 8,
+    DPX_PAL = 10, /* the last of the codes for ordinary video */
     DPX_ACADEMY_DENSITY = 13,
+    DPX_UNDEFINED = 255,
 };
 
 static uint32_t dpx_word(const dlpc_still_file *file, size_t at)
 {
     return file->data[0] == 'S' ? AV_RB32(file->data + at) : AV_RL32(file->data + at);
+}
+
+static bool is_known_to_dpx(int code)
+{
+    return code <= DPX_PAL || code == DPX_ACADEMY_DENSITY || code == DPX_UNDEFINED;
 }
 
 /* Many writers, FFmpeg among them, label ordinary codes "linear", so that label is not believed. */
@@ -176,6 +204,8 @@ dlpc_status dlpc_read_dpx_header(const dlpc_still_file *file, dlpc_error *error)
             .transpose = order & 4, .mirror_x = order & 1, .mirror_y = order & 2};
     const int transfer = data[DPX_AT_TRANSFER];
     const int bits = data[DPX_AT_BITS];
+    if (!is_known_to_dpx(transfer) || !is_known_to_dpx(data[DPX_AT_COLORIMETRY]))
+        dlpc_warn_of_colour_tag(file->request, "header");
     pixels->color_trc = AVCOL_TRC_UNSPECIFIED;
     pixels->color_primaries = AVCOL_PRI_UNSPECIFIED;
     pixels->color_range = AVCOL_RANGE_UNSPECIFIED;
@@ -196,10 +226,24 @@ dlpc_status dlpc_read_dpx_header(const dlpc_still_file *file, dlpc_error *error)
     return DLPC_OK;
 }
 
-/* ITU-T T.800, section I.5.3.3. A bare codestream has no boxes. */
+/* From ITU-T T.800, section I.5.3.3. The spaces are sRGB, its grey, and its YCbCr. */
+enum {
+    JP2_ENUMERATED = 1,
+    JP2_FIRST_SRGB_SPACE = 16,
+    JP2_LAST_SRGB_SPACE = 18,
+};
+
+static bool is_jpeg2000_srgb(const uint8_t *fields, size_t bytes)
+{
+    const uint32_t space = bytes >= 3 + 4 && fields[0] == JP2_ENUMERATED ? AV_RB32(fields + 3) : 0;
+    return space >= JP2_FIRST_SRGB_SPACE && space <= JP2_LAST_SRGB_SPACE;
+}
+
+/* A bare codestream has no boxes. Of several colr boxes, the first that is understood counts. */
 dlpc_status dlpc_read_jpeg2000_header(const dlpc_still_file *file, dlpc_error *error)
 {
     const size_t colour_fields_bytes = 8 + 3;
+    bool unknown = false;
     for (size_t at = 0; at + colour_fields_bytes < file->bytes;) {
         const uint8_t *box = file->data + at;
         const uint32_t bytes = AV_RB32(box);
@@ -210,8 +254,13 @@ dlpc_status dlpc_read_jpeg2000_header(const dlpc_still_file *file, dlpc_error *e
             av_frame_remove_side_data(file->picture->pixels, AV_FRAME_DATA_ICC_PROFILE);
             return take_profile(file, at + colour_fields_bytes, bytes - colour_fields_bytes, error);
         }
+        if (!memcmp(box + 4, "colr", 4) && is_jpeg2000_srgb(box + 8, bytes - 8))
+            return DLPC_OK;
+        unknown |= !memcmp(box + 4, "colr", 4);
         at += memcmp(box + 4, "jp2h", 4) ? bytes : 8;
     }
+    if (unknown)
+        dlpc_warn_of_colour_tag(file->request, "colr box");
     return DLPC_OK;
 }
 

@@ -5,28 +5,39 @@
 
 #ifdef DLPC_HAVE_LIBHEIF
 
-#include "source/still/heif_transform.h"
+#include "source/still/heif_properties.h"
 #include "source/video/demuxer.h"
+#include "source/video/framing.h"
 
 #include <libavutil/imgutils.h>
-
+#include <libavutil/intreadwrite.h>
 #include <libavutil/pixdesc.h>
 #include <libheif/heif.h>
 #include <pthread.h>
 #include <stdio.h>
 
 typedef struct heif_file {
+    const dlpc_input_request *request;
+    dlpc_buffer content; /* for libheif */
+    AVIOContext *boxes;  /* for us */
+    dlpc_heif_properties properties;
+    dlpc_heif_properties alpha_properties; /* none, if it has no alpha */
     struct heif_context *context;
     struct heif_image_handle *handle;
     struct heif_image *image;
 } heif_file;
 
-static dlpc_status check(struct heif_error result, dlpc_error *error)
+/* libheif calls boxes and kinds of item that it does not know invalid, so only a file that is cut
+ * short is known to be damaged. */
+static dlpc_status check(const heif_file *file, struct heif_error result, dlpc_error *error)
 {
     if (result.code == heif_error_Ok)
         return DLPC_OK;
     char cause[256];
     snprintf(cause, sizeof cause, "%.*s", (int)strcspn(result.message, "\n"), result.message);
+    if (result.subcode == heif_suberror_End_of_data ||
+        dlpc_first_damage(file->boxes, "mov") != DLPC_INTACT)
+        return dlpc_fail_damaged(error, 0, cause);
     if (result.code == heif_error_Unsupported_feature ||
         result.code == heif_error_Unsupported_filetype ||
         result.code == heif_error_Plugin_loading_error ||
@@ -34,7 +45,7 @@ static dlpc_status check(struct heif_error result, dlpc_error *error)
         return dlpc_fail(
             error, DLPC_BAD_INPUT,
             "this libheif cannot read this HEIC or AVIF picture (%s); export it as PNG", cause);
-    return dlpc_fail_damaged(error, 0, cause);
+    return dlpc_fail_undecodable(error, 0, "libheif", cause);
 }
 
 /* `layout` is the start of FFmpeg's name for the pixel format. */
@@ -72,32 +83,42 @@ static dlpc_status copy_planes(const struct heif_image *image, const char *layou
     return DLPC_OK;
 }
 
+/* libheif replaces a code of the stream's that it does not know, and lists that as a warning. */
+static bool dropped_a_tag(const heif_file *file)
+{
+    struct heif_error warning;
+    for (int i = 0; i < heif_image_get_decoding_warnings(file->image, 0, NULL, 0); i++)
+        if (heif_image_get_decoding_warnings(file->image, i, &warning, 1) &&
+            (warning.subcode == heif_suberror_Unknown_NCLX_color_primaries ||
+             warning.subcode == heif_suberror_Unknown_NCLX_transfer_characteristics ||
+             warning.subcode == heif_suberror_Unknown_NCLX_matrix_coefficients))
+            return true;
+    return false;
+}
+
 /* Without a colr box the coded stream's own tags count. Without either, libheif and libavif both
  * take it for full-range BT.601. */
-static dlpc_status read_tags(const heif_file *file, struct heif_color_profile_nclx *tags,
-                             dlpc_error *error)
+static dlpc_heif_tags read_tags(const heif_file *file)
 {
-    *tags = (struct heif_color_profile_nclx){
-        .color_primaries = heif_color_primaries_unspecified,
-        .transfer_characteristics = heif_transfer_characteristic_unspecified,
-        .matrix_coefficients = heif_matrix_coefficients_unspecified,
-        .full_range_flag = 1,
-    };
-    struct heif_color_profile_nclx *found = NULL;
-    struct heif_error result = heif_image_handle_get_nclx_color_profile(file->handle, &found);
-    if (result.code == heif_error_Color_profile_does_not_exist)
-        result = heif_image_get_nclx_color_profile(file->image, &found);
-    if (result.code == heif_error_Ok) {
-        *tags = *found;
-        heif_nclx_color_profile_free(found);
-    } else if (result.code != heif_error_Color_profile_does_not_exist) {
-        return dlpc_fail(
-            error, DLPC_BAD_INPUT,
-            "its colour tags are unknown to this libheif; export it as sRGB, or as PNG");
+    dlpc_heif_tags tags = {AVCOL_PRI_UNSPECIFIED, AVCOL_TRC_UNSPECIFIED, AVCOL_SPC_UNSPECIFIED,
+                           true};
+    if (!dlpc_heif_read_tags(&file->properties, &tags)) {
+        struct heif_color_profile_nclx *found = NULL;
+        struct heif_error result = heif_image_handle_get_nclx_color_profile(file->handle, &found);
+        if (result.code == heif_error_Color_profile_does_not_exist)
+            result = heif_image_get_nclx_color_profile(file->image, &found);
+        if (result.code == heif_error_Ok) {
+            tags = (dlpc_heif_tags){found->color_primaries, found->transfer_characteristics,
+                                    found->matrix_coefficients, found->full_range_flag};
+            heif_nclx_color_profile_free(found);
+        }
+        if (dropped_a_tag(file) || (result.code != heif_error_Ok &&
+                                    result.code != heif_error_Color_profile_does_not_exist))
+            dlpc_warn_of_colour_tag(file->request, "coded stream");
     }
-    if (tags->matrix_coefficients == heif_matrix_coefficients_unspecified)
-        tags->matrix_coefficients = heif_matrix_coefficients_ITU_R_BT_601_6;
-    return DLPC_OK;
+    if (tags.matrix == AVCOL_SPC_UNSPECIFIED)
+        tags.matrix = AVCOL_SPC_SMPTE170M;
+    return tags;
 }
 
 static dlpc_status copy_colour(const heif_file *file, dlpc_decoded *picture, dlpc_error *error)
@@ -106,16 +127,14 @@ static dlpc_status copy_colour(const heif_file *file, dlpc_decoded *picture, dlp
     static const enum heif_channel ycbcr[] = {heif_channel_Y, heif_channel_Cb, heif_channel_Cr};
     static const enum heif_channel identity[] = {heif_channel_Cr, heif_channel_Y, heif_channel_Cb};
     const struct heif_image *image = file->image;
-    struct heif_color_profile_nclx tags;
-    DLPC_TRY(read_tags(file, &tags, error));
+    const dlpc_heif_tags tags = read_tags(file);
     const enum heif_chroma chroma = heif_image_get_chroma_format(image);
     const bool converted = heif_image_get_colorspace(image) == heif_colorspace_RGB;
     if (converted) {
         DLPC_TRY(copy_planes(image, "gbrp", rgb, &picture->pixels, error));
-    } else if (tags.matrix_coefficients == heif_matrix_coefficients_RGB_GBR &&
-               chroma == heif_chroma_444) {
+    } else if (tags.matrix == AVCOL_SPC_RGB && chroma == heif_chroma_444) {
         DLPC_TRY(copy_planes(image, "gbrp", identity, &picture->pixels, error));
-        picture->limited_rgb = !tags.full_range_flag;
+        picture->limited_rgb = !tags.full_range;
     } else {
         const char *layout = chroma == heif_chroma_monochrome ? "gray"
                              : chroma == heif_chroma_420      ? "yuv420p"
@@ -124,10 +143,10 @@ static dlpc_status copy_colour(const heif_file *file, dlpc_decoded *picture, dlp
         DLPC_TRY(copy_planes(image, layout, ycbcr, &picture->pixels, error));
     }
     AVFrame *pixels = picture->pixels; /* both libraries use the code points of ITU-T H.273 */
-    pixels->color_primaries = (enum AVColorPrimaries)tags.color_primaries;
-    pixels->color_trc = (enum AVColorTransferCharacteristic)tags.transfer_characteristics;
-    pixels->colorspace = (enum AVColorSpace)tags.matrix_coefficients;
-    pixels->color_range = tags.full_range_flag ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
+    pixels->color_primaries = (enum AVColorPrimaries)tags.primaries;
+    pixels->color_trc = (enum AVColorTransferCharacteristic)tags.transfer;
+    pixels->colorspace = (enum AVColorSpace)tags.matrix;
+    pixels->color_range = tags.full_range ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
     pixels->chroma_location = AVCHROMA_LOC_CENTER;
     uint32_t across = 1;
     uint32_t down = 1;
@@ -138,7 +157,8 @@ static dlpc_status copy_colour(const heif_file *file, dlpc_decoded *picture, dlp
         return DLPC_OK;
     const AVFrameSideData *icc =
         av_frame_new_side_data(pixels, AV_FRAME_DATA_ICC_PROFILE, icc_bytes);
-    return icc ? check(heif_image_handle_get_raw_color_profile(file->handle, icc->data), error)
+    return icc ? check(file, heif_image_handle_get_raw_color_profile(file->handle, icc->data),
+                       error)
                : dlpc_out_of_memory(error);
 }
 
@@ -146,14 +166,17 @@ static dlpc_status copy_alpha(const heif_file *file, dlpc_decoded *picture, dlpc
 {
     static const enum heif_channel alpha[] = {heif_channel_Alpha, heif_channel_Alpha,
                                               heif_channel_Alpha};
-    if (!heif_image_has_channel(file->image, heif_channel_Alpha))
+    if (heif_image_has_channel(file->image, heif_channel_Alpha))
+        DLPC_TRY(copy_planes(file->image, "gray", alpha, &picture->alpha_plane, error));
+    const AVFrame *plane = picture->alpha_plane;
+    if (!plane && !file->alpha_properties.count)
         return DLPC_OK;
-    DLPC_TRY(copy_planes(file->image, "gray", alpha, &picture->alpha_plane, error));
-    if (picture->alpha_plane->width != picture->pixels->width ||
-        picture->alpha_plane->height != picture->pixels->height)
-        return dlpc_fail(
-            error, DLPC_BAD_INPUT,
-            "its alpha differs in size from its colour, which is not supported; export it as PNG");
+    if (!plane || plane->width != picture->pixels->width ||
+        plane->height != picture->pixels->height ||
+        !dlpc_heif_alpha_fits(&file->alpha_properties, picture))
+        return dlpc_fail(error, DLPC_BAD_INPUT,
+                         "its alpha differs from its colour in size, crop or rotation, which is "
+                         "not supported; export it as PNG");
     picture->premultiplied = heif_image_handle_is_premultiplied_alpha(file->handle);
     return DLPC_OK;
 }
@@ -166,6 +189,8 @@ static void release(heif_file *file)
         heif_image_handle_release(file->handle);
     if (file->context)
         heif_context_free(file->context);
+    avio_closep(&file->boxes);
+    dlpc_buffer_free(&file->content);
 }
 
 /* From version 1.21, libheif converts the planes and tags them as sRGB unless told otherwise. */
@@ -187,43 +212,53 @@ static dlpc_status decode_as_stored(heif_file *file, dlpc_error *error)
     heif_decoding_options_free(options);
     if (stored)
         heif_nclx_color_profile_free(stored);
-    return check(result, error);
+    return check(file, result, error);
 }
 
-static dlpc_status decode(heif_file *file, const dlpc_buffer *content, dlpc_error *error)
+/* Version 1.19 demands the tracks of a file that lists the brand of a sequence. */
+static void cancel_sequence_brand(const dlpc_buffer *content)
 {
+    const size_t first_brand = 8;
+    for (size_t at = first_brand; at + 4 <= content->bytes && at < AV_RB32(content->data); at += 4)
+        if (AV_RL32(content->data + at) == MKTAG('m', 's', 'f', '1'))
+            AV_WL32(content->data + at, MKTAG('m', 'i', 'f', '1'));
+}
+
+static dlpc_status decode(heif_file *file, dlpc_error *error)
+{
+    DLPC_TRY(dlpc_input_read_whole(&file->content, file->request, error));
+    DLPC_TRY(dlpc_avio_open(&file->boxes, file->request->path, error));
+    dlpc_heif_still_properties(&file->properties, &file->alpha_properties, file->boxes);
+    /* Even when it is told to ignore them, version 1.15 transforms the alpha, and drops it if the
+     * two would then differ in size. */
+    dlpc_heif_cancel_transforms(&file->properties, &file->content);
+    dlpc_heif_cancel_transforms(&file->alpha_properties, &file->content);
+    cancel_sequence_brand(&file->content);
     file->context = heif_context_alloc();
     if (!file->context)
         return dlpc_out_of_memory(error);
-    DLPC_TRY(check(heif_context_read_from_memory_without_copy(file->context, content->data,
-                                                              content->bytes, NULL),
-                   error));
-    DLPC_TRY(check(heif_context_get_primary_image_handle(file->context, &file->handle), error));
+    const struct heif_error result = heif_context_read_from_memory_without_copy(
+        file->context, file->content.data, file->content.bytes, NULL);
+    DLPC_TRY(check(file, result, error));
+    DLPC_TRY(
+        check(file, heif_context_get_primary_image_handle(file->context, &file->handle), error));
     DLPC_TRY(dlpc_check_picture_size(heif_image_handle_get_ispe_width(file->handle),
                                      heif_image_handle_get_ispe_height(file->handle), error));
     return decode_as_stored(file, error);
 }
 
-static dlpc_status read_primary(heif_file *file, const dlpc_buffer *content,
-                                const dlpc_input_request *request, dlpc_decoded *picture,
-                                dlpc_error *error)
+static dlpc_status read_primary(heif_file *file, dlpc_decoded *picture, dlpc_error *error)
 {
-    DLPC_TRY(decode(file, content, error));
+    DLPC_TRY(decode(file, error));
     const int pictures = heif_context_get_number_of_top_level_images(file->context);
     if (pictures > 1)
         dlpc_warn(
-            request->observer, DLPC_WARN_LAYERS_IGNORED,
+            file->request->observer, DLPC_WARN_LAYERS_IGNORED,
             "%s: it holds %d pictures, and only the primary one is used; export the others as PNG",
-            request->path, pictures);
+            file->request->path, pictures);
     DLPC_TRY(copy_colour(file, picture, error));
-    DLPC_TRY(copy_alpha(file, picture, error));
-    heif_item_id item = 0;
-    DLPC_TRY(check(heif_context_get_primary_image_ID(file->context, &item), error));
-    AVIOContext *boxes = NULL;
-    DLPC_TRY(dlpc_avio_open(&boxes, request->path, error));
-    dlpc_read_heif_transforms(boxes, item, picture);
-    avio_closep(&boxes);
-    return DLPC_OK;
+    dlpc_heif_apply_transforms(&file->properties, picture);
+    return copy_alpha(file, picture, error);
 }
 
 /* This loads the decoders, which then stay for the rest of the process. */
@@ -237,13 +272,9 @@ dlpc_status dlpc_read_heif(const dlpc_input_request *request, dlpc_decoded *pict
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, start_library);
-    dlpc_buffer content = {0};
-    heif_file file = {0};
-    dlpc_status status = dlpc_input_read_whole(&content, request, error);
-    if (status == DLPC_OK)
-        status = read_primary(&file, &content, request, picture, error);
+    heif_file file = {.request = request};
+    const dlpc_status status = read_primary(&file, picture, error);
     release(&file);
-    dlpc_buffer_free(&content);
     return status;
 }
 

@@ -16,6 +16,7 @@
 enum {
     EXIF_MARKER = JPEG_APP0 + 1,
     ICC_MARKER = JPEG_APP0 + 2,
+    FIRST_EXTENSION_MARKER = 0xF0,
 };
 
 typedef struct jpeg_input {
@@ -23,6 +24,7 @@ typedef struct jpeg_input {
     dlpc_buffer file;
     size_t offset; /* of the next picture; the file's size after the last */
     uint32_t index;
+    bool warned_of_profile;
     struct jpeg_decompress_struct jpeg;
     struct jpeg_error_mgr errors;
     jmp_buf escape;
@@ -82,7 +84,12 @@ static dlpc_status describe(jpeg_input *self, dlpc_decoded *picture, dlpc_error 
         picture->orientation = dlpc_orientation_of_exif(exif->data, exif->data_length);
     JOCTET *icc = NULL;
     unsigned icc_bytes = 0;
-    jpeg_read_icc_profile(&self->jpeg, &icc, &icc_bytes);
+    /* It fails if a part of the profile is missing, repeated or empty. */
+    if (!jpeg_read_icc_profile(&self->jpeg, &icc, &icc_bytes) && !self->warned_of_profile &&
+        find_marker(self, ICC_MARKER, "ICC_PROFILE")) {
+        dlpc_warn_of_profile(self->input.request);
+        self->warned_of_profile = true;
+    }
     const dlpc_status status = dlpc_pixels_set_profile(picture->pixels, icc, icc_bytes, error);
     free(icc);
     return status;
@@ -125,13 +132,22 @@ static dlpc_status read_picture(jpeg_input *self, dlpc_decoded *picture, dlpc_er
     const bool more =
         !photograph && rest >= 2 && !memcmp(jpeg->src->next_input_byte, "\xFF\xD8", 2);
     self->offset = self->file.bytes - (more ? rest : 0);
-    if (more && !self->index)
+    const double given_fps = self->input.request->settings->source.fps;
+    if (more)
+        self->input.assigned_fps = given_fps;
+    if (more && !self->index && given_fps == 0)
         dlpc_warn(self->input.request->observer, DLPC_WARN_RATE_ASSUMED,
                   "%s: it has no usable timestamps, so %d frames a second are assumed",
                   self->input.request->path, DLPC_RAW_STREAM_FPS);
     picture->still = !more && !self->index;
-    picture->end_s = (double)++self->index / DLPC_RAW_STREAM_FPS;
+    picture->end_s = ++self->index / (given_fps > 0 ? given_fps : DLPC_RAW_STREAM_FPS);
     return DLPC_OK;
+}
+
+/* ITU-T T.81, table B.1, keeps these markers for later standards, such as JPEG-LS. */
+static bool is_extension(int marker)
+{
+    return marker >= FIRST_EXTENSION_MARKER && marker < JPEG_COM;
 }
 
 static dlpc_status explain(jpeg_input *self, dlpc_error *error)
@@ -142,7 +158,8 @@ static dlpc_status explain(jpeg_input *self, dlpc_error *error)
     DLPC_TRY(dlpc_check_picture_size(self->jpeg.image_width, self->jpeg.image_height, error));
     if (code == JERR_OUT_OF_MEMORY)
         return dlpc_out_of_memory(error);
-    if (code == JERR_BAD_PRECISION || code == JERR_SOF_UNSUPPORTED)
+    if (code == JERR_BAD_PRECISION || code == JERR_SOF_UNSUPPORTED || code == JERR_NOT_COMPILED ||
+        (code == JERR_UNKNOWN_MARKER && is_extension(self->errors.msg_parm.i[0])))
         return dlpc_fail(error, DLPC_BAD_INPUT, "%s; export it as an ordinary JPEG or a PNG",
                          cause);
     return dlpc_fail_damaged(error, self->index, cause);

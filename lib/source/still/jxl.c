@@ -4,8 +4,13 @@
 
 #ifdef DLPC_HAVE_LIBJXL
 
+#include <fcntl.h>
 #include <jxl/decode.h>
 #include <jxl/version.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#define DCI_GAMMA 2.6
 
 /* Before version 0.9, the calls about colour took a pixel format that they did not use. */
 #if JPEGXL_MAJOR_VERSION == 0 && JPEGXL_MINOR_VERSION < 9
@@ -24,11 +29,17 @@ typedef struct jxl_input {
     double shown_s;
 } jxl_input;
 
+static dlpc_status fail_to_decode(const jxl_input *self, dlpc_error *error)
+{
+    return dlpc_fail_undecodable(error, self->index, "libjxl", "it does not decode");
+}
+
 static dlpc_status read_profile(const jxl_input *self, AVFrame *pixels, dlpc_error *error)
 {
     size_t bytes = 0;
     if (JxlDecoderGetICCProfileSize(OF_PIXELS(self->decoder), &bytes) != JXL_DEC_SUCCESS)
-        return dlpc_fail_damaged(error, self->index, "its colour space is unreadable");
+        return dlpc_fail_undecodable(error, self->index, "libjxl",
+                                     "its colour space is unreadable");
     const AVFrameSideData *icc = av_frame_new_side_data(pixels, AV_FRAME_DATA_ICC_PROFILE, bytes);
     if (!icc || JxlDecoderGetColorAsICCProfile(OF_PIXELS(self->decoder), icc->data, bytes) !=
                     JXL_DEC_SUCCESS)
@@ -43,6 +54,8 @@ static dlpc_status describe_colour(const jxl_input *self, dlpc_decoded *picture,
         return read_profile(self, picture->pixels, error);
     if (colour.transfer_function == JXL_TRANSFER_FUNCTION_GAMMA)
         dlpc_colorimetry_set_gamma(&picture->calibration, 1 / colour.gamma);
+    else if (colour.transfer_function == JXL_TRANSFER_FUNCTION_DCI)
+        dlpc_colorimetry_set_gamma(&picture->calibration, DCI_GAMMA);
     else /* a code point of ITU-T H.273 */
         picture->pixels->color_trc = (enum AVColorTransferCharacteristic)colour.transfer_function;
     picture->pixels->color_primaries = AVCOL_PRI_BT709; /* unless the calibration says otherwise */
@@ -70,7 +83,7 @@ static dlpc_status provide_pixels(const jxl_input *self, dlpc_decoded *picture, 
     const JxlPixelFormat format = {channels, JXL_TYPE_UINT16, JXL_NATIVE_ENDIAN, stride};
     if (JxlDecoderSetImageOutBuffer(self->decoder, &format, pixels->data[0],
                                     stride * self->info.ysize) != JXL_DEC_SUCCESS)
-        return dlpc_fail_damaged(error, self->index, "it does not decode");
+        return fail_to_decode(self, error);
     return DLPC_OK;
 }
 
@@ -90,7 +103,7 @@ static dlpc_status check_header(jxl_input *self, dlpc_error *error)
 static dlpc_status finish_picture(jxl_input *self, dlpc_decoded *picture, dlpc_error *error)
 {
     if (!picture->pixels)
-        return dlpc_fail_damaged(error, self->index, "it does not decode");
+        return fail_to_decode(self, error);
     const JxlAnimationHeader *clock = &self->info.animation;
     const bool timed = self->info.have_animation && clock->tps_numerator;
     self->shown_s += dlpc_shown_delay_s(
@@ -101,13 +114,37 @@ static dlpc_status finish_picture(jxl_input *self, dlpc_decoded *picture, dlpc_e
     return describe_colour(self, picture, error);
 }
 
+/* Some builds of libjxl trace each failure on standard error, and have no switch for that. The
+ * stream's lock holds back what other threads print meanwhile, so none of it is lost. */
+static JxlDecoderStatus process_silently(JxlDecoder *decoder)
+{
+    flockfile(stderr);
+    fflush(stderr);
+    const int flags = fcntl(STDERR_FILENO, F_GETFD);
+    const int saved = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    const int sink = saved < 0 ? -1 : open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (sink >= 0) {
+        dup2(sink, STDERR_FILENO);
+        close(sink);
+    }
+    const JxlDecoderStatus status = JxlDecoderProcessInput(decoder);
+    fflush(stderr);
+    if (saved >= 0) {
+        dup2(saved, STDERR_FILENO);
+        fcntl(STDERR_FILENO, F_SETFD, flags);
+        close(saved);
+    }
+    funlockfile(stderr);
+    return status;
+}
+
 static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_error *error)
 {
     jxl_input *self = (jxl_input *)input;
     if (self->frame.is_last)
         return DLPC_OK;
     for (;;) {
-        switch (JxlDecoderProcessInput(self->decoder)) {
+        switch (process_silently(self->decoder)) {
         case JXL_DEC_BASIC_INFO:
             DLPC_TRY(check_header(self, error));
             break;
@@ -122,7 +159,7 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
         case JXL_DEC_NEED_MORE_INPUT:
             return dlpc_fail_damaged(error, self->index, "the file ends early");
         default:
-            return dlpc_fail_damaged(error, self->index, "it does not decode");
+            return fail_to_decode(self, error);
         }
     }
 }

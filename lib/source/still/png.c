@@ -18,12 +18,14 @@ typedef struct png_input {
     bool animated;
     bool from_xcode;      /* it has Apple's CgBI chunk */
     bool profile_suspect; /* libpng complained of the iCCP chunk, and may have dropped it */
+    char suspect_tag[sizeof "cICP chunk"]; /* the same for another chunk about colour, or empty */
+    bool unknown_chunk;                    /* it has a critical one that libpng does not know */
     bool has_code_points;
     uint8_t code_points[4]; /* the cICP chunk: primaries, transfer, matrix, range */
     dlpc_input *animation;
     off_t next_chunk; /* of an animation: where to look for the next frame's delay */
     double shown_s;
-    bool done;
+    bool done; /* the first picture has been given */
 } png_input;
 
 static void on_error(png_structp png, png_const_charp message)
@@ -33,10 +35,18 @@ static void on_error(png_structp png, png_const_charp message)
     png_longjmp(png, 1);
 }
 
+static void suspect_tag(png_input *self, const char *name)
+{
+    snprintf(self->suspect_tag, sizeof self->suspect_tag, "%.4s chunk", name);
+}
+
 static void on_warning(png_structp png, png_const_charp message)
 {
     png_input *self = png_get_error_ptr(png);
     self->profile_suspect |= av_strstart(message, "iCCP", NULL);
+    if (av_strstart(message, "gAMA", NULL) || av_strstart(message, "cHRM", NULL) ||
+        av_strstart(message, "cICP", NULL))
+        suspect_tag(self, message);
 }
 
 static int on_chunk(png_structp png, png_unknown_chunkp chunk)
@@ -45,11 +55,16 @@ static int on_chunk(png_structp png, png_unknown_chunkp chunk)
     if (!memcmp(chunk->name, "acTL", 4) && chunk->size == 8)
         self->animated = AV_RB32(chunk->data) > 0;
     self->from_xcode |= !memcmp(chunk->name, "CgBI", 4);
-    if (!memcmp(chunk->name, "cICP", 4) && chunk->size == sizeof self->code_points) {
-        memcpy(self->code_points, chunk->data, sizeof self->code_points);
-        self->has_code_points = true;
+    if (!memcmp(chunk->name, "cICP", 4)) {
+        /* PNG holds only RGB, whose matrix is 0, and the range is a flag. */
+        self->has_code_points = chunk->size == sizeof self->code_points;
+        if (self->has_code_points)
+            memcpy(self->code_points, chunk->data, sizeof self->code_points);
+        if (!self->has_code_points || chunk->data[2] || chunk->data[3] > 1)
+            suspect_tag(self, "cICP");
     }
     const bool ancillary = chunk->name[0] & 0x20;
+    self->unknown_chunk |= !ancillary;
     return ancillary; /* 0 leaves it to libpng, which refuses it */
 }
 
@@ -62,6 +77,8 @@ static dlpc_status explain(const png_input *self, dlpc_error *error)
         return dlpc_fail(error, DLPC_BAD_INPUT,
                          "this is Apple's variant of PNG (CgBI), as Xcode puts it into apps; use "
                          "the original, or open it in Preview and export it as PNG");
+    if (self->unknown_chunk)
+        return dlpc_fail_undecodable(error, 0, "libpng", self->cause);
     return strstr(self->cause, "memory") ? dlpc_out_of_memory(error)
                                          : dlpc_fail_damaged(error, 0, self->cause);
 }
@@ -84,6 +101,12 @@ static dlpc_status read_header(png_input *self, dlpc_decoded *picture, dlpc_erro
     png_set_user_limits(self->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); /* ours are checked below */
     png_init_io(self->png, self->file);
     png_read_info(self->png, self->info);
+    /* Later versions of libpng take a gamma of 0 without a complaint, and then make it 1. */
+    double encoding = 0;
+    if (png_get_gAMA(self->png, self->info, &encoding) && encoding <= 0) {
+        suspect_tag(self, "gAMA");
+        png_set_invalid(self->png, self->info, PNG_INFO_gAMA);
+    }
     return dlpc_check_picture_size(png_get_image_width(self->png, self->info),
                                    png_get_image_height(self->png, self->info), error);
 }
@@ -96,7 +119,8 @@ static dlpc_status describe_colour(png_input *self, dlpc_decoded *picture, dlpc_
     pixels->color_primaries = self->has_code_points ? self->code_points[0] : AVCOL_PRI_UNSPECIFIED;
     pixels->color_trc = self->has_code_points ? self->code_points[1] : AVCOL_TRC_UNSPECIFIED;
     picture->limited_rgb = self->has_code_points && !self->code_points[3];
-    if (self->has_code_points)
+    if (pixels->color_primaries != AVCOL_PRI_UNSPECIFIED ||
+        pixels->color_trc != AVCOL_TRC_UNSPECIFIED)
         return DLPC_OK;
     png_charp name = NULL;
     int compression = 0;
@@ -113,8 +137,10 @@ static dlpc_status describe_colour(png_input *self, dlpc_decoded *picture, dlpc_
     if (png_get_gAMA(self->png, self->info, &encoding) && encoding > 0)
         dlpc_colorimetry_set_gamma(&picture->calibration, 1 / encoding);
     double(*xy)[2] = picture->calibration.xy;
-    png_get_cHRM(self->png, self->info, &xy[3][0], &xy[3][1], &xy[0][0], &xy[0][1], &xy[1][0],
-                 &xy[1][1], &xy[2][0], &xy[2][1]);
+    if (png_get_cHRM(self->png, self->info, &xy[3][0], &xy[3][1], &xy[0][0], &xy[0][1], &xy[1][0],
+                     &xy[1][1], &xy[2][0], &xy[2][1]) &&
+        xy[3][1] <= 0)
+        suspect_tag(self, "cHRM");
     return DLPC_OK;
 }
 
@@ -130,7 +156,14 @@ static dlpc_status describe(png_input *self, dlpc_decoded *picture, dlpc_error *
     picture->pixels->sample_aspect_ratio = (AVRational){1, 1};
     if (png_get_pHYs(self->png, self->info, &across, &down, &unit))
         dlpc_pixels_set_resolution(picture->pixels, across, down);
-    return describe_colour(self, picture, error);
+    DLPC_TRY(describe_colour(self, picture, error));
+    /* libpng also complains of a gAMA or cHRM that is there only for viewers without profiles. */
+    const bool superseded = png_get_valid(self->png, self->info, PNG_INFO_sRGB | PNG_INFO_iCCP) &&
+                            !av_strstart(self->suspect_tag, "cICP", NULL);
+    if (*self->suspect_tag && !superseded && !self->done)
+        dlpc_warn_of_colour_tag(self->input.request, self->suspect_tag);
+    self->done = true;
+    return DLPC_OK;
 }
 
 static dlpc_status read_still(png_input *self, dlpc_decoded *picture, dlpc_error *error)
@@ -183,7 +216,6 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
         DLPC_TRY(next_frame(self, picture, error));
     else if (!self->done)
         DLPC_TRY(guard(read_still, self, picture, error));
-    self->done = true;
     return picture->pixels ? guard(describe, self, picture, error) : DLPC_OK;
 }
 

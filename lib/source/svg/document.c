@@ -1,6 +1,8 @@
 #include "source/svg/document.h"
 
 #include "base/error.h"
+#include "source/svg/cascade.h"
+#include "source/svg/gradient.h"
 #include "source/svg/picture.h"
 #include "source/svg/style.h"
 #include "source/svg/xml.h"
@@ -11,13 +13,14 @@
 static const char ANIMATIONS[] = "animate,animateTransform,animateMotion,animateColor,set";
 static const char LACKING_ELEMENTS[] =
     "textPath,foreignObject,flowRoot,meshgradient,mesh,hatch,feDropShadow,video,iframe,canvas";
+static const char KNOWN_NAMESPACES[] =
+    "http://www.w3.org/2000/svg,http://www.w3.org/1999/xlink,http://www.w3.org/XML/1998/namespace";
 
 /* An element that has not yet ended. */
 typedef struct open_element {
     char *font;  /* its own or the inherited one, or NULL */
     bool linted; /* false for what no renderer shows, and inside what has been named already */
     bool text;   /* its characters are drawn */
-    bool sheet;  /* its characters are CSS */
     bool clip;   /* it is a clipPath, or inside one */
     bool keeps_spaces; /* by CSS, which librsvg knows only as xml:space */
 } open_element;
@@ -25,10 +28,9 @@ typedef struct open_element {
 typedef struct rewriter {
     dlpc_svg_document *document;
     dlpc_svg_lint *lint;
-
+    dlpc_svg_tree *tree;
     GArray *open; /* of open_element; the first stands for the document */
     char *prefix; /* of the root's name, with its colon. Editors' own elements have another. */
-    GString *sheet;
 } rewriter;
 
 static open_element *innermost(const rewriter *self)
@@ -50,20 +52,12 @@ static void append_escaped(GString *out, const char *text, size_t bytes)
             g_string_append_c(out, text[i]);
 }
 
-static const char *find_attribute(const char **attributes, const char *name)
-{
-    for (; *attributes; attributes += 2)
-        if (!strcmp(*attributes, name))
-            return attributes[1];
-    return NULL;
-}
-
 /* Illustrator keeps its own data in a foreignObject that requires an extension of its own. */
-static bool is_never_shown(const char *name, const char **attributes)
+static bool is_never_shown(const dlpc_svg_element *element)
 {
-    const char *extension = find_attribute(attributes, "requiredExtensions");
-    return dlpc_is_one_of(name, "metadata,title,desc") ||
-           (extension && !strstr(extension, "www.w3.org"));
+    const char *extension = dlpc_svg_get(element, "requiredExtensions");
+    return dlpc_is_one_of(element->local, "metadata,title,desc") ||
+           (extension && !g_str_has_prefix(extension, "http://www.w3.org/"));
 }
 
 static bool is_list(const char *numbers)
@@ -99,24 +93,25 @@ static bool lint_name(dlpc_svg_lint *lint, const char *name)
 }
 
 /* Sizes that SVG 2 added. */
-static void lint_size(dlpc_svg_lint *lint, const char *name, const char **attributes)
+static void lint_size(dlpc_svg_lint *lint, const dlpc_svg_element *element)
 {
-    const bool width = find_attribute(attributes, "width");
-    const bool height = find_attribute(attributes, "height");
+    const char *name = element->local;
+    const bool width = dlpc_svg_get(element, "width");
+    const bool height = dlpc_svg_get(element, "height");
     if (!strcmp(name, "symbol") && (width || height))
         dlpc_svg_note(lint->features, "a symbol's own size");
     if (!strcmp(name, "image") && width != height)
         dlpc_svg_note(lint->features, "a picture with only a width or a height");
 }
 
-static void lint_attributes(rewriter *self, const char **attributes, open_element *element)
+static void lint_attributes(rewriter *self, const dlpc_svg_element *source, open_element *element)
 {
+    const char **attributes = source->attributes;
     dlpc_svg_style style = {0};
     for (const char **at = attributes; *at; at += 2)
         if (strcmp(*at, "style") != 0)
             dlpc_svg_lint_attribute(self->lint, at[0], at[1], &style);
-    const char *css =
-        find_attribute(attributes, "style"); /* last, because it overrides the others */
+    const char *css = dlpc_svg_get(source, "style"); /* last, because it overrides the others */
     if (css)
         dlpc_svg_lint_attribute(self->lint, "style", css, &style);
     if (element->text)
@@ -138,118 +133,117 @@ static void lint_attributes(rewriter *self, const char **attributes, open_elemen
     g_free(style.background);
 }
 
-/* The address to write instead, or NULL for none. */
-static char *rewrite_href(const rewriter *self, const char *element, const char *url, bool linted)
+/* Leaves it an href only to another element or to a picture that it embeds. */
+static void rewrite_href(const rewriter *self, dlpc_svg_element *element, const char *name,
+                         bool linted)
 {
+    const char *url = dlpc_svg_get(element, name);
     url += strspn(url, " ");
-    const bool embedded = av_stristart(url, "data:", NULL);
-    if (embedded && linted && dlpc_is_one_of(element, "image,feImage"))
-        return dlpc_svg_retype_picture(self->lint, url);
-    if (embedded || *url == '#')
-        return g_strdup(url);
-    if (*url && strcmp(element, "a") != 0 && (linted || dlpc_is_one_of(element, "include,link")))
+    if (av_stristart(url, "data:", NULL) && linted &&
+        dlpc_is_one_of(element->local, "image,feImage")) {
+        dlpc_svg_rewrite_picture(self->lint, self->tree, element, name);
+        return;
+    }
+    dlpc_svg_set(self->tree, element, name, *url == '#' ? url : NULL);
+    if (*url && *url != '#' && strcmp(element->local, "a") != 0 &&
+        (linted || dlpc_is_one_of(element->local, "include,link")))
         dlpc_svg_note_link(self->lint);
-    return NULL;
 }
 
-static void write_start(const rewriter *self, const char *name, const char **attributes,
-                        const open_element *element)
+/* librsvg would go by the locale. Every drawing is shown as to a reader of English. */
+static void rewrite_languages(dlpc_svg_tree *tree, dlpc_svg_element *element)
 {
+    const char *list = dlpc_svg_get(element, "systemLanguage");
+    if (!list)
+        return;
+    if (!g_regex_match_simple("(^|,)\\s*en\\s*(-|,|$)", list, G_REGEX_CASELESS, 0))
+        dlpc_svg_set(tree, element, "requiredExtensions", "urn:another-language");
+    dlpc_svg_set(tree, element, "systemLanguage", NULL);
+}
+
+/* librsvg refuses a drawing over any warning from libxml: of a namespace that is no absolute URI,
+ * or of an unknown xml:space. The names of other programs' namespaces do not matter to it. */
+static void rewrite_attribute(const rewriter *self, dlpc_svg_element *element, const char *name,
+                              bool linted)
+{
+    const char *value = dlpc_svg_get(element, name);
+    if (!strcmp(name, "xmlns") || g_str_has_prefix(name, "xmlns:")) {
+        g_autofree char *other = g_strdup_printf("urn:other:%u", g_str_hash(name));
+        if (!dlpc_is_one_of(value, KNOWN_NAMESPACES) && (*value || strcmp(name, "xmlns") != 0))
+            dlpc_svg_set(self->tree, element, name, other);
+    } else if (!strcmp(name, "xml:space") && strcmp(value, "preserve") != 0) {
+        dlpc_svg_set(self->tree, element, name, "default");
+    } else if (!strcmp(dlpc_xml_local_name(name), "href")) {
+        rewrite_href(self, element, name, linted);
+    }
+}
+
+static void write_start(const rewriter *self, dlpc_svg_element *element, const open_element *open)
+{
+    /* From the last, because one may be removed. */
+    for (size_t at = g_strv_length((char **)element->attributes); at; at -= 2)
+        rewrite_attribute(self, element, element->attributes[at - 2], open->linted);
+    rewrite_languages(self->tree, element);
+    if (is_at_root(self) && !dlpc_svg_get(element, "font-size"))
+        dlpc_svg_set(self->tree, element, "font-size", "16"); /* as in browsers; librsvg's is 12 */
+    if (open->keeps_spaces && !dlpc_svg_get(element, "xml:space"))
+        dlpc_svg_set(self->tree, element, "xml:space", "preserve");
     GString *out = self->document->text;
-    g_string_append_printf(out, "<%s", name);
-    if (is_at_root(self) && !find_attribute(attributes, "font-size"))
-        g_string_append(out, " font-size=\"16\""); /* the default of browsers; librsvg's is 12 */
-    if (element->keeps_spaces && !find_attribute(attributes, "xml:space"))
-        g_string_append(out, " xml:space=\"preserve\"");
-    for (; attributes[0] && attributes[1]; attributes += 2) {
-        const bool link = !strcmp(dlpc_xml_local_name(*attributes), "href");
-        g_autofree char *url =
-            link ? rewrite_href(self, dlpc_xml_local_name(name), attributes[1], element->linted)
-                 : NULL;
-        const char *value = link ? url : attributes[1];
-        if (!value)
-            continue;
-        g_string_append_printf(out, " %s=\"", *attributes);
-        append_escaped(out, value, strlen(value));
+    g_string_append_printf(out, "<%s", element->name);
+    for (const char **at = element->attributes; *at; at += 2) {
+        g_string_append_printf(out, " %s=\"", *at);
+        append_escaped(out, at[1], strlen(at[1]));
         g_string_append_c(out, '"');
     }
     g_string_append_c(out, '>');
 }
 
-static void on_start(void *state, const char *name, const char **attributes)
+static void write_characters(const rewriter *self, const GString *text)
 {
-    rewriter *self = state;
-    const char *local = dlpc_xml_local_name(name);
-    g_autofree char *prefix = g_strndup(name, (size_t)(local - name));
-    if (!self->prefix)
-        self->prefix = g_strdup(prefix);
-    const open_element *parent = innermost(self);
-    const bool is_svg = !*prefix || !strcmp(prefix, self->prefix) || !strcmp(prefix, "svg:");
-    open_element element = {
-        .font = g_strdup(parent->font),
-        .linted = parent->linted && is_svg && !is_never_shown(local, attributes) &&
-                  lint_name(self->lint, local),
-        .text = parent->text || !strcmp(local, "text"),
-        .sheet = !strcmp(local, "style"),
-        .clip = parent->clip || !strcmp(local, "clipPath"),
-    };
-    if (element.linted) {
-        lint_size(self->lint, local, attributes);
-        lint_attributes(self, attributes, &element);
-    }
-    write_start(self, name, attributes, &element);
-    g_array_append_val(self->open, element);
-}
-
-static void on_end(void *state, const char *name)
-{
-    rewriter *self = state;
-    if (innermost(self)->sheet) {
-        dlpc_svg_lint_sheet(self->lint, self->sheet->str);
-        g_string_truncate(self->sheet, 0);
-    }
-    g_array_set_size(self->open, self->open->len - 1);
-    g_string_append_printf(self->document->text, "</%s>", name);
-}
-
-static void on_characters(void *state, const char *text, int length)
-{
-    rewriter *self = state;
     const open_element *element = innermost(self);
-    append_escaped(self->document->text, text, (size_t)length);
-    if (element->linted && element->sheet)
-        g_string_append_len(self->sheet, text, length);
-    for (int i = 0; i < length && element->linted && element->text; i++) {
-        if (g_ascii_isspace(text[i]))
+    if (!text)
+        return;
+    append_escaped(self->document->text, text->str, text->len);
+    for (size_t i = 0; i < text->len && element->linted && element->text; i++) {
+        if (g_ascii_isspace(text->str[i]))
             continue;
-        g_string_append_c(self->lint->characters, text[i]);
+        g_string_append_c(self->lint->characters, text->str[i]);
         if (element->font)
             dlpc_svg_note(self->lint->fonts, element->font);
     }
 }
 
-static void on_instruction(void *state, const char *target, const char *data)
+static void start(rewriter *self, dlpc_svg_element *element)
 {
-    const rewriter *self = state;
-    if (!strcmp(target, "xml-stylesheet") && !strstr(data, "\"#"))
-        dlpc_svg_note_link(self->lint);
+    const char *local = element->local;
+    g_autofree char *prefix = g_strndup(element->name, (size_t)(local - element->name));
+    if (!self->prefix)
+        self->prefix = g_strdup(prefix);
+    const open_element *parent = innermost(self);
+    const bool is_svg = !*prefix || !strcmp(prefix, self->prefix) || !strcmp(prefix, "svg:");
+    open_element open = {
+        .font = g_strdup(parent->font),
+        .linted =
+            parent->linted && is_svg && !is_never_shown(element) && lint_name(self->lint, local),
+        .text = parent->text || !strcmp(local, "text"),
+        .clip = parent->clip || !strcmp(local, "clipPath"),
+    };
+    if (open.linted) {
+        lint_size(self->lint, element);
+        lint_attributes(self, element, &open);
+    }
+    if (open.linted && element->text && !strcmp(local, "style"))
+        dlpc_svg_lint_sheet(self->lint, element->text->str);
+    write_start(self, element, &open);
+    g_array_append_val(self->open, open);
+    write_characters(self, element->text);
 }
 
-/* An entity whose text is in another file, which expat does not open. */
-static void on_skipped_entity(void *state, const char *name, int is_parameter)
+static void end(rewriter *self, const dlpc_svg_element *element)
 {
-    (void)name;
-    const rewriter *self = state;
-    if (!is_parameter)
-        dlpc_svg_note_link(self->lint);
-}
-
-static int on_external_entity(XML_Parser parser, const char *context, const char *base,
-                              const char *system_id, const char *public_id)
-{
-    (void)context, (void)base, (void)system_id, (void)public_id;
-    on_skipped_entity(XML_GetUserData(parser), "", 0);
-    return XML_STATUS_OK;
+    g_array_set_size(self->open, self->open->len - 1);
+    g_string_append_printf(self->document->text, "</%s>", element->name);
+    write_characters(self, element->tail);
 }
 
 static void clear_element(void *element)
@@ -257,38 +251,40 @@ static void clear_element(void *element)
     g_free(((open_element *)element)->font);
 }
 
-static dlpc_status parse(rewriter *self, const char *xml, size_t bytes, dlpc_error *error)
+static void write_tree(dlpc_svg_document *document, dlpc_svg_tree *tree, dlpc_svg_lint *lint)
 {
-    XML_Parser parser = XML_ParserCreate("UTF-8");
-    if (!parser)
-        return dlpc_out_of_memory(error);
-    XML_SetUserData(parser, self);
-    XML_SetElementHandler(parser, on_start, on_end);
-    XML_SetCharacterDataHandler(parser, on_characters);
-    XML_SetProcessingInstructionHandler(parser, on_instruction);
-    XML_SetSkippedEntityHandler(parser, on_skipped_entity);
-    XML_SetExternalEntityRefHandler(parser, on_external_entity);
-    const bool whole = dlpc_xml_parse(parser, xml, bytes);
-    const enum XML_Error cause = XML_GetErrorCode(parser);
-    XML_ParserFree(parser);
-    return whole ? DLPC_OK
-                 : dlpc_fail(error, DLPC_BAD_INPUT,
-                             "the SVG is truncated or corrupt (%s); export it again, or as PNG",
-                             cause ? XML_ErrorString(cause) : "too long");
+    g_autoptr(GArray) open = g_array_new(FALSE, FALSE, sizeof(open_element));
+    g_array_set_clear_func(open, clear_element);
+    g_array_append_vals(open, &(open_element){.linted = true}, 1);
+    document->text = g_string_new("");
+    rewriter self = {document, lint, tree, open, NULL};
+    for (dlpc_svg_element *at = tree->elements->pdata[0]; at;) {
+        start(&self, at);
+        dlpc_svg_element *next = at->first_child;
+        for (; at && !next; at = at->parent) {
+            end(&self, at);
+            next = at->next;
+        }
+        at = next;
+    }
+    g_free(self.prefix);
 }
 
 dlpc_status dlpc_svg_rewrite(dlpc_svg_document *document, const char *xml, size_t bytes,
                              dlpc_svg_lint *lint, dlpc_error *error)
 {
-    g_autoptr(GArray) open = g_array_new(FALSE, FALSE, sizeof(open_element));
-    g_autoptr(GString) sheet = g_string_new("");
-    g_array_set_clear_func(open, clear_element);
-    g_array_append_vals(open, &(open_element){.linted = true}, 1);
-    document->text = g_string_sized_new(bytes);
-    rewriter self = {document, lint, open, NULL, sheet};
-    const dlpc_status status = parse(&self, xml, bytes, error);
-    g_free(self.prefix);
-    return status;
+    dlpc_svg_tree tree;
+    const dlpc_status status = dlpc_svg_tree_parse(&tree, xml, bytes, lint, error);
+    if (status == DLPC_OK && !lint->exceeded) {
+        dlpc_svg_cascade(&tree, lint);
+        dlpc_svg_trace_scene(&document->filters, &tree, lint);
+    }
+    if (status == DLPC_OK && !lint->exceeded) {
+        dlpc_svg_mend_gradients(&tree, lint);
+        write_tree(document, &tree, lint);
+    }
+    dlpc_svg_tree_free(&tree);
+    return status == DLPC_OK ? dlpc_svg_check_limits(lint, error) : status;
 }
 
 void dlpc_svg_document_free(dlpc_svg_document *document)

@@ -3,12 +3,13 @@
 #ifndef DLPC_SOURCE_SVG_DOCUMENT_H
 #define DLPC_SOURCE_SVG_DOCUMENT_H
 
-#include "source/svg/lint.h"
+#include "source/svg/scene.h"
 
 /* Start from {0}, and free it after success or failure. */
 typedef struct dlpc_svg_document {
     GString *text;
     char *background; /* the root's CSS background colour, which librsvg does not paint; or NULL */
+    dlpc_svg_filters filters;
 } dlpc_svg_document;
 
 /* A NUL follows the `bytes` of `xml`. */

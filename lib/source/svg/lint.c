@@ -10,6 +10,17 @@ enum {
 
 #define OUTLINE_TEXT "convert the text to outlines"
 
+static const struct {
+    size_t most;
+    const char *what;
+} LIMITS[] = {
+    [DLPC_SVG_NESTING] = {256, "levels of nested elements and references"},
+    [DLPC_SVG_BRACKETS] = {32, "levels of nested brackets in its CSS"},
+    [DLPC_SVG_SELECTOR_PARTS] = {256, "nested or adjacent elements in one CSS selector"},
+    [DLPC_SVG_EMBEDDING] = {3, "levels of nested SVG pictures"},
+    [DLPC_SVG_ELEMENTS] = {1000000, "elements, counting each use of one"},
+};
+
 void dlpc_svg_lint_init(dlpc_svg_lint *lint)
 {
     *lint = (dlpc_svg_lint){
@@ -47,6 +58,22 @@ void dlpc_svg_note_link(dlpc_svg_lint *lint)
     dlpc_svg_note(
         lint->warnings,
         "it links to a picture or other content outside the file, which is left out; embed it");
+}
+
+bool dlpc_svg_is_within(dlpc_svg_lint *lint, dlpc_svg_limit limit, size_t count)
+{
+    if (!lint->exceeded && count > LIMITS[limit].most)
+        lint->exceeded = limit;
+    return !lint->exceeded;
+}
+
+dlpc_status dlpc_svg_check_limits(const dlpc_svg_lint *lint, dlpc_error *error)
+{
+    if (!lint->exceeded)
+        return DLPC_OK;
+    return dlpc_fail(error, DLPC_BAD_INPUT,
+                     "the SVG is past the limit of %zu %s; simplify it, or export it as PNG",
+                     LIMITS[lint->exceeded].most, LIMITS[lint->exceeded].what);
 }
 
 static void report_features(const GPtrArray *names, const char *fix,

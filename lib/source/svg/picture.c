@@ -1,8 +1,10 @@
 #include "source/svg/picture.h"
 
+#include "source/svg/document.h"
 #include "source/svg/xml.h"
 
 #include <libavutil/avstring.h>
+#include <libavutil/intreadwrite.h>
 #include <librsvg/rsvg.h>
 #include <string.h>
 #include <zlib.h>
@@ -11,6 +13,12 @@ enum {
     /* Enough of an ICC profile to hold its description, which comes near the start. */
     PROFILE_HEAD_BYTES = 2048,
 };
+
+/* A part of a picture's file. `data` is NULL if there is no such part. */
+typedef struct file_part {
+    const uint8_t *data;
+    size_t bytes;
+} file_part;
 
 static GString *decode_url(const char *url)
 {
@@ -25,7 +33,8 @@ static GString *decode_url(const char *url)
     }
     g_autofree char *head = g_strndup(url, head_bytes);
     gsize bytes = 0;
-    if (av_stristr(head, "base64")) {
+    char *last_parameter = strrchr(head, ';');
+    if (last_parameter && dlpc_is_one_of(g_strstrip(last_parameter + 1), "base64")) {
         if (strlen(data->str) > 1) {
             g_string_append(data, "=="); /* GLib drops the last bytes if the padding is missing */
             g_base64_decode_inplace(data->str, &bytes);
@@ -35,14 +44,63 @@ static GString *decode_url(const char *url)
     return data;
 }
 
-static const uint8_t *find(const GString *picture, const char *text)
+static file_part part_of(const GString *picture, size_t at, size_t bytes)
 {
-    return dlpc_find_text((const uint8_t *)picture->str, picture->len, text);
+    return (file_part){(const uint8_t *)picture->str + at, MIN(bytes, picture->len - at)};
 }
 
-static size_t bytes_from(const GString *picture, const uint8_t *at)
+/* A chunk that comes before the pixels. */
+static file_part png_chunk(const GString *picture, const char *name)
 {
-    return picture->len - (size_t)(at - (const uint8_t *)picture->str);
+    const char *file = picture->str;
+    for (uint64_t at = 8; at + 8 <= picture->len && memcmp(file + at + 4, "IDAT", 4) != 0;
+         at += 12 + (uint64_t)AV_RB32(file + at))
+        if (!memcmp(file + at + 4, name, 4))
+            return part_of(picture, at + 8, AV_RB32(file + at));
+    return (file_part){0};
+}
+
+static file_part webp_chunk(const GString *picture, const char *name)
+{
+    const char *file = picture->str;
+    for (uint64_t at = 12; at + 8 <= picture->len;
+         at += 8 + FFALIGN((uint64_t)AV_RL32(file + at + 4), 2U))
+        if (!memcmp(file + at, name, 4))
+            return part_of(picture, at + 8, AV_RL32(file + at + 4));
+    return (file_part){0};
+}
+
+/* The application segment that starts with this name. */
+static file_part jpeg_segment(const GString *picture, const char *name)
+{
+    const uint8_t *file = (const uint8_t *)picture->str;
+    const uint8_t start_of_scan = 0xDA;
+    for (size_t at = 2; at + 4 <= picture->len && file[at] == 0xFF && file[at + 1] != start_of_scan;
+         at += file[at + 1] == 0xFF ? 1U : 2U + AV_RB16(file + at + 2))
+        if (file[at + 1] >> 4 == 0xE && g_str_has_prefix(picture->str + at + 4, name))
+            return part_of(picture, at + 4, AV_RB16(file + at + 2));
+    return (file_part){0};
+}
+
+static size_t gif_palette_bytes(uint8_t flags)
+{
+    return flags & 0x80 ? 6U << (flags & 7) : 0;
+}
+
+static bool is_animated_gif(const GString *picture)
+{
+    const uint8_t *file = (const uint8_t *)picture->str;
+    const size_t header_bytes = 13;
+    const size_t descriptor_bytes = 10;
+    uint32_t images = 0;
+    size_t at = header_bytes + (picture->len > header_bytes ? gif_palette_bytes(file[10]) : 0);
+    for (; at + descriptor_bytes < picture->len && (file[at] == ',' || file[at] == '!'); at++) {
+        images += file[at] == ',';
+        at += file[at] == ',' ? descriptor_bytes + gif_palette_bytes(file[at + 9]) + 1 : 2;
+        while (at < picture->len && file[at])
+            at += 1U + file[at];
+    }
+    return images > 1;
 }
 
 /* The end of its media type, or "" to leave librsvg to guess. */
@@ -95,62 +153,85 @@ static bool names_srgb(const uint8_t *profile, size_t bytes)
 
 static bool has_other_profile(const GString *picture, const char *type)
 {
-    if (strcmp(type, "png") != 0) {
-        const uint8_t *profile = find(picture, strcmp(type, "webp") ? "ICC_PROFILE" : "ICCP");
-        return profile && !names_srgb(profile, bytes_from(picture, profile));
+    if (dlpc_is_one_of(type, "jpeg,webp")) {
+        const file_part profile = strcmp(type, "webp") ? jpeg_segment(picture, "ICC_PROFILE")
+                                                       : webp_chunk(picture, "ICCP");
+        return profile.data && !names_srgb(profile.data, profile.bytes);
     }
-    const uint8_t *chunk = find(picture, "iCCP");
-    const uint8_t *pixels = find(picture, "IDAT");
-    if (!chunk || !pixels || chunk > pixels)
+    const file_part chunk = strcmp(type, "png") ? (file_part){0} : png_chunk(picture, "iCCP");
+    if (!chunk.data)
         return false;
-    const size_t name_bytes = strlen((const char *)chunk) + 2; /* with its NUL and the method */
+    const size_t name_bytes =
+        strlen((const char *)chunk.data) + 2; /* with its NUL and the method */
     uint8_t profile[PROFILE_HEAD_BYTES] = {0};
     uLongf bytes = sizeof profile;
-    if (name_bytes < bytes_from(picture, chunk))
-        uncompress(profile, &bytes, chunk + name_bytes, bytes_from(picture, chunk) - name_bytes);
+    if (name_bytes < chunk.bytes)
+        uncompress(profile, &bytes, chunk.data + name_bytes, chunk.bytes - name_bytes);
     return !names_srgb(profile, sizeof profile);
 }
 
 static bool is_turned(const GString *picture, const char *type)
 {
-    const uint8_t *exif = strcmp(type, "jpeg") ? NULL : find(picture, "Exif");
-    if (!exif)
+    const file_part exif = strcmp(type, "jpeg") ? (file_part){0} : jpeg_segment(picture, "Exif");
+    if (!exif.data)
         return false;
-    const dlpc_orientation turn = dlpc_orientation_of_exif(exif, bytes_from(picture, exif));
+    const dlpc_orientation turn = dlpc_orientation_of_exif(exif.data, exif.bytes);
     return turn.transpose || turn.mirror_x || turn.mirror_y;
 }
 
 static bool is_animated(const GString *picture, const char *type)
 {
-    const uint8_t *control = strcmp(type, "png") ? NULL : find(picture, "acTL");
-    const uint8_t *pixels = control ? find(picture, "IDAT") : NULL;
-    return (pixels && control < pixels) || (!strcmp(type, "gif") && find(picture, "NETSCAPE2.0")) ||
-           (!strcmp(type, "webp") && dlpc_find_text((const uint8_t *)picture->str,
-                                                    MIN(picture->len, PROFILE_HEAD_BYTES), "ANIM"));
+    return (!strcmp(type, "png") && png_chunk(picture, "acTL").data) ||
+           (!strcmp(type, "gif") && is_animated_gif(picture)) ||
+           (!strcmp(type, "webp") && webp_chunk(picture, "ANIM").data);
 }
 
-char *dlpc_svg_retype_picture(dlpc_svg_lint *lint, const char *url)
+static char *encode_url(const GString *picture, const char *type)
 {
-    g_autoptr(GString) picture = decode_url(url);
-    const char *type = type_of(picture);
     g_autofree char *base64 = g_base64_encode((const guchar *)picture->str, picture->len);
-    char *typed = *type ? g_strdup_printf("data:image/%s;base64,%s", type, base64)
-                        : g_strconcat("data:;base64,", base64, NULL);
-    if (!is_readable(typed)) {
+    return g_strconcat("data:", *type ? "image/" : "", type, ";base64,", base64, NULL);
+}
+
+/* An embedded drawing has the same limits. One that expat cannot read is left to librsvg. */
+static void rewrite_drawing(dlpc_svg_lint *lint, GString *drawing)
+{
+    dlpc_svg_document document = {0};
+    dlpc_error ignored;
+    if (dlpc_svg_is_within(lint, DLPC_SVG_EMBEDDING, ++lint->embedding_depth) &&
+        dlpc_svg_rewrite(&document, drawing->str, drawing->len, lint, &ignored) == DLPC_OK)
+        g_string_assign(drawing, document.text->str);
+    lint->embedding_depth--;
+    dlpc_svg_document_free(&document);
+}
+
+void dlpc_svg_rewrite_picture(dlpc_svg_lint *lint, dlpc_svg_tree *tree, dlpc_svg_element *image,
+                              const char *href)
+{
+    g_autoptr(GString) picture = decode_url(dlpc_svg_get(image, href));
+    const char *type = type_of(picture);
+    const bool drawing = !strcmp(type, "svg+xml");
+    if (drawing)
+        rewrite_drawing(lint, picture);
+    if (lint->exceeded)
+        return;
+    g_autofree char *url = encode_url(picture, type);
+    dlpc_svg_set(tree, image, href, url);
+    if (!is_readable(url)) {
         g_autofree char *warning =
             g_strdup_printf("a picture that it embeds (%s) is damaged or of a kind that the SVG "
                             "renderer cannot read, and is left out; embed it as PNG or JPEG",
                             *type ? type : "of unknown type");
         dlpc_svg_note(lint->warnings, warning);
-        return typed;
+        return;
     }
-    if (!strcmp(type, "svg+xml")) /* it is drawn at its own size, and then enlarged */
+    if (drawing) /* it is drawn at its own size, and then enlarged */
         dlpc_svg_note(lint->features, "another SVG embedded as a picture");
+    else if (image->pixelated) /* librsvg smooths every picture */
+        dlpc_svg_note(lint->features, "image-rendering: pixelated");
     if (has_other_profile(picture, type))
         dlpc_svg_note(lint->features, "an embedded picture's ICC profile");
     if (is_turned(picture, type))
         dlpc_svg_note(lint->features, "an embedded picture's EXIF orientation");
     if (is_animated(picture, type))
         dlpc_svg_note_animation(lint);
-    return typed;
 }

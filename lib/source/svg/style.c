@@ -3,11 +3,10 @@
  */
 #include "source/svg/style.h"
 
+#include "source/svg/css.h"
+
 #include <libavutil/avstring.h>
 #include <string.h>
-
-#define CSS_SPACE " \t\r\n\f"
-#define CSS_NAME G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_"
 
 static const char KNOWN_FUNCTIONS[] =
     "rgb,rgba,hsl,hsla,icc-color,matrix,translate,translateX,translateY,scale,scaleX,scaleY,rotate,"
@@ -35,15 +34,6 @@ static const char CSS_ATTRIBUTES[] =
     "clip-path,mask,"
     "marker-start,marker-mid,marker-end,x,y,x1,y1,x2,y2,cx,cy,r,rx,ry,width,height";
 
-/* Past the closing quotation mark, or at the end. */
-static const char *skip_string(const char *at)
-{
-    const char quote = *at++;
-    while (*at && *at != quote)
-        at += *at == '\\' && at[1] ? 2 : 1;
-    return *at ? at + 1 : at;
-}
-
 /* `at` follows "url(". Returns where the address ends. */
 static const char *lint_url(dlpc_svg_lint *lint, const char *at)
 {
@@ -51,7 +41,7 @@ static const char *lint_url(dlpc_svg_lint *lint, const char *at)
     const bool quoted = *at == '"' || *at == '\'';
     if (at[quoted] != '#' && !av_stristart(at + quoted, "data:", NULL))
         dlpc_svg_note_link(lint);
-    return quoted ? skip_string(at) : at + strcspn(at, ")");
+    return quoted ? dlpc_css_skip_string(at) : at + strcspn(at, ")");
 }
 
 /* A browser prefers the later of two declarations, and librsvg falls back on the earlier one if
@@ -61,7 +51,7 @@ static void lint_value(dlpc_svg_lint *lint, const char *at, bool has_fallback)
     while (*at) {
         const size_t bytes = strspn(at, CSS_NAME);
         if (!bytes) {
-            at = *at == '"' || *at == '\'' ? skip_string(at) : at + 1;
+            at = *at == '"' || *at == '\'' ? dlpc_css_skip_string(at) : at + 1;
             continue;
         }
         g_autofree char *word = g_ascii_strdown(at, (gssize)bytes);
@@ -159,26 +149,6 @@ static void lint_declaration(dlpc_svg_lint *lint, const char *name, const char *
         replace(&style->font, first_family(families_of_shorthand(value)));
 }
 
-/* Copies the text up to the next ";", "{" or "}" that is outside strings and brackets, without its
- * comments. Returns where it stopped. */
-static const char *next_statement(const char *at, GString *statement)
-{
-    g_string_truncate(statement, 0);
-    for (size_t depth = 0; *at && (depth || !strchr(";{}", *at));) {
-        const char *end = *at == '"' || *at == '\'' ? skip_string(at) : at + 1;
-        if (!depth && at[0] == '/' && at[1] == '*') {
-            end = strstr(at + 2, "*/");
-            at = end ? end + 2 : at + strlen(at);
-            continue;
-        }
-        depth += *at == '(';
-        depth -= *at == ')' && depth;
-        g_string_append_len(statement, at, end - at);
-        at = end;
-    }
-    return at;
-}
-
 static void lint_at_rule(dlpc_svg_lint *lint, const char *rule)
 {
     g_autofree char *name = g_strndup(rule, 1 + strspn(rule + 1, CSS_NAME));
@@ -203,15 +173,18 @@ static void lint_selectors(dlpc_svg_lint *lint, const char *selectors, bool in_r
 }
 
 /* Browsers take these old names, and librsvg does not. Most files give the plain name too. */
-static void lint_prefixed(dlpc_svg_lint *lint, const char *css)
+static const char *const PREFIXED[] = {"-webkit-transform", "-webkit-filter"};
+
+typedef struct prefix_use {
+    bool prefixed[G_N_ELEMENTS(PREFIXED)];
+    bool plain[G_N_ELEMENTS(PREFIXED)];
+} prefix_use;
+
+static void count_prefix(prefix_use *use, const char *name)
 {
-    static const char *const names[] = {"-webkit-transform", "-webkit-filter"};
-    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
-        if (!strstr(css, names[i]))
-            continue;
-        g_autofree char *plain = g_strdup_printf("(?<![-\\w])%s\\s*:", strrchr(names[i], '-') + 1);
-        if (!g_regex_match_simple(plain, css, 0, 0))
-            dlpc_svg_note(lint->features, names[i]);
+    for (size_t i = 0; i < G_N_ELEMENTS(PREFIXED); i++) {
+        use->prefixed[i] |= !strcmp(name, PREFIXED[i]);
+        use->plain[i] |= !strcmp(name, PREFIXED[i] + strlen("-webkit-"));
     }
 }
 
@@ -221,22 +194,20 @@ static void lint_css(dlpc_svg_lint *lint, const char *at, dlpc_svg_style *style)
     g_autoptr(GString) statement = g_string_new("");
     g_autofree char *previous = NULL; /* the property of the declaration before */
     bool in_rule = false;
-    lint_prefixed(lint, at);
+    prefix_use use = {0};
     for (; *at; at += *at != '\0') {
-        at = next_statement(at, statement);
+        at = dlpc_css_next_statement(at, statement);
         char *text = g_strstrip(statement->str);
-        char *colon = strchr(text, ':');
+        const char *value = NULL;
         dlpc_svg_style of_rule = {0};
         if (*text == '@') {
             lint_at_rule(lint, text);
         } else if (*at == '{') {
             lint_selectors(lint, text, in_rule);
             in_rule = true;
-        } else if (colon) {
-            *colon = '\0';
-            g_strchomp(text);
-            colon[1 + strcspn(colon + 1, "!")] = '\0'; /* "!important" */
-            lint_declaration(lint, text, g_strstrip(colon + 1), !g_strcmp0(previous, text),
+        } else if ((value = dlpc_css_split_declaration(text))) {
+            count_prefix(&use, text);
+            lint_declaration(lint, text, value, !g_strcmp0(previous, text),
                              style ? style : &of_rule);
         }
         replace(&previous, *at == ';' ? g_strdup(text) : NULL);
@@ -248,6 +219,9 @@ static void lint_css(dlpc_svg_lint *lint, const char *at, dlpc_svg_style *style)
         g_free(of_rule.font);
         g_free(of_rule.background);
     }
+    for (size_t i = 0; i < G_N_ELEMENTS(PREFIXED); i++)
+        if (use.prefixed[i] && !use.plain[i])
+            dlpc_svg_note(lint->features, PREFIXED[i]);
 }
 
 void dlpc_svg_lint_sheet(dlpc_svg_lint *lint, const char *css)

@@ -85,39 +85,15 @@ static dlpc_container_crop read_matroska(AVIOContext *file, dlpc_file_span whole
     return crop;
 }
 
-static dlpc_file_span find_track(AVIOContext *file, dlpc_file_span whole, uint32_t id)
-{
-    dlpc_file_span movie = dlpc_next_box(file, &whole, "moov");
-    while (movie.at < movie.end) {
-        const dlpc_file_span track = dlpc_next_box(file, &movie, "trak");
-        dlpc_file_span rest = track;
-        if (!dlpc_next_box(file, &rest, "tkhd").end)
-            continue;
-        const bool long_times = avio_r8(file) == 1;
-        avio_skip(file, long_times ? 3 + 16 : 3 + 8);
-        if (avio_rb32(file) == id)
-            return track;
-    }
-    return (dlpc_file_span){0};
-}
-
 /* ISO/IEC 14496-12, sections 12.1.3 and 12.1.4. */
-static dlpc_container_crop read_mp4(AVIOContext *file, dlpc_file_span whole, uint32_t track_id)
+static dlpc_container_crop read_mp4(AVIOContext *file, dlpc_file_span entry)
 {
-    static const char *const path[] = {"mdia", "minf", "stbl", "stsd"};
-    const int64_t list_header_bytes = 8;
     const int64_t size_offset = 24;
-    const int64_t entry_fields_bytes = 78;
-    dlpc_file_span box = find_track(file, whole, track_id);
-    for (size_t i = 0; i < sizeof path / sizeof *path; i++)
-        box = dlpc_next_box(file, &box, path[i]);
-    box.at += list_header_bytes;
-    dlpc_file_span entry = dlpc_next_box(file, &box, NULL);
     dlpc_container_crop crop = {0};
     avio_seek(file, entry.at + size_offset, SEEK_SET);
     crop.width = avio_rb16(file);
     crop.height = avio_rb16(file);
-    entry.at += entry_fields_bytes;
+    entry.at += DLPC_MP4_ENTRY_FIELDS_BYTES;
     if (!dlpc_next_box(file, &entry, "clap").end)
         return (dlpc_container_crop){0};
     crop.margins = dlpc_read_aperture(file, crop.width, crop.height);
@@ -135,7 +111,7 @@ dlpc_container_crop dlpc_container_crop_of(const dlpc_demuxer *demuxer)
     for (int i = 0; i < demuxer->stream->index; i++)
         videos_before += demuxer->format->streams[i]->codecpar->codec_type == AVMEDIA_TYPE_VIDEO;
     const dlpc_container_crop crop = dlpc_demuxer_is(demuxer, "mov")
-                                         ? read_mp4(file, whole, (uint32_t)demuxer->stream->id)
+                                         ? read_mp4(file, demuxer->mp4.entry)
                                          : read_matroska(file, whole, videos_before);
     avio_seek(file, position, SEEK_SET);
     return crop;

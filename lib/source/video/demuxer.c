@@ -6,6 +6,7 @@
 
 #include <libavutil/avstring.h>
 #include <libavutil/intreadwrite.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Self-contained formats only: playlists and the like would open other files or URLs. */
@@ -14,6 +15,10 @@ static const char VIDEO_FORMATS[] =
     "mpegvideo,vc1,h263,yuv4mpegpipe,dv,dnxhd,dirac,mjpeg,swf,rm,ico,flic,bink,wtv,gxf";
 /* The headers of these formats give all that the decoder needs, so no packets are probed. */
 static const char DESCRIBED_FORMATS[] = "mov,matroska,apng";
+
+enum {
+    TARGA_HEADER_BYTES = 18
+};
 
 static bool is_picture_format(const AVInputFormat *format)
 {
@@ -46,9 +51,33 @@ static bool is_targa(const uint8_t *head)
 {
     const int type = head[2] & ~8; /* 8: run-length coded */
     const int bits = head[16];
-    return type >= 1 && type <= 3 && head[1] == (type == 1) && AV_RL16(head + 12) &&
+    const int map_bits = head[7];
+    /* A picture of true colour or grey may have a colour map too, which it does not use. */
+    const bool mapped = head[1] == 1 && (type == 1 || map_bits == 15 || map_bits == 16 ||
+                                         map_bits == 24 || map_bits == 32);
+    return type >= 1 && type <= 3 && (mapped || (!head[1] && type != 1)) && AV_RL16(head + 12) &&
            AV_RL16(head + 14) && (bits == 15 || (bits && bits <= 32 && bits % 8 == 0)) &&
            head[17] < 64;
+}
+
+/* FFmpeg refuses a colour map of over 256 entries, even one that the picture does not use. */
+static int drop_unused_targa_map(AVPacket *packet)
+{
+    if (packet->size < TARGA_HEADER_BYTES || !packet->data[1] || (packet->data[2] & ~8) == 1)
+        return 0;
+    const int map_at = TARGA_HEADER_BYTES + packet->data[0];
+    const int map_bytes = AV_RL16(packet->data + 5) * ((packet->data[7] + 7) / 8);
+    const int rest_bytes = packet->size - map_at - map_bytes;
+    const int result = rest_bytes > 0 ? av_packet_make_writable(packet) : AVERROR_INVALIDDATA;
+    if (result < 0) {
+        av_packet_unref(packet);
+        return result;
+    }
+    memmove(packet->data + map_at, packet->data + map_at + map_bytes, (size_t)rest_bytes);
+    av_shrink_packet(packet, map_at + rest_bytes);
+    packet->data[1] = 0; /* no map, and so no first entry, length or depth */
+    memset(packet->data + 3, 0, 5);
+    return 0;
 }
 
 static dlpc_status recognise(dlpc_demuxer *self, const uint8_t *head, const AVInputFormat **format,
@@ -77,10 +106,9 @@ static dlpc_status recognise(dlpc_demuxer *self, const uint8_t *head, const AVIn
                      "it as MP4 or PNG");
 }
 
-static dlpc_status open_format(dlpc_demuxer *self, const dlpc_input_request *request,
-                               dlpc_error *error)
+static dlpc_status open_format(dlpc_demuxer *self, dlpc_error *error)
 {
-    uint8_t head[4096] = {0};
+    uint8_t head[TARGA_HEADER_BYTES] = {0};
     avio_read(self->file, head, sizeof head);
     avio_seek(self->file, 0, SEEK_SET);
     const AVInputFormat *format = NULL;
@@ -90,30 +118,33 @@ static dlpc_status open_format(dlpc_demuxer *self, const dlpc_input_request *req
     /* FFmpeg would read all of an MP4's fragments ahead, and fail before the first frame. */
     if (av_match_name("mov", format->name) && self->damage_offset < avio_size(self->file))
         self->file->seekable = 0;
+    AVDictionary *options = NULL;
+    av_dict_set(&options, "flv_full_metadata", "1", 0); /* for the file's size */
     const int result =
-        rewound < 0 ? (int)rewound : avformat_open_input(&self->format, "", format, NULL);
+        rewound < 0 ? (int)rewound : avformat_open_input(&self->format, "", format, &options);
+    av_dict_free(&options);
     if (result == AVERROR(ENOMEM))
         return dlpc_out_of_memory(error);
     if (result < 0)
         DLPC_TRY(dlpc_ffmpeg_log_check_size(error));
-    if (result < 0 && dlpc_find_text(head, 32, "mif1") && self->damage_offset == DLPC_INTACT)
+    if (result < 0 && self->damage_offset == DLPC_INTACT && dlpc_mp4_has_brand(self->file, "mif1"))
         return dlpc_fail(error, DLPC_BAD_INPUT,
                          "this FFmpeg cannot read this HEIF or AVIF picture; export it as PNG");
     if (result < 0)
         return dlpc_fail_damaged(error, 0, "its header or index is missing or unreadable");
-    if (dlpc_find_text(head, sizeof head, "auxiliary:alpha") ||
-        dlpc_find_text(head, sizeof head, "almo"))
+    return DLPC_OK;
+}
+
+static void read_boxes(dlpc_demuxer *self, const dlpc_input_request *request)
+{
+    const int64_t position = avio_tell(self->file);
+    self->mp4 = dlpc_mp4_read_facts(self->file, (uint32_t)self->stream->id);
+    avio_seek(self->file, position, SEEK_SET);
+    if (self->mp4.alpha_layer)
         dlpc_warn(request->observer, DLPC_WARN_ALPHA_IGNORED,
                   "%s: its transparency is a separate layer, which is ignored; export PNG or "
                   "ProRes 4444",
                   request->path);
-    if (dlpc_find_text(head, 64, "avis") &&
-        (dlpc_find_text(head, sizeof head, "irot") || dlpc_find_text(head, sizeof head, "imir")))
-        dlpc_warn(request->observer, DLPC_WARN_TURN_IGNORED,
-                  "%s: the rotation or mirror of an animated AVIF may be ignored; look at the "
-                  "preview, and give --rotate or --flip",
-                  request->path);
-    return DLPC_OK;
 }
 
 /* Prefers a stream of several pictures, then the default one, then the largest. Cover art and
@@ -158,7 +189,7 @@ static dlpc_status choose_stream(dlpc_demuxer *self, dlpc_error *error)
         return dlpc_fail(error, DLPC_BAD_INPUT,
                          "it has no video stream, only audio or other data (cover art does not "
                          "count); give a video or a picture");
-    for (unsigned i = 0; i < format->nb_streams && dlpc_demuxer_is(self, DESCRIBED_FORMATS); i++)
+    for (unsigned i = 0; i < format->nb_streams && dlpc_demuxer_is(self, "mov"); i++)
         if (format->streams[i] != self->stream)
             format->streams[i]->discard = AVDISCARD_ALL;
     return DLPC_OK;
@@ -189,8 +220,11 @@ dlpc_status dlpc_demuxer_open(dlpc_demuxer *demuxer, const dlpc_input_request *r
     demuxer->format->protocol_whitelist = av_strdup("none");
     if (!demuxer->format->protocol_whitelist)
         return dlpc_out_of_memory(error);
-    DLPC_TRY(open_format(demuxer, request, error));
-    return choose_stream(demuxer, error);
+    DLPC_TRY(open_format(demuxer, error));
+    DLPC_TRY(choose_stream(demuxer, error));
+    if (dlpc_demuxer_is(demuxer, "mov"))
+        read_boxes(demuxer, request);
+    return DLPC_OK;
 }
 
 void dlpc_demuxer_close(dlpc_demuxer *demuxer)
@@ -229,6 +263,13 @@ const uint8_t *dlpc_demuxer_side_data(const dlpc_demuxer *demuxer, enum AVPacket
 #endif
 }
 
+bool dlpc_demuxer_is_whole_flv(const dlpc_demuxer *demuxer)
+{
+    const AVDictionaryEntry *size = av_dict_get(demuxer->format->metadata, "filesize", NULL, 0);
+    return dlpc_demuxer_is(demuxer, "flv") && size &&
+           strtoll(size->value, NULL, 10) == avio_size(demuxer->file);
+}
+
 static bool ended_early(const dlpc_demuxer *self)
 {
     const int64_t size = avio_size(self->file);
@@ -239,21 +280,25 @@ static bool ended_early(const dlpc_demuxer *self)
         const AVIndexEntry *last = avformat_index_get_entry(self->stream, samples - 1);
         return last && last->pos + last->size > size;
     }
-    if (dlpc_demuxer_is(self, "yuv4mpegpipe,ivf"))
+    if (dlpc_demuxer_is(self, "yuv4mpegpipe"))
         return self->read_bytes + 12 < size; /* a position may lie before the packet's header */
     const double slack_s = 0.25;
-    return dlpc_demuxer_is(self, "flv,mxf,asf") &&
-           self->read_s + slack_s < dlpc_demuxer_length_s(self);
+    return dlpc_demuxer_is(self, "flv,mxf,asf") && !dlpc_demuxer_is_whole_flv(self) &&
+           fmax(self->video_read_s, self->others_read_s) + slack_s < dlpc_demuxer_length_s(self);
 }
 
 static void note_progress(dlpc_demuxer *self, const AVPacket *packet)
 {
     const int64_t time = packet->pts != AV_NOPTS_VALUE ? packet->pts : packet->dts;
     const double tick_s = av_q2d(self->format->streams[packet->stream_index]->time_base);
-    if (time != AV_NOPTS_VALUE)
-        self->read_s = fmax(self->read_s, ((double)time + (double)packet->duration) * tick_s);
+    const bool video = packet->stream_index == self->stream->index;
     if (packet->pos >= 0)
         self->read_bytes = packet->pos + packet->size;
+    if (video)
+        self->video_read_bytes = self->read_bytes;
+    double *read_s = video ? &self->video_read_s : &self->others_read_s;
+    if (time != AV_NOPTS_VALUE)
+        *read_s = fmax(*read_s, ((double)time + (double)packet->duration) * tick_s);
 }
 
 int dlpc_demuxer_read(dlpc_demuxer *demuxer, AVPacket *packet)
@@ -268,7 +313,9 @@ int dlpc_demuxer_read(dlpc_demuxer *demuxer, AVPacket *packet)
         if (packet->stream_index != demuxer->stream->index || !packet->size)
             continue;
         if (!(packet->flags & AV_PKT_FLAG_CORRUPT) && demuxer->read_bytes <= demuxer->damage_offset)
-            return 0;
+            return demuxer->format->video_codec_id == AV_CODEC_ID_TARGA
+                       ? drop_unused_targa_map(packet)
+                       : 0;
         av_packet_unref(packet);
         return AVERROR_INVALIDDATA;
     }

@@ -3,6 +3,7 @@
 #define DLPC_SOURCE_VIDEO_DEMUXER_H
 
 #include "source/input.h"
+#include "source/video/mp4.h"
 
 #include <libavformat/avformat.h>
 
@@ -13,7 +14,10 @@ typedef struct dlpc_demuxer {
     AVStream *stream;
     int64_t damage_offset;
     int64_t read_bytes; /* up to the end of the last packet */
-    double read_s;      /* the same in time, over all streams */
+    int64_t video_read_bytes;
+    double video_read_s;
+    double others_read_s; /* over all other streams */
+    dlpc_mp4_facts mp4;   /* all 0 for other formats */
 } dlpc_demuxer;
 
 /* Opens a local file to read, whatever its name holds. Close it with avio_closep. */
@@ -28,6 +32,9 @@ bool dlpc_demuxer_is(const dlpc_demuxer *demuxer, const char *names);
 
 /* Whether a file of this format that holds one picture is a still. */
 bool dlpc_demuxer_is_picture(const dlpc_demuxer *demuxer);
+
+/* Whether it is FLV, and has the size that its header states. */
+bool dlpc_demuxer_is_whole_flv(const dlpc_demuxer *demuxer);
 
 /* The stream's length as the file states it, or 0. */
 double dlpc_demuxer_length_s(const dlpc_demuxer *demuxer);

@@ -113,6 +113,29 @@ static int64_t check_ogg(AVIOContext *file, int64_t size)
     return at <= size && flags & last_page ? DLPC_INTACT : size;
 }
 
+/* Each frame has a header of its size and its timestamp. */
+dlpc_ivf_frames dlpc_walk_ivf(AVIOContext *file)
+{
+    const int64_t file_header_bytes = 32;
+    const int64_t frame_header_bytes = 12;
+    const int64_t size = avio_size(file);
+    dlpc_ivf_frames frames = {.end = file_header_bytes};
+    double last_ticks = 0;
+    while (size - frames.end >= frame_header_bytes && avio_seek(file, frames.end, SEEK_SET) >= 0) {
+        const int64_t bytes = avio_rl32(file);
+        const double ticks = (double)(int64_t)avio_rl64(file);
+        frames.end += frame_header_bytes + bytes;
+        frames.held_until_ticks = bytes ? 0 : ticks + (ticks - last_ticks);
+        last_ticks = ticks;
+    }
+    return frames;
+}
+
+static int64_t check_ivf(AVIOContext *file, int64_t size)
+{
+    return dlpc_walk_ivf(file).end == size ? DLPC_INTACT : size;
+}
+
 /* A packet is 188 bytes from its sync byte, or 204 with error correction. */
 static int64_t check_transport_stream(AVIOContext *file, int64_t size)
 {
@@ -146,7 +169,7 @@ int64_t dlpc_first_damage(AVIOContext *file, const char *format)
     } checks[] = {
         {"mov", check_mp4},   {"matroska", check_matroska}, {"avi", check_avi},
         {"apng", check_apng}, {"ogg", check_ogg},           {"mpegts", check_transport_stream},
-        {"dv", check_dv},     {"qoi_pipe", check_qoi},
+        {"dv", check_dv},     {"qoi_pipe", check_qoi},      {"ivf", check_ivf},
     };
     for (size_t i = 0; i < sizeof checks / sizeof *checks; i++)
         if (av_match_name(checks[i].format, format))

@@ -21,4 +21,11 @@ enum {
 /* An identifier or a length in a Matroska file (RFC 8794, section 4). */
 int64_t dlpc_read_ebml_number(AVIOContext *file);
 
+typedef struct dlpc_ivf_frames {
+    int64_t end;             /* the offset after the last frame, by its header */
+    double held_until_ticks; /* when the last frame ends if it is empty, and otherwise 0 */
+} dlpc_ivf_frames;
+
+dlpc_ivf_frames dlpc_walk_ivf(AVIOContext *file);
+
 #endif

@@ -4,8 +4,9 @@
 #include "source/video/clock.h"
 #include "source/video/container_crop.h"
 #include "source/video/decoder.h"
+#include "source/video/stream_end.h"
+#include "source/video/tags.h"
 
-#include <libavutil/pixdesc.h>
 #include <string.h>
 
 #if LIBAVUTIL_VERSION_INT >= AV_VERSION_INT(58, 7, 100)
@@ -25,6 +26,8 @@
 #define MAX_SLANT_TANGENT 0.02
 /* Both fields are shown when the output's rate exceeds the video's by this factor. */
 #define MIN_RATE_FOR_FIELDS 1.1
+/* Headers give a length in whole milliseconds, as Matroska does each time. */
+#define HEADER_ROUNDING_S 0.0015
 
 typedef struct video_input {
     dlpc_input input;
@@ -57,45 +60,6 @@ static void read_display_matrix(video_input *self, const uint8_t *data, size_t b
         dlpc_warn(self->input.request->observer, DLPC_WARN_TURN_IGNORED,
                   "%s: it asks to be shown at a slant; the nearest quarter turn is used",
                   self->input.request->path);
-}
-
-/* A writer that says nothing may leave 0, which is reserved or, for the matrix, means RGB. */
-static void clear_unset_tags(AVFrame *frame)
-{
-    const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(frame->format);
-    const bool rgb = format && format->flags & AV_PIX_FMT_FLAG_RGB;
-    if (frame->colorspace == AVCOL_SPC_RESERVED || (frame->colorspace == AVCOL_SPC_RGB && !rgb))
-        frame->colorspace = AVCOL_SPC_UNSPECIFIED;
-    if (frame->color_primaries == AVCOL_PRI_RESERVED0 ||
-        frame->color_primaries == AVCOL_PRI_RESERVED)
-        frame->color_primaries = AVCOL_PRI_UNSPECIFIED;
-    if (frame->color_trc == AVCOL_TRC_RESERVED0 || frame->color_trc == AVCOL_TRC_RESERVED)
-        frame->color_trc = AVCOL_TRC_UNSPECIFIED;
-}
-
-/* The container's tags apply wherever the coded stream has none. */
-static dlpc_status inherit_tags(video_input *self, AVFrame *frame, dlpc_error *error)
-{
-    AVStream *stream = self->demuxer.stream;
-    const AVCodecParameters *tags = stream->codecpar;
-    clear_unset_tags(frame);
-    /* VP8 has no tags of its own, though its decoders fill them in. */
-    const bool vp8 = tags->codec_id == AV_CODEC_ID_VP8;
-    if (frame->colorspace == AVCOL_SPC_UNSPECIFIED ||
-        (vp8 && tags->color_space != AVCOL_SPC_UNSPECIFIED))
-        frame->colorspace = tags->color_space;
-    if (frame->color_range == AVCOL_RANGE_UNSPECIFIED || tags->color_range == AVCOL_RANGE_JPEG)
-        frame->color_range = tags->color_range;
-    if (frame->color_primaries == AVCOL_PRI_UNSPECIFIED)
-        frame->color_primaries = tags->color_primaries;
-    if (frame->color_trc == AVCOL_TRC_UNSPECIFIED)
-        frame->color_trc = tags->color_trc;
-    frame->sample_aspect_ratio = av_guess_sample_aspect_ratio(self->demuxer.format, stream, frame);
-    if (av_frame_get_side_data(frame, AV_FRAME_DATA_ICC_PROFILE))
-        return DLPC_OK;
-    size_t bytes = 0;
-    const uint8_t *icc = dlpc_demuxer_side_data(&self->demuxer, AV_PKT_DATA_ICC_PROFILE, &bytes);
-    return dlpc_pixels_set_profile(frame, icc, bytes, error);
 }
 
 /* Where FFmpeg finds no rate, it gives that of the time base, which is 1000 or more. */
@@ -140,17 +104,20 @@ static dlpc_status read_ahead(video_input *self, dlpc_error *error)
                   "%s: it has no usable timestamps, so the nominal rate of about %.0f frames a "
                   "second is used",
                   self->input.request->path, self->clock.nominal_fps);
-    return inherit_tags(self, self->ahead, error);
+    return dlpc_video_inherit_tags(&self->demuxer, self->input.request->settings->source.range,
+                                   self->ahead, error);
 }
 
 static double end_of_last_s(const video_input *self, const AVFrame *frame)
 {
     const double end_s = dlpc_video_clock_end_s(&self->clock, DURATION(frame));
-    /* With B-frames, FFmpeg 5.1 gives all frames of an MP4 the same duration, even a last frame
-     * that is held. The track's length then says when that frame ends. */
-    const bool indexed = dlpc_demuxer_is(&self->demuxer, "mov") && self->demuxer.stream->nb_frames;
-    const bool held = self->input.length_s - end_s > end_s - self->clock.now_s;
-    return indexed && held && self->decoder.codec->has_b_frames ? self->input.length_s : end_s;
+    if (self->clock.guessed || self->input.assigned_fps > 0)
+        return end_s;
+    /* Less than a frame more is the rounding of a header, or what a cut left of a frame. */
+    const double stated_s = dlpc_stream_end_s(&self->demuxer, self->clock.origin_ticks);
+    const double frame_s = fmin(end_s - self->clock.now_s, 1 / self->clock.nominal_fps);
+    return stated_s - end_s > fmax(frame_s - HEADER_ROUNDING_S, HEADER_ROUNDING_S) ? stated_s
+                                                                                   : end_s;
 }
 
 static dlpc_status clone_frame(AVFrame **copy, const AVFrame *frame, dlpc_error *error)
@@ -185,6 +152,7 @@ static dlpc_status split_fields(video_input *self, dlpc_decoded *picture, double
     dlpc_decoded *second = &self->second_field;
     second->orientation = picture->orientation;
     second->margins = picture->margins;
+    second->limited_rgb = picture->limited_rgb;
     second->field = picture->field == DLPC_FIELD_TOP ? DLPC_FIELD_BOTTOM : DLPC_FIELD_TOP;
     second->end_s = picture->end_s;
     picture->end_s = (start_s + picture->end_s) / 2;
@@ -208,7 +176,7 @@ static dlpc_status next_picture(dlpc_input *input, dlpc_decoded *picture, dlpc_e
     if (matrix)
         read_display_matrix(self, matrix->data, matrix->size);
     picture->orientation = self->orientation;
-
+    picture->limited_rgb = dlpc_video_is_limited_rgb(&self->demuxer, frame);
     picture->end_s = self->ahead ? self->clock.now_s : end_of_last_s(self, frame);
     picture->still = self->decoder.frames == 1 && dlpc_demuxer_is_picture(&self->demuxer);
     dlpc_container_crop_apply(&self->crop, picture);
@@ -254,6 +222,7 @@ dlpc_status dlpc_open_video(dlpc_input **input, const dlpc_input_request *reques
     if (!self)
         return dlpc_out_of_memory(error);
     DLPC_TRY(dlpc_demuxer_open(&self->demuxer, request, error));
+    DLPC_TRY(dlpc_video_check_colour(&self->demuxer, error));
     DLPC_TRY(
         dlpc_video_decoder_open(&self->decoder, &self->demuxer, request->settings->threads, error));
     self->input.length_s = dlpc_demuxer_length_s(&self->demuxer);
