@@ -17,7 +17,7 @@ MODULE_LIBS += $(SYSTEM_LIBS)
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
 # No fused multiply-add: an image must be the same bytes on every processor.
-LANGUAGE := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -ffp-contract=off
+LANGUAGE := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DDLPC_PLAYER_VIDEO -ffp-contract=off
 INCLUDES = -Ilib/include -Ilib -I. -I$(BUILD)/embedded $(MODULE_CFLAGS)
 COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) $(WARNINGS) $(if $(WERROR),-Werror) $(CPPFLAGS) $(CFLAGS)
 

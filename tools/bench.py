@@ -16,7 +16,8 @@ VIDEOS = {".mp4", ".mkv", ".mov", ".webm", ".avi", ".gif"}
 RUNS = 5
 SEARCH_RUNS = 3
 FOOTAGE = ("cartoon_", "live_")  # a clip with any other name counts as graphics
-SIZE_TARGETS = {("stream", "graphics"): 9, ("stream", "footage"): 2.1, ("store", "graphics"): 36, ("store", "footage"): 4.6}
+SIZE_TARGETS = {("stream", "graphics"): 9, ("stream", "footage"): 2.1, ("store", "graphics"): 36, ("store", "footage"): 4.6,
+                ("video", "graphics"): 60, ("video", "footage"): 20}
 ONE_COLOUR = pathlib.Path(__file__).parents[1] / "samples" / "turn.mp4", "#FFB000"
 SHRUNK_TO = 0.6
 
@@ -73,7 +74,8 @@ def equal_picture(row):
 def size():
     defaults = {}
     for equal in (False, True):
-        for profile in ("stream", "store"):
+        # The scores flatter the video profile, so it has no figure at equal picture.
+        for profile in ("stream", "store") if equal else ("stream", "store", "video"):
             print(f"\nSize: {profile}, " + ("equal picture with --effort max --palette auto" if equal else "defaults"))
             print(f"  {'clip':32} {'bytes':>9} {'quality':>8} {'score':>7} {'baseline':>9}"
                   f" {'close':>7} {'baseline':>9} {'times smaller':>14}")
@@ -89,7 +91,7 @@ def size():
                       f" {row['times']:14.2f}" + "  BELOW THE BASELINE" * below, flush=True)
             for kind, times in kinds.items():
                 if times:
-                    target = f" (target {SIZE_TARGETS[profile, kind]} on the reference clips)" * equal
+                    target = f" (target {SIZE_TARGETS[profile, kind]} on the reference clips)" * (equal or profile == "video")
                     print(f"  {kind}: {statistics.geometric_mean(times):.2f} times smaller, geometric mean{target}")
     clip, colour = ONE_COLOUR
     times = scored(clip)["image"] / scored(clip, "--palette", colour)["image"]
@@ -103,6 +105,12 @@ def speed():
     for clip in timed:
         (ours, peak), (decoding, _) = measure(pack(clip), ffmpeg("-i", clip, "-an", "-f", "null", "-"))
         print(f"  {clip.name:32} {ours:7.2f} {decoding:7.2f} {ours / decoding:7.2f} {peak:8.0f}", flush=True)
+
+    print("\nThe video profile: the same, as a multiple of the default pack's time (target 4)")
+    print(f"  {'clip':32} {'video':>7} {'stream':>7} {'ratio':>7} {'peak MB':>8}")
+    for clip in timed:
+        (video, peak), (stream, _) = measure(pack(clip, "--profile", "video"), pack(clip))
+        print(f"  {clip.name:32} {video:7.2f} {stream:7.2f} {video / stream:7.2f} {peak:8.0f}", flush=True)
 
     print(f"\nSearches: median wall time of {SEARCH_RUNS} runs, as multiples of the default pack's"
           f"\n  (--shrink to {SHRUNK_TO:.0%} of its size, target 3; --min-score at the baseline's, target 4)")
@@ -131,6 +139,11 @@ def scale():
           f" for an image of {image.stat().st_size / 1e6:.0f} MB")
     short, long = measure(*(pack(work / f"{seconds}.mp4", "--min-score", "40", "--json") for seconds in (3, 30)), count=1)
     print(f"  the same with --min-score, in one run: {long[1] / short[1]:.2f} times the memory (target 1.2)")
+
+    short, long = measure(*(pack(work / f"{seconds}.mp4", "--profile", "video", "--json") for seconds in (3, 30)), count=1)
+    [(seconds, _)] = measure([program, "dump", image, "--frames", "749", "-o", work / "last.png", "--quiet"], count=1)
+    print(f"  the same with --profile video: {long[1] / short[1]:.2f} times the memory (target 1.2),"
+          f" and {seconds:.1f} s for a preview of the last frame")
 
     subprocess.run(pack(work / "3.mp4", "--pad"), check=True)
     (one, _), (other, _) = measure(*([program, "update", image, "--set", f"serial={n}", "--quiet"] for n in (1, 2)))

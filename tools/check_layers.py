@@ -34,6 +34,8 @@ LAYERS = (
 FORMATS = "formats"
 # Only this folder may use its own subfolders: the others ask a codec's row.
 CODECS = pathlib.Path("lib/codec")
+# The command wraps these functions of the C library, and their callers link without it.
+WRAPPED = {"pthread_create"}
 DEPTHS = {folder: depth for depth, layer in enumerate(LAYERS) for folder in layer}
 
 
@@ -77,7 +79,7 @@ def references(objects: pathlib.Path, sources: list[pathlib.Path]) -> Iterator[U
             else:
                 homes[name] = source
     for source, name in wanted:
-        if name in homes:
+        if name in homes and name not in WRAPPED:
             yield Use(source, homes[name], f"needs {name} from")
 
 

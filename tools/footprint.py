@@ -1,4 +1,4 @@
-"""footprint.py BUILD CROSS-PREFIX: measure the player as built for a Cortex-M3; `make footprint`."""
+"""footprint.py BUILD CROSS-PREFIX [video]: measure the player as built for a Cortex-M3; `make footprint`."""
 import json
 import pathlib
 import re
@@ -6,11 +6,12 @@ import subprocess
 import sys
 
 ROOT = pathlib.Path(__file__).resolve().parents[1]
-FIRMWARE = pathlib.Path(sys.argv[1]) / "firmware"
+VIDEO = sys.argv[3:] == ["video"]
+FIRMWARE = pathlib.Path(sys.argv[1]) / ("firmware-video" if VIDEO else "firmware")
 PROGRAM = pathlib.Path(sys.argv[1]) / "dlpc-pack"
 CROSS = sys.argv[2]
 PLAYER = [FIRMWARE / source.relative_to(ROOT).with_suffix(".o")
-          for source in sorted(ROOT.glob("lib/player/*.c"))]
+          for source in sorted(ROOT.glob("lib/player/**/*.c" if VIDEO else "lib/player/*.c"))]
 PORT = [FIRMWARE / "samples/firmware/count.o", FIRMWARE / "samples/firmware/board.o"]
 # What a pointer cannot lead to from inside the player: entry points, and the port's hook for
 # decoding, whose work runs in the background and is measured as an entry point of its own.
@@ -77,7 +78,8 @@ def deepest_stack():
 def print_instructions(part):
     image = FIRMWARE / "footprint.bin"
     packed = json.loads(output_of(PROGRAM, ROOT / "samples/anim.mp4", "--part", part, "--start", "1.5",
-                                  "--duration", "0.2", "-o", image, "--json"))
+                                  "--duration", "0.2", "-o", image, "--json",
+                                  *["--profile", "video"] * VIDEO))
     lines = output_of(ROOT / "samples/firmware/run", FIRMWARE / "count.elf", image,
                       "-icount", "shift=0").splitlines()
     if lines[-1] != "done":
@@ -95,13 +97,14 @@ def print_instructions(part):
 def main():
     code, ram = code_and_ram_bytes()
     stack, path = deepest_stack()
-    measures = (("code", code, 8192), ("RAM", ram, 20480), ("stack", stack, 512))
-    print("Cortex-M3, -Os   bytes  target")
+    measures = (("code", code, 16384 if VIDEO else 8192), ("RAM", ram, 20480),
+                ("stack", stack, 3072 if VIDEO else 512))
+    print("\nWith the video profile\n" * VIDEO + "Cortex-M3, -Os   bytes  target")
     for name, size, target in measures:
         print(f"{name:14} {size:>7} {target:>7}{'  TOO LARGE' if size > target else ''}")
     print("Deepest calls:", " > ".join(path))
     print("\nInstructions       per slot  most/load  plane decode  millions/s")
-    for part in ("DLP2021", "DLP3021", "DLP3020", "DLP2010", "DLP3310"):
+    for part in ("DLP2021",) if VIDEO else ("DLP2021", "DLP3021", "DLP3020", "DLP2010", "DLP3310"):
         print_instructions(part)
     return any(size > target for _, size, target in measures)
 

@@ -77,6 +77,14 @@ static void put_number(dlpc_buffer *out, uint32_t number)
     dlpc_buffer_append(out, bytes, count);
 }
 
+uint32_t dlpc_record_bytes(size_t payload_bytes)
+{
+    size_t bytes = 1 + payload_bytes + DLPC_RECORD_CRC_BYTES;
+    for (size_t number = payload_bytes; number >= 0x80; number >>= 7)
+        bytes++;
+    return (uint32_t)bytes;
+}
+
 static uint32_t seal(dlpc_buffer *record)
 {
     const uint32_t crc = (uint32_t)crc32_z(0, record->data, record->bytes);

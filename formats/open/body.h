@@ -14,7 +14,10 @@ typedef struct dlpc_body dlpc_body;
 dlpc_status dlpc_body_create(dlpc_body **body, dlpc_output *output, dlpc_error *error);
 void dlpc_body_destroy(dlpc_body **body);
 
-/* Writes a plane's record unless the body has an equal one, and gives its offset. */
+/* Of the record that holds a payload. */
+uint32_t dlpc_record_bytes(size_t payload_bytes);
+
+/* Writes a plane's or a picture's record unless the body has an equal one, and gives its offset. */
 dlpc_status dlpc_body_add_plane(dlpc_body *body, const dlpc_buffer *payload, uint32_t *offset,
                                 dlpc_error *error);
 

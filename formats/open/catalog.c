@@ -118,7 +118,12 @@ static void put_clip_1_1(uint8_t *at, const dlpc_openfmt_clip *clip, const dlpc_
         dlpc_put32(at + DLPC_CLIP_AT_WHITE_TICKS + 4 * led, played->white_ticks[led]);
 }
 
-static uint8_t grid_code(const dlpc_array *array)
+_Static_assert((int)DLPC_PROFILE_STREAM == DLPC_OPEN_STREAM &&
+                   (int)DLPC_PROFILE_STORE == DLPC_OPEN_STORE &&
+                   (int)DLPC_PROFILE_VIDEO == DLPC_OPEN_VIDEO,
+               "a profile is stored as its number");
+
+uint8_t dlpc_openfmt_grid(const dlpc_array *array)
 {
     if (array->grid == DLPC_GRID_ORTHOGONAL)
         return DLPC_OPEN_ORTHOGONAL;
@@ -128,9 +133,8 @@ static uint8_t grid_code(const dlpc_array *array)
 static void put_summary(uint8_t *at, const dlpc_openfmt_catalog *catalog)
 {
     const dlpc_settings *settings = catalog->settings;
-    at[DLPC_CATALOG_AT_PROFILE] =
-        settings->profile == DLPC_PROFILE_STORE ? DLPC_OPEN_STORE : DLPC_OPEN_STREAM;
-    at[DLPC_CATALOG_AT_GRID] = grid_code(&settings->part.array);
+    at[DLPC_CATALOG_AT_PROFILE] = (uint8_t)settings->profile;
+    at[DLPC_CATALOG_AT_GRID] = dlpc_openfmt_grid(&settings->part.array);
     dlpc_put16(at + DLPC_CATALOG_AT_COLUMNS, settings->part.array.columns);
     dlpc_put16(at + DLPC_CATALOG_AT_ROWS, settings->part.array.rows);
     dlpc_put16(at + DLPC_CATALOG_AT_LIMIT_C, catalog->limit_c);
@@ -227,21 +231,22 @@ size_t dlpc_openfmt_catalog_write(const dlpc_openfmt_catalog *catalog, dlpc_buff
     const size_t tables_end = bytes->bytes;
     put_texts(bytes, catalog);
     if (catalog->calibrated) {
-        put_word(bytes, catalog->minor);
+        put_word(bytes, catalog->minor - dlpc_openfmt_base(catalog->settings->profile));
         for (uint32_t i = 0; i < count; i++)
             put_release_ticks(bytes, clips[first_clip[i]].sequence);
     }
     return tables_end;
 }
 
-void dlpc_openfmt_header_write(uint8_t header[DLPC_HEADER_BYTES], uint32_t minor,
-                               uint32_t own_address, uint32_t catalog_address,
+void dlpc_openfmt_header_write(uint8_t header[DLPC_HEADER_BYTES], dlpc_profile profile,
+                               uint32_t minor, uint32_t own_address, uint32_t catalog_address,
                                const dlpc_buffer *catalog)
 {
     for (size_t i = 0; i < DLPC_HEADER_AT_MAJOR; i++)
         header[i] = (uint8_t)DLPC_OPEN_MAGIC[i];
-    dlpc_put16(header + DLPC_HEADER_AT_MAJOR, DLPC_OPEN_MAJOR);
-    dlpc_put16(header + DLPC_HEADER_AT_MINOR, minor);
+    dlpc_put16(header + DLPC_HEADER_AT_MAJOR,
+               profile == DLPC_PROFILE_VIDEO ? DLPC_OPEN_VIDEO_MAJOR : DLPC_OPEN_MAJOR);
+    dlpc_put16(header + DLPC_HEADER_AT_MINOR, minor - dlpc_openfmt_base(profile));
     dlpc_put32(header + DLPC_HEADER_AT_OWN_ADDRESS, own_address);
     dlpc_put32(header + DLPC_HEADER_AT_CATALOG_ADDRESS, catalog_address);
     dlpc_put32(header + DLPC_HEADER_AT_CATALOG_BYTES, (uint32_t)catalog->bytes);

@@ -32,7 +32,7 @@ typedef struct dlpc_openfmt_clip {
 
 /* Everything is borrowed. */
 typedef struct dlpc_openfmt_catalog {
-    uint32_t minor; /* of the version that the release needs */
+    uint32_t minor; /* of the version that the release needs, as dlpc_rom_revision() counts */
     const dlpc_settings *settings;
     const uint8_t *recipe;
     uint32_t recipe_bytes;
@@ -52,6 +52,15 @@ typedef struct dlpc_openfmt_catalog {
     const dlpc_sequence *calibrated; /* one for each clip */
 } dlpc_openfmt_catalog;
 
+/* What a catalog's `minor` is more than the minor version that is written. */
+static inline uint32_t dlpc_openfmt_base(dlpc_profile profile)
+{
+    return profile == DLPC_PROFILE_VIDEO ? DLPC_OPEN_VIDEO_BASE : 0;
+}
+
+/* As the catalog states it. */
+uint8_t dlpc_openfmt_grid(const dlpc_array *array);
+
 static inline uint32_t dlpc_openfmt_written_minor(const dlpc_openfmt_catalog *catalog)
 {
     return catalog->calibrated ? DLPC_OPEN_MINOR_CALIBRATION : catalog->minor;
@@ -65,8 +74,8 @@ size_t dlpc_openfmt_catalog_write(const dlpc_openfmt_catalog *catalog, dlpc_buff
 /* Whether two clips with these sequences share one entry. */
 bool dlpc_openfmt_same_sequence(const dlpc_sequence *a, const dlpc_sequence *b);
 
-void dlpc_openfmt_header_write(uint8_t header[DLPC_HEADER_BYTES], uint32_t minor,
-                               uint32_t own_address, uint32_t catalog_address,
+void dlpc_openfmt_header_write(uint8_t header[DLPC_HEADER_BYTES], dlpc_profile profile,
+                               uint32_t minor, uint32_t own_address, uint32_t catalog_address,
                                const dlpc_buffer *catalog);
 
 #endif

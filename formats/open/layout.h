@@ -12,6 +12,8 @@ enum {
     DLPC_OPEN_MINOR_LONG_ENTRIES = 1, /* the first whose clip entries have all their fields */
     DLPC_OPEN_MINOR_ROW_RATE = 2,     /* and the first that is proven for the DMD's row rate */
     DLPC_OPEN_MINOR_CALIBRATION = 2,
+    DLPC_OPEN_VIDEO_MAJOR = 2,
+    DLPC_OPEN_VIDEO_BASE = 2, /* version 2.0 has all that this minor version of 1 has */
     DLPC_OPEN_SCAN_STEP = 4096,
     DLPC_OPEN_SCAN_LIMIT = 80 << 20,
     DLPC_OPEN_MAX_COLUMNS = 2048,
@@ -64,6 +66,7 @@ enum {
 
     DLPC_OPEN_STREAM = 0,
     DLPC_OPEN_STORE = 1,
+    DLPC_OPEN_VIDEO = 2,
     DLPC_OPEN_ORTHOGONAL = 0,
     DLPC_OPEN_DIAMOND_ODD_RIGHT = 1,
     DLPC_OPEN_DIAMOND_ODD_LEFT = 2,

@@ -1,8 +1,10 @@
 #include "codec/codec.h"
 
 #include "codec/planes/planes.h"
+#include "codec/video/video.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     /* What takes this long is late in any case, and the bound keeps products in range. */
@@ -15,8 +17,43 @@ const dlpc_codec *dlpc_codec_of(dlpc_profile profile)
     static const dlpc_codec *const rows[] = {
         [DLPC_PROFILE_STREAM] = &dlpc_stream_codec,
         [DLPC_PROFILE_STORE] = &dlpc_store_codec,
+        [DLPC_PROFILE_VIDEO] = &dlpc_video_codec,
     };
     return rows[profile];
+}
+
+dlpc_status dlpc_encode_body(dlpc_coded_body *body, const dlpc_cost_model *model,
+                             const dlpc_budget *budget, dlpc_error *error)
+{
+    const dlpc_pass *pass = &body->coded.pass;
+    const dlpc_settings *settings = pass->clip->settings;
+    body->entry = (dlpc_openfmt_clip){.name = pass->clip->name,
+                                      .sequence = &body->sequence,
+                                      .loop = settings->loop,
+                                      .fps = settings->fps,
+                                      .quality = pass->quality};
+    memset(body->worst, 0, sizeof body->worst);
+    memset(body->curves, 0, sizeof body->curves);
+    const dlpc_status status = model->codec->encode(body, model, budget, error);
+    body->coded.bytes = body->entry.bytes;
+    body->coded.frames = body->entry.frames;
+    return status;
+}
+
+bool dlpc_plan_rest(dlpc_coded_body *body, const dlpc_duty_map *duty, uint8_t *planes)
+{
+    const dlpc_pass *pass = &body->coded.pass;
+    dlpc_openfmt_clip *entry = &body->entry;
+    entry->rest_duty = entry->duty = dlpc_duty_map_range(duty);
+    if (!pass->clip->settings->rest || pass->sampling != DLPC_ALL_PICTURES)
+        return false;
+    const dlpc_rest rest = dlpc_rest_pattern(duty, planes);
+    if (rest.seconds == 0)
+        return false;
+    entry->rest_planes = DLPC_REST_PLANES;
+    entry->rest_ms = (uint32_t)fmin(fmax(round(rest.seconds * 1000), 1), UINT32_MAX);
+    entry->rest_duty = rest.duty;
+    return true;
 }
 
 dlpc_cost_model dlpc_cost_model_of(const dlpc_settings *settings)

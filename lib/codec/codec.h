@@ -9,6 +9,7 @@
 #include "formats/open/catalog.h"
 #include "pipeline/pass.h"
 #include "player/decode.h"
+#include "sequence/duty.h"
 
 typedef struct dlpc_codec dlpc_codec;
 
@@ -93,24 +94,33 @@ struct dlpc_codec {
     /* The controller decodes a whole frame into its memory while the frame before is shown.
      * Otherwise it decodes each plane during the slot before it. */
     bool decodes_ahead;
+    /* A pass over a sample of a clip's pictures tells what a whole pass would give. */
+    bool estimates;
 
-    /* Runs the body's pass with its sequence, and fills in the rest of it except `offset`. It keeps
-     * to the budget where it can, or with NULL takes the fewest bytes. A late frame is no error. */
+    /* For dlpc_encode_body(), which has begun the entry, and takes the bytes and frames from it. */
     dlpc_status (*encode)(dlpc_coded_body *body, const dlpc_cost_model *model,
                           const dlpc_budget *budget, dlpc_error *error);
     dlpc_measurer *measure;
 
-    /* The frame that decoding must begin with to reach frame `index`. */
-    uint32_t (*first_needed)(const dlpc_rom *rom, const dlpc_rom_clip *clip, uint32_t index);
-    /* `previous` holds the planes that were decoded last, and is NULL at the start. */
-    dlpc_result (*decode)(dlpc_decoder *decoder, dlpc_frame_in_image stored, uint8_t *planes,
+    /* The frame that decoding must begin with to reach frame `index`. It need not look
+     * before `next`, from which the caller can go on. */
+    uint32_t (*first_needed)(const dlpc_rom *rom, const dlpc_rom_clip *clip, uint32_t next,
+                             uint32_t index);
+    /* One of a frame's records. `previous` holds the frame that was decoded last, and is NULL at
+     * the start. */
+    dlpc_result (*decode)(dlpc_decoder *decoder, const dlpc_rom *rom, const dlpc_rom_clip *clip,
+                          const dlpc_rom_frame *frame, uint32_t index, uint8_t *current,
                           const uint8_t *previous);
+
+    /* One rest plane, to the start of memory that has room for a frame. */
+    dlpc_result (*decode_rest)(dlpc_decoder *decoder, const dlpc_rom *rom,
+                               const dlpc_rom_clip *clip, uint32_t offset, uint8_t *plane);
 
     /* Reading and decoding a frame. `cost` holds that of the frame before under the same model, or
      * no planes. Any bytes are safe, but the cost of a frame that does not decode means nothing. */
     dlpc_result (*cost_frame)(const dlpc_cost_model *model, dlpc_frame_in_image stored,
                               dlpc_frame_cost *cost);
-    /* The most that a plane of any picture need cost. */
+    /* The most that a plane of any picture need cost. It is NULL if bytes do not go by planes. */
     uint64_t (*most_clocks)(const dlpc_cost_model *model);
     /* Reading a frame's tables, and with `changes_clip` those of its clip as well. */
     uint64_t (*table_clocks)(const dlpc_cost_model *model, const dlpc_sequence *sequence,
@@ -120,6 +130,15 @@ struct dlpc_codec {
     /* The part of the controller that makes slots long, such as "flash". */
     const char *(*bottleneck)(const dlpc_cost_model *model);
 };
+
+/* Runs the body's pass with its sequence, and fills in the rest of it except `offset`. It keeps to
+ * the budget where it can, or with NULL takes the fewest bytes. A late frame is no error. */
+dlpc_status dlpc_encode_body(dlpc_coded_body *body, const dlpc_cost_model *model,
+                             const dlpc_budget *budget, dlpc_error *error);
+
+/* For a codec, after a clip's last frame. Fills in the entry's duty and rest, all but the record.
+ * Returns whether there is a rest, whose DLPC_REST_PLANES planes it has then written. */
+bool dlpc_plan_rest(dlpc_coded_body *body, const dlpc_duty_map *duty, uint8_t *planes);
 
 const dlpc_codec *dlpc_codec_of(dlpc_profile profile);
 dlpc_cost_model dlpc_cost_model_of(const dlpc_settings *settings);

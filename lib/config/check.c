@@ -83,6 +83,15 @@ static const char *palette_fault(const dlpc_draft *draft)
                : NULL;
 }
 
+static const char *dither_fault(const dlpc_draft *draft)
+{
+    return draft->settings.profile == DLPC_PROFILE_VIDEO &&
+                   draft->settings.dither != DLPC_DITHER_ORDERED
+               ? "it does not apply to the video profile, where the controller dithers, and always "
+                 "in an ordered pattern; leave it out"
+               : NULL;
+}
+
 static const char *shift_fault(const dlpc_draft *draft)
 {
     const dlpc_settings *settings = &draft->settings;
@@ -146,6 +155,7 @@ static const struct {
     {horizon_fault, {"mount-tilt", "throw-ratio"}},
     {placing_fault, {"corners"}},
     {palette_fault, {"palette"}},
+    {dither_fault, {"dither"}},
     {shift_fault, {"pixel-shift"}},
     {sector_fault, {"sector-size"}},
     {chromaticity_fault, {"red-xy", "green-xy", "blue-xy"}},

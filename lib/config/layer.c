@@ -140,11 +140,23 @@ dlpc_status dlpc_draft_set(dlpc_draft *draft, const dlpc_layer *layer, dlpc_erro
     return DLPC_OK;
 }
 
+/* In the video profile planes cost no flash, only a little light. */
+static const uint32_t *usual_bits(const dlpc_settings *settings)
+{
+    static const uint32_t bits[2][3] = {{7, 7, 6}, {9, 9, 8}};
+    return bits[settings->profile == DLPC_PROFILE_VIDEO];
+}
+
 dlpc_status dlpc_draft_apply(dlpc_draft *draft, const dlpc_layer *layer, dlpc_error *error)
 {
     if (dlpc_layer_get(layer, "quality")->value)
         dlpc_settings_clear(&draft->settings, DLPC_CHOOSES_QUALITY);
-    return dlpc_draft_set(draft, layer, error);
+    uint32_t *bits = draft->settings.bits;
+    const bool usual = memcmp(bits, usual_bits(&draft->settings), sizeof draft->settings.bits) == 0;
+    DLPC_TRY(dlpc_draft_set(draft, layer, error));
+    if (usual && !dlpc_layer_get(&draft->origins, "bits")->value)
+        memcpy(bits, usual_bits(&draft->settings), sizeof draft->settings.bits);
+    return DLPC_OK;
 }
 
 dlpc_status dlpc_settings_apply(dlpc_settings *settings, const dlpc_option *options,

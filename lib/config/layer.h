@@ -49,7 +49,8 @@ typedef struct dlpc_draft {
 /* Sets the layer's keys, and no others. */
 dlpc_status dlpc_draft_set(dlpc_draft *draft, const dlpc_layer *layer, dlpc_error *error);
 
-/* The same for a user's layer, whose quality overrides the minimum scores of earlier ones. */
+/* The same for a user's layer, whose quality overrides the minimum scores of earlier ones, and
+ * whose profile brings its own bits unless some were chosen. */
 dlpc_status dlpc_draft_apply(dlpc_draft *draft, const dlpc_layer *layer, dlpc_error *error);
 
 /* Checks the settings against each other, and fills in those that follow from others. */

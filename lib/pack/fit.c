@@ -66,6 +66,14 @@ static uint64_t clips_address(const dlpc_plan *plan)
            dlpc_round_up(plan->catalog.bytes, plan->job->settings.flash.sector_bytes);
 }
 
+/* By the profile in use, those that take less flash. */
+static const char *const smaller_profiles[] = {
+    [DLPC_PROFILE_STREAM] =
+        ", --profile store or the much smaller --profile video if the controller can play it,",
+    [DLPC_PROFILE_STORE] = ", the much smaller --profile video if the controller can play it,",
+    [DLPC_PROFILE_VIDEO] = "",
+};
+
 static dlpc_status refuse_pack(const dlpc_rate *rate, dlpc_error *error)
 {
     const dlpc_job *job = rate->plan->job;
@@ -77,9 +85,7 @@ static dlpc_status refuse_pack(const dlpc_rate *rate, dlpc_error *error)
         snprintf(fix, sizeof fix, "%suse %sa shorter --duration%s or a larger --flash-size",
                  settings->shrink ? "" : "add --shrink to lower the quality just enough, or ",
                  rate->target->can.sequences ? "a lower --fps, " : "",
-                 rate->target->can.sequences && settings->profile == DLPC_PROFILE_STREAM
-                     ? ", --profile store if the controller has frame memory,"
-                     : "");
+                 rate->target->can.sequences ? smaller_profiles[settings->profile] : "");
     else
         snprintf(fix, sizeof fix, "the %sheaders alone fill it, so use a larger --flash-size",
                  job->fpga || job->base ? "bitstream and " : "");
@@ -122,11 +128,15 @@ static dlpc_status explain_update(const dlpc_allocator *allocator, bool fits, dl
             plan->places[0].bytes ? "it beside the clip" : "it", reclaim);
     return dlpc_fail(error, DLPC_NO_FIT,
                      "%s: the new clip needs %" PRIu64 " bytes%s, and the largest free stretch of "
-                     "flash has %" PRIu64 " bytes; %spack the whole image again, or use a larger "
-                     "--flash-size%s",
+                     "flash has %" PRIu64
+                     " bytes; %spack the whole image again%s or use a larger --flash-size%s",
                      plan->old->path, plan->places[0].bytes,
                      settings->shrink && free_bytes ? " even when shrunk" : "", free_bytes,
-                     could_shrink(plan->job) ? "add --shrink, " : "", reclaim);
+                     could_shrink(plan->job) ? "add --shrink, " : "",
+                     settings->target == DLPC_TARGET_OPEN && settings->profile != DLPC_PROFILE_VIDEO
+                         ? ", with --profile video if the controller can play it,"
+                         : ",",
+                     reclaim);
 }
 
 static uint64_t listed_bytes(const dlpc_plan *plan, uint32_t index)

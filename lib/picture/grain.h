@@ -25,9 +25,9 @@ typedef enum dlpc_grade {
     DLPC_GRADES
 } dlpc_grade;
 
-dlpc_grade dlpc_grade_of(dlpc_grain grain);
+dlpc_grade dlpc_grade_of(const dlpc_settings *settings, double quality, dlpc_grain grain);
 
-/* The settings give the target and the dither, which decide the form that errors take. */
+/* The settings give the target, profile and dither, which decide the form that errors take. */
 dlpc_look dlpc_look_of_grade(const dlpc_settings *settings, dlpc_grade grade);
 
 typedef struct dlpc_grain_meter dlpc_grain_meter;

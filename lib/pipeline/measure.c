@@ -30,6 +30,7 @@ struct dlpc_meter {
     const double *qualities;
     dlpc_quantiser *quantisers[DLPC_MAX_MEASURED];
     worker workers[DLPC_MAX_THREADS];
+    bool scores_later; /* it has no quantiser, and is given levels when their picture has gone */
     dlpc_tally tallies[DLPC_MAX_MEASURED];
     dlpc_tally baseline_tally;
     uint64_t stock_bytes;
@@ -46,10 +47,22 @@ static dlpc_status quantise(dlpc_stages *stages, const dlpc_work *work, dlpc_err
     return DLPC_OK;
 }
 
+/* The clip's own. But the video profile's cost no flash, so it is set beside the stock FPGA's. */
+static uint32_t baseline_bits(const dlpc_settings *settings, uint32_t led)
+{
+    static const uint32_t stock[3] = {7, 7, 6};
+    return settings->profile == DLPC_PROFILE_VIDEO && settings->bits[led] > stock[led]
+               ? stock[led]
+               : settings->bits[led];
+}
+
 /* The baseline has a channel for each LED, whatever the clip's palette. */
 static uint32_t baseline_planes(const dlpc_settings *settings)
 {
-    return dlpc_clip_planes(&(dlpc_clip_plan){.settings = settings});
+    uint32_t planes = 0;
+    for (uint32_t led = 0; led < dlpc_led_count(settings); led++)
+        planes += baseline_bits(settings, led);
+    return planes * dlpc_positions(settings);
 }
 
 /* The baseline: plain rounding. Fills the worker's light and planes. */
@@ -60,7 +73,7 @@ static void round_plainly(const dlpc_settings *settings, const dlpc_light *light
     size_t at = 0;
     memset(planes, 0, baseline_planes(settings) * dlpc_plane_bytes(array));
     for (uint32_t channel = 0; channel < light->positions * light->channels; channel++) {
-        const uint32_t bits = settings->bits[channel % light->channels];
+        const uint32_t bits = baseline_bits(settings, channel % light->channels);
         const float top = (float)((1U << bits) - 1);
         for (uint32_t row = 0; row < array->rows; row++) {
             uint16_t levels[DLPC_MAX_COLUMNS];
@@ -84,7 +97,8 @@ static dlpc_status compare(dlpc_stages *stages, const dlpc_work *work, dlpc_erro
     if (scored)
         DLPC_TRY(dlpc_light_cache_aim(self->pass->cache, own->scorer, work, error));
     for (uint32_t i = 0; scored && i < self->count; i++) {
-        dlpc_quantiser_shown(self->quantisers[i], work->index, &own->shown);
+        dlpc_levels_shown(self->pass->clip, dlpc_quantiser_levels(self->quantisers[i], work->index),
+                          &own->shown);
         own->errors[i] = dlpc_scorer_errors(own->scorer, &own->shown);
     }
     if (!work->plain)
@@ -118,6 +132,35 @@ void dlpc_meter_add(dlpc_meter *meter, const dlpc_work *work)
         dlpc_tally_add(&self->tallies[i], own->errors[i], scored);
     dlpc_tally_add(&self->baseline_tally, own->baseline_errors, scored);
     self->stock_bytes += own->stock_bytes * work->repeats;
+}
+
+dlpc_status dlpc_meter_keep_ideal(dlpc_meter *meter, const dlpc_work *work, uint8_t **ideal,
+                                  dlpc_error *error)
+{
+    if (!meter || !dlpc_scored_frames(work->first_frame, work->repeats))
+        return DLPC_OK;
+    size_t bytes = 0;
+    const uint8_t *aimed = dlpc_scorer_ideal(meter->workers[work->worker].scorer, &bytes);
+    *ideal = malloc(bytes);
+    if (!*ideal)
+        return dlpc_out_of_memory(error);
+    memcpy(*ideal, aimed, bytes);
+    return DLPC_OK;
+}
+
+void dlpc_meter_add_levels(dlpc_meter *meter, uint32_t worker_index, uint8_t **ideal,
+                           const uint16_t *levels, uint32_t scored_frames)
+{
+    if (!*ideal)
+        return;
+    worker *own = &meter->workers[worker_index];
+    size_t bytes = 0;
+    uint8_t *aimed = dlpc_scorer_ideal(own->scorer, &bytes);
+    memcpy(aimed, *ideal, bytes);
+    free(*ideal);
+    *ideal = NULL;
+    dlpc_levels_shown(meter->pass->clip, levels, &own->shown);
+    dlpc_tally_add(&meter->tallies[0], dlpc_scorer_errors(own->scorer, &own->shown), scored_frames);
 }
 
 static dlpc_status add_up(dlpc_stages *stages, const dlpc_work *work, dlpc_error *error)
@@ -160,7 +203,9 @@ dlpc_status dlpc_meter_create(dlpc_meter **meter, const dlpc_pass *pass, dlpc_qu
     if (!self)
         return dlpc_out_of_memory(error);
     self->pass = pass;
-    self->quantisers[self->count++] = quantiser;
+    self->quantisers[0] = quantiser;
+    self->count = quantiser != NULL;
+    self->scores_later = !quantiser;
     return set_up(self, error);
 }
 
@@ -174,7 +219,7 @@ void dlpc_meter_destroy(dlpc_meter **meter)
 
 void dlpc_meter_read(const dlpc_meter *meter, dlpc_scores *scores)
 {
-    for (uint32_t i = 0; i < meter->count; i++)
+    for (uint32_t i = 0; i < meter->count + meter->scores_later; i++)
         scores[i] = dlpc_tally_scores(&meter->tallies[i]);
     if (meter->pass->baseline)
         *meter->pass->baseline =

@@ -11,12 +11,12 @@ typedef struct dlpc_rom_frame {
     uint32_t record; /* offset in the clip; the same as the last frame's when the picture is held */
     uint32_t record_bytes;
     uint32_t count;
-    uint32_t planes[DLPC_OPEN_MAX_PLANES]; /* offsets in the clip */
+    uint32_t planes[DLPC_OPEN_MAX_PLANES]; /* offsets in the clip; with `video`, of pictures */
 } dlpc_rom_frame;
 
 dlpc_result dlpc_rom_get_frame(const dlpc_rom *rom, const dlpc_rom_clip *clip, uint32_t index,
                                dlpc_rom_frame *frame);
-/* The rest pattern, whose planes refer to no others in either profile. */
+/* The rest pattern, whose planes refer to no others in any profile. */
 dlpc_result dlpc_rom_get_rest(const dlpc_rom *rom, const dlpc_rom_clip *clip,
                               dlpc_rom_frame *frame);
 /* How many bytes of flash decoding the plane at `offset` reads. None is read twice. */

@@ -4,21 +4,56 @@
 
 #include <stddef.h>
 
+#ifdef DLPC_PLAYER_VIDEO
+#include "video/video.h"
+#endif
+
 static uint32_t plane_bytes(const dlpc_player *player)
 {
     return (uint32_t)player->rom.rows * player->rom.row_bytes;
 }
 
-void dlpc_player_decode_ahead(dlpc_player *player)
+static uint32_t frame_bytes(const dlpc_rom *rom, const dlpc_rom_sequence *sequence)
+{
+#ifdef DLPC_PLAYER_VIDEO
+    if (dlpc_rom_is_video(rom))
+        return dlpc_video_frame_bytes(rom, sequence);
+#endif
+    return (uint32_t)sequence->planes * rom->rows * rom->row_bytes;
+}
+
+uint32_t dlpc_player_memory_bytes(const dlpc_rom *rom)
+{
+    uint32_t most = 0;
+    for (uint32_t i = 0; rom->profile != DLPC_OPEN_STREAM && i < rom->sequence_count; i++) {
+        dlpc_rom_sequence sequence;
+        if (dlpc_rom_get_sequence(rom, i, &sequence) == DLPC_ROM_OK &&
+            frame_bytes(rom, &sequence) > most)
+            most = frame_bytes(rom, &sequence);
+    }
+    return 2 * most;
+}
+
+static dlpc_result decode_record(dlpc_player *player, uint32_t index)
 {
     const dlpc_cursor *next = player->next;
     const uint8_t *previous = next->frame > 0 ? player->front : NULL;
+#ifdef DLPC_PLAYER_VIDEO
+    if (dlpc_rom_is_video(&player->rom))
+        return dlpc_decode_picture(&player->decoder, &player->rom, &next->clip, &player->frame,
+                                   index, player->back, previous);
+#endif
+    return dlpc_decode_stored_plane(&player->decoder, &player->rom, &next->clip, &player->frame,
+                                    index, player->back, previous);
+}
+
+void dlpc_player_decode_ahead(dlpc_player *player)
+{
     dlpc_result result = DLPC_ROM_OK;
     for (uint32_t i = 0; i < player->frame.count && result == DLPC_ROM_OK; i++) {
         uint32_t tries = 0;
         do
-            result = dlpc_decode_stored_plane(&player->decoder, &player->rom, &next->clip,
-                                              &player->frame, i, player->back, previous);
+            result = decode_record(player, i);
         while (dlpc_should_retry(result, &tries));
     }
     player->decoded = result;
@@ -35,7 +70,7 @@ dlpc_result dlpc_feed_fetch(dlpc_player *player)
                            player->frame.record != last_record;
     if (!dlpc_feed_is_stored(player) || !player->next_differs)
         return DLPC_ROM_OK;
-    if (player->frame.count * plane_bytes(player) > player->buffer_bytes)
+    if (frame_bytes(&player->rom, &next->clip.sequence) > player->buffer_bytes)
         return DLPC_ROM_NO_MEMORY;
     player->decoding = player->port->start_decoding != NULL;
     if (player->decoding)
@@ -97,8 +132,29 @@ static dlpc_result load_stored(dlpc_player *player, const uint8_t *plane)
     return DLPC_ROM_OK;
 }
 
+#ifdef DLPC_PLAYER_VIDEO
+/* Nothing is decoded ahead during rest, so the second frame's memory is free. */
+static dlpc_result load_rest_picture(dlpc_player *player, const dlpc_rom_clip *clip,
+                                     uint32_t offset)
+{
+    if (dlpc_video_frame_bytes(&player->rom, &clip->sequence) > player->buffer_bytes)
+        return DLPC_ROM_NO_MEMORY;
+    dlpc_result result = DLPC_ROM_OK;
+    uint32_t tries = 0;
+    do
+        result =
+            dlpc_decode_rest_picture(&player->decoder, &player->rom, clip, offset, player->back);
+    while (dlpc_should_retry(result, &tries));
+    return result == DLPC_ROM_OK ? load_stored(player, player->back) : result;
+}
+#endif
+
 dlpc_result dlpc_feed_plane(dlpc_player *player, const dlpc_rom_clip *clip, uint32_t offset)
 {
+#ifdef DLPC_PLAYER_VIDEO
+    if (dlpc_rom_is_video(&player->rom))
+        return load_rest_picture(player, clip, offset);
+#endif
     if (offset == DLPC_BLANK_PLANE)
         return load_blank(player);
     player->sink.take = take_row;

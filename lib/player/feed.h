@@ -1,4 +1,4 @@
-/* Inside the player: gets planes from flash to the DMD, in either profile. */
+/* Inside the player: gets planes from flash to the DMD, in any profile. */
 #ifndef DLPC_PLAYER_FEED_H
 #define DLPC_PLAYER_FEED_H
 
@@ -6,10 +6,11 @@
 
 static inline bool dlpc_feed_is_stored(const dlpc_player *player)
 {
-    return player->rom.profile == DLPC_OPEN_STORE;
+    return player->rom.profile != DLPC_OPEN_STREAM;
 }
 
-/* Reads the records of `next`. With `store`, starts to decode them unless the frame is held. */
+/* Reads the records of `next`. Except in `stream`, starts to decode them unless the frame is held.
+ */
 dlpc_result dlpc_feed_fetch(dlpc_player *player);
 
 /* Waits until no decoding is going on, and returns how the last ended. */

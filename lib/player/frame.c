@@ -64,7 +64,7 @@ dlpc_result dlpc_rom_get_frame(const dlpc_rom *rom, const dlpc_rom_clip *clip, u
         return DLPC_ROM_MALFORMED;
     DLPC_ROM_TRY(dlpc_rom_read_confirmed(rom, clip->body.address + offset, entry, sizeof entry));
     frame->record = dlpc_u32_at(entry);
-    frame->count = clip->sequence.planes;
+    frame->count = dlpc_rom_is_video(rom) ? clip->sequence.positions : clip->sequence.planes;
     return read_record(rom, clip, frame);
 }
 

@@ -71,9 +71,10 @@ typedef struct dlpc_player {
     bool awaits_rows; /* the port has begun a load, and has had no row of it */
 } dlpc_player;
 
-/* Parks the mirrors, finds the image, and starts its power-up clip if it has one. A `store` image
- * needs `memory` for two frames: 2 x planes x rows x row_bytes. For `stream`, pass NULL and 0.
- * After a failure, call nothing but this again. */
+/* Parks the mirrors, finds the image, and starts its power-up clip if it has one. A `store` or
+ * `video` image needs dlpc_player_memory_bytes() of `memory`. For `stream`, pass NULL and 0. What
+ * is said of `store` here and in port.h holds for `video` too. After a failure, call nothing but
+ * this again. */
 dlpc_result dlpc_player_open(dlpc_player *player, dlpc_port *port, uint8_t *memory,
                              uint32_t memory_bytes);
 
@@ -94,6 +95,9 @@ void dlpc_player_stop(dlpc_player *player);
  * in the frame's last slot, and must be called again before that ends. After any error the LEDs are
  * off and the mirrors parked; a plane that fails its checksum has not been shown. */
 dlpc_result dlpc_player_step(dlpc_player *player);
+
+/* The `memory_bytes` that dlpc_player_open() needs for every clip of an image. */
+uint32_t dlpc_player_memory_bytes(const dlpc_rom *rom);
 
 /* For the port's start_decoding. */
 void dlpc_player_decode_ahead(dlpc_player *player);

@@ -66,10 +66,12 @@ static bool locate_text(const dlpc_rom *rom, const uint8_t *field, dlpc_span *te
 
 static bool is_plausible(const dlpc_rom *rom)
 {
-    return rom->profile <= DLPC_OPEN_STORE && rom->grid <= DLPC_OPEN_DIAMOND_ODD_LEFT &&
-           rom->columns && rom->columns <= DLPC_OPEN_MAX_COLUMNS && rom->rows &&
-           rom->rows <= DLPC_OPEN_MAX_ROWS && rom->tick_hz && rom->load_ticks &&
-           rom->read_bytes_per_s && rom->sector_bytes >= DLPC_OPEN_SCAN_STEP &&
+    return (dlpc_rom_is_video(rom) ? rom->profile == DLPC_OPEN_VIDEO
+                                   : rom->profile <= DLPC_OPEN_STORE) &&
+           rom->grid <= DLPC_OPEN_DIAMOND_ODD_LEFT && rom->columns &&
+           rom->columns <= DLPC_OPEN_MAX_COLUMNS && rom->rows && rom->rows <= DLPC_OPEN_MAX_ROWS &&
+           rom->tick_hz && rom->load_ticks && rom->read_bytes_per_s &&
+           rom->sector_bytes >= DLPC_OPEN_SCAN_STEP &&
            !(rom->sector_bytes & (rom->sector_bytes - 1)) && rom->fpga_bytes <= rom->first_header &&
            rom->first_header <= rom->header &&
            (rom->header == rom->first_header ||
@@ -130,9 +132,9 @@ dlpc_result dlpc_rom_open_at(dlpc_rom *rom, dlpc_flash *flash, uint32_t address)
     rom->minor = dlpc_u16_at(at + DLPC_HEADER_AT_MINOR);
     rom->catalog.address = dlpc_u32_at(at + DLPC_HEADER_AT_CATALOG_ADDRESS);
     rom->catalog.bytes = dlpc_u32_at(at + DLPC_HEADER_AT_CATALOG_BYTES);
-    if (rom->major > DLPC_OPEN_MAJOR)
+    if (rom->major > DLPC_ROM_NEWEST_MAJOR)
         return DLPC_ROM_TOO_NEW;
-    if (rom->major != DLPC_OPEN_MAJOR || dlpc_u32_at(at + DLPC_HEADER_AT_OWN_ADDRESS) != address ||
+    if (rom->major < DLPC_OPEN_MAJOR || dlpc_u32_at(at + DLPC_HEADER_AT_OWN_ADDRESS) != address ||
         rom->catalog.bytes < DLPC_CATALOG_BYTES || rom->catalog.bytes > DLPC_OPEN_MAX_CATALOG_BYTES)
         return DLPC_ROM_MALFORMED;
     DLPC_ROM_TRY(

@@ -17,7 +17,7 @@ typedef enum dlpc_result {
     DLPC_ROM_BAD_CHECKSUM,
     DLPC_ROM_MALFORMED,    /* a value that the format or the image's profile does not allow */
     DLPC_ROM_OUT_OF_RANGE, /* the caller asked for a clip, frame or key that is not there */
-    DLPC_ROM_NO_MEMORY,    /* a `store` image, and too little frame memory */
+    DLPC_ROM_NO_MEMORY,    /* a `store` or `video` image, and too little frame memory */
     DLPC_ROM_LATE,         /* a plane was not ready when it was due */
     DLPC_ROM_TOO_HOT,
 } dlpc_result;
@@ -99,10 +99,29 @@ typedef struct dlpc_rom_clip {
     uint16_t then;   /* the clip that follows them, or DLPC_CLIP_NO_THEN */
 } dlpc_rom_clip;
 
+/* A player that is compiled without DLPC_PLAYER_VIDEO takes version 2 for too new. */
+#ifdef DLPC_PLAYER_VIDEO
+#define DLPC_ROM_PLAYS_VIDEO true
+#else
+#define DLPC_ROM_PLAYS_VIDEO false
+#endif
+#define DLPC_ROM_NEWEST_MAJOR (DLPC_ROM_PLAYS_VIDEO ? DLPC_OPEN_VIDEO_MAJOR : DLPC_OPEN_MAJOR)
+
+static inline bool dlpc_rom_is_video(const dlpc_rom *rom)
+{
+    return DLPC_ROM_PLAYS_VIDEO && rom->major == DLPC_OPEN_VIDEO_MAJOR;
+}
+
+/* The minor version, counting on from those of version 1. */
+static inline uint32_t dlpc_rom_revision(const dlpc_rom *rom)
+{
+    return rom->minor + (dlpc_rom_is_video(rom) ? (uint32_t)DLPC_OPEN_VIDEO_BASE : 0);
+}
+
 /* Whether clip entries have the fields of version 1.1. */
 static inline bool dlpc_rom_is_1_1(const dlpc_rom *rom)
 {
-    return rom->minor >= 1 && rom->clip_stride >= DLPC_CLIP_BYTES_1_1;
+    return dlpc_rom_revision(rom) >= 1 && rom->clip_stride >= DLPC_CLIP_BYTES_1_1;
 }
 
 /* Takes the first header copy that is whole, its catalog too. */

@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "codec/codec.h"
 #include "rate/scores.h"
 
 #include <stdlib.h>
@@ -32,6 +33,11 @@ dlpc_pass dlpc_rate_pass(dlpc_rate *rate, uint32_t index, dlpc_sampling sampling
                       .observer = rate->plan->observer};
     snprintf(pass.task, sizeof pass.task, "%s", pass.clip->name);
     return pass;
+}
+
+bool dlpc_rate_estimates(const dlpc_rate *rate)
+{
+    return dlpc_codec_of(rate->plan->job->settings.profile)->estimates;
 }
 
 dlpc_status dlpc_rate_encode_clip(dlpc_rate *rate, uint32_t index, dlpc_sampling sampling,

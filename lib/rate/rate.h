@@ -43,6 +43,9 @@ dlpc_status dlpc_rate_encode(dlpc_rate *rate, dlpc_error *error);
 /* A pass over one of the job's clips, labelled with its name, that neither encodes nor scores. */
 dlpc_pass dlpc_rate_pass(dlpc_rate *rate, uint32_t index, dlpc_sampling sampling);
 
+/* Whether a pass over a sample of the pictures is any guide to a whole one. */
+bool dlpc_rate_estimates(const dlpc_rate *rate);
+
 /* Encodes one clip at its `quality`. With `score` it scores it too. The first time, that gives the
  * baseline and `asked_scores`, so `quality` must be `asked`. The caller frees `*coded` after
  * success or failure. */

@@ -250,7 +250,7 @@ dlpc_status dlpc_scores_choose_quality(dlpc_rate *rate, uint32_t index, dlpc_out
                    .coded = coded};
     bool done = false;
     DLPC_TRY(first_measure(rate, index, 0, error));
-    if (clip->cache.pictures >= DLPC_ESTIMATED_PICTURES)
+    if (dlpc_rate_estimates(rate) && clip->cache.pictures >= DLPC_ESTIMATED_PICTURES)
         DLPC_TRY(search_by_estimates(&self, &done, error));
     self.store = NULL;
     if (self.search.over.quality == NOT_FOUND)
@@ -293,8 +293,9 @@ dlpc_status dlpc_scores_report(dlpc_rate *rate, dlpc_error *error)
         const dlpc_clip_plan *clip = &plan->clips[i];
         plan->results[i].quality = plan->coded[i]->pass.quality;
 
-        plan->results[i].look =
-            dlpc_look_of_grade(clip->settings, dlpc_grade_of(plan->coded[i]->grain));
+        plan->results[i].look = dlpc_look_of_grade(
+            clip->settings,
+            dlpc_grade_of(clip->settings, plan->results[i].quality, plan->coded[i]->grain));
         dlpc_warn_of_dither(clip, plan->results[i].quality, plan->results[i].look, plan->observer);
         if (rate->shrunk || clip->settings->score || dlpc_has_min_score(clip->settings))
             DLPC_TRY(report_scores(rate, i, error));

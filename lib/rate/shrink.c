@@ -212,7 +212,8 @@ static dlpc_status begin_guide(shrinker *self, dlpc_trial start, bool *trusted, 
                                .slope = LOG_SIZE_PER_QUALITY,
                                .near_quality = NEAR_QUALITY / 4,
                                .near_excess = NEAR_EXCESS};
-    if (spare_pictures < 0 || self->rate->late.status != DLPC_OK)
+    if (!dlpc_rate_estimates(self->rate) || spare_pictures < 0 ||
+        self->rate->late.status != DLPC_OK)
         return DLPC_OK;
     DLPC_TRY(estimate(&self->guide, start.quality, error));
     dlpc_guide_correct(&self->guide, start);

@@ -283,23 +283,10 @@ static dlpc_status explain(dlpc_result result, dlpc_error *error)
     }
 }
 
-/* Room for two frames of the clip with most planes. */
-static uint32_t frame_memory_bytes(const dlpc_dmd *dmd)
-{
-    const dlpc_rom *rom = &dmd->hardware;
-    uint32_t planes = 0;
-    for (uint32_t i = 0; rom->profile == DLPC_OPEN_STORE && i < rom->sequence_count; i++) {
-        dlpc_rom_sequence sequence;
-        if (dlpc_rom_get_sequence(rom, i, &sequence) == DLPC_ROM_OK && sequence.planes > planes)
-            planes = sequence.planes;
-    }
-    return (uint32_t)(2 * plane_bytes(dmd) * planes);
-}
-
 static dlpc_status open_player(dlpc_dmd *dmd, dlpc_error *error)
 {
     DLPC_TRY(explain(dlpc_rom_open(&dmd->hardware, &dmd->port.flash), error));
-    const uint32_t frame_bytes = frame_memory_bytes(dmd);
+    const uint32_t frame_bytes = dlpc_player_memory_bytes(&dmd->hardware);
     dmd->mirrors = calloc(2 * plane_bytes(dmd) + frame_bytes, 1);
     if (!dmd->mirrors)
         return dlpc_out_of_memory(error);

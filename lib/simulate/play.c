@@ -117,7 +117,7 @@ static void skip_cut_plays(run *r)
 {
     const dlpc_player *player = &r->dmd->player;
     const bool ahead =
-        player->state == DLPC_PLAYER_STARTING || player->rom.profile == DLPC_OPEN_STORE;
+        player->state == DLPC_PLAYER_STARTING || player->rom.profile != DLPC_OPEN_STREAM;
     dlpc_cursor *chosen = ahead ? player->next : player->current;
     chosen->plays = (uint16_t)(chosen->plays + r->cut_plays[chosen->index]);
     r->cut_plays[chosen->index] = 0;

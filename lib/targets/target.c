@@ -21,6 +21,7 @@ static const dlpc_target_row rows[] = {
                           .attach = dlpc_openfmt_attach,
                           .hash_content = dlpc_openfmt_hash_content,
                           .least_read_rate = dlpc_openfmt_least_read_rate,
+                          .memory_bytes = dlpc_openfmt_memory_bytes,
                           .plan_bytes = sizeof(dlpc_openfmt_plan),
                           .begin = dlpc_openfmt_begin,
                           .encode = dlpc_openfmt_encode,

@@ -16,6 +16,8 @@ typedef struct dlpc_target_row {
     void (*hash_content)(const dlpc_image *image, dlpc_content *content);
     /* dlpc_needs.read_bytes_per_s. It is NULL where the timing is not known. */
     uint32_t (*least_read_rate)(const dlpc_image *image);
+    /* dlpc_needs.memory_bytes. It may be NULL. */
+    uint32_t (*memory_bytes)(const dlpc_image *image);
 
     /* Refuses settings that the target cannot honour. It may be NULL. */
     dlpc_status (*check)(const dlpc_settings *settings, dlpc_error *error);

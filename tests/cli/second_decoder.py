@@ -13,6 +13,7 @@ GROUND = 17
 LZ4_BLOCK_BYTES = 12288
 ALL_OFF = 0xFF
 NO_CLIP = 0xFFFF
+PROFILES = {1: (0, 1), 2: (2,)}
 
 Catalog = collections.namedtuple("Catalog", """profile grid columns rows limit_c tick_hz load_ticks
     settle_ticks flash_rate sector first_header bitstream_bytes bitstream_crc clips clip_entry_bytes
@@ -122,12 +123,13 @@ def cells_to_rows(blocks):
 def whole_header(flash, address):
     """The catalog's address, its bytes, its first part and the minor version."""
     header = Cursor(flash, address + 8)
-    _, minor, own, at, length, crc = header.fields("2H4I")
+    major, minor, own, at, length, crc = header.fields("2H4I")
     need(own == address and 80 <= length <= 16 << 20, "header")
     data = Cursor(flash, at).take(length)
     need(zlib.crc32(data) == crc, "catalog CRC")
     c = Catalog(*Cursor(data).fields("2B3H8I2HI2HI8s8s8s"))
-    need(c.profile <= 1 and c.grid <= 2 and 1 <= c.columns <= 2048 and 1 <= c.rows <= 2048, "array")
+    need(c.profile in PROFILES.get(major, ()), "profile or major version")
+    need(c.grid <= 2 and 1 <= c.columns <= 2048 and 1 <= c.rows <= 2048, "array")
     need(c.tick_hz and c.load_ticks and c.flash_rate, "timing")
     need(c.sector >= 4096 and c.sector & c.sector - 1 == 0, "sector")
     need(address in (c.first_header, c.first_header + c.sector), "header's place")
@@ -145,13 +147,12 @@ def text_in(catalog, text):
     return Cursor(catalog, offset).take(length).decode()
 
 
-def find_header(flash):
+def find_header(flash, highest_major):
     for address in range(0, min(len(flash) - 31, 80 << 20), 4096):
         magic, major, crc = Cursor(flash, address).fields("8sH18xI")
         if magic == b"DLPCPACK" and crc == zlib.crc32(flash[address:address + 28]):
-            need(major <= 1, "higher major version")
+            need(major <= highest_major, "higher major version")
             try:
-                need(major == 1, "major version 0")
                 return whole_header(flash, address)
             except Refused:
                 continue
@@ -161,9 +162,11 @@ def find_header(flash):
 class Flash:
     """An image. `seen` gathers the names of the coding modes that decoding has met."""
 
+    major = 1
+
     def __init__(self, data):
         self.data, self.seen = bytes(data), set()
-        self.catalog_address, self.catalog_bytes, c, self.minor = find_header(self.data)
+        self.catalog_address, self.catalog_bytes, c, self.minor = find_header(self.data, self.major)
         self.catalog = c
         need(zlib.crc32(self.data[:c.bitstream_bytes]) == c.bitstream_crc, "bitstream CRC")
         self.part = self.text(c.part)

@@ -142,6 +142,7 @@ class Draft:
     recipe: bytes = b""
     patches: tuple = ()
     number: typing.Callable[[int], bytes] = number
+    planes: int = 0  # in a frame, where that is not one for each payload
 
     def body(self, frames):
         body, places, table = bytearray(), {}, []
@@ -167,7 +168,7 @@ class Draft:
                 struct.pack_into("<" + layout, data, starts[table] + offset, value)
 
     def catalog_and_bodies(self):
-        planes = len(self.clips[0][0])
+        planes = self.planes or len(self.clips[0][0])
         sequence_at = 80 + self.entry_bytes * len(self.clips)
         texts_at = sequence_at + 12 + 12 * planes
         entries, bodies, texts = b"", b"", b"TEST" + self.recipe

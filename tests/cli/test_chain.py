@@ -28,7 +28,7 @@ class Chain(Case):
         return json.loads(self.dlpc("play", "out.bin", "--json", *options).stdout)
 
     def test_a_chain_shows_the_frames_of_its_clips_with_no_gap(self):
-        for profile in ("stream", "store"):
+        for profile in ("stream", "store", "video"):
             summary = self.build(PROJECT, "--profile", profile).stdout
             self.assertRegex(summary, "3 times, then idle")
             self.assertEqual([(clip["repeat"], clip["then"]) for clip in self.inspect()["clips"]],

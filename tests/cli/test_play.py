@@ -85,7 +85,7 @@ class Play(Case):
         (self.dir / "noise").mkdir()
         for frame in range(3):
             self.picture(f"noise/{frame}.png", np.random.default_rng(frame).integers(0, 256, (45, 80, 3)))
-        for profile in ("stream", "store"):
+        for profile in ("stream", "store", "video"):
             with self.subTest(profile):
                 self.pack_for_the_slowest_flash("noise", "--columns", 56, "--rows", 64, "--profile", profile)
                 self.dlpc("verify", "out.bin")

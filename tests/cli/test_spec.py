@@ -203,7 +203,7 @@ class WrittenImages(SpecCase):
         for name, image in {
             "first erased": b"\xff" * SECTOR + good[SECTOR:],
             "first part invalid": patched("catalog", 50, "H", 1)[:SECTOR] + good[SECTOR:],
-            "second of a higher major": good[:SECTOR] + patched("header", 8, "H", 2)[SECTOR:],
+            "second of a higher major": good[:SECTOR] + patched("header", 8, "H", 3)[SECTOR:],
         }.items():
             with self.subTest(name):
                 self.assert_shows(image, shown)
@@ -283,9 +283,9 @@ class ForbiddenImages(Case):
         })
 
     def test_a_higher_major_version_stops_the_search(self):
-        image = patched("header", 8, "H", 2)[:SECTOR] + tiny()[SECTOR:]
+        image = patched("header", 8, "H", 3)[:SECTOR] + tiny()[SECTOR:]
         (self.dir / "out.bin").write_bytes(image)
-        self.assertIn("2.0", self.dlpc("play", "out.bin", status=1).stderr)
+        self.assertIn("3.0", self.dlpc("play", "out.bin", status=1).stderr)
         self.assertRaisesRegex(Refused, "higher major", Flash, image)
 
 

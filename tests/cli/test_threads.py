@@ -6,6 +6,8 @@ class Threads(Case):
     def test_same_bytes(self):
         for part, options in (("DLP2021", ("--score",)),
                               ("DLP2021", ("--profile", "store", "--dither", "diffusion")),
+                              ("DLP2021", ("--profile", "video", "--score")),
+                              ("DLP2010", ("--profile", "video", "--fps", "10", "--effort", "max")),
                               ("DLP2010", ("--fps", "25", "--rotate", "90", "--quality", "40"))):
             results = set()
             for threads, simd in ((1, "on"), (2, "off"), (5, "on")):

@@ -208,7 +208,7 @@ class Needs(Case):
                                 flash_rate=10**9, tick_hz=10**8)
             self.assertEqual(self.needs(image), {"flash_bytes": 1 << 17, "interface": interface,
                                                  "read_bytes_per_s": rate * 10**6,
-                                                 "ideal_decoder": True})
+                                                 "ideal_decoder": True, "memory_bytes": 0})
         self.assertIn("a flash of 1 Mbit that reads 355 MB/s: it plays from octal DDR at 180 MHz",
                       self.dlpc("inspect", "out.bin").stdout)
 

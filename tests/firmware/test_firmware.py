@@ -5,8 +5,10 @@ EXCERPT = ("--start", "1.5", "--duration", "0.12")
 
 
 class Firmware(Case):
+    build = "firmware"
+
     def console(self):
-        return self.tool(ROOT / "samples/firmware/run", BUILD / "firmware/checksums.elf", "out.bin",
+        return self.tool(ROOT / "samples/firmware/run", BUILD / self.build / "checksums.elf", "out.bin",
                          timeout=300).stdout.splitlines()
 
     def expect_the_hosts_checksums(self, image):
@@ -29,6 +31,16 @@ class Firmware(Case):
             with self.subTest(profile):
                 self.expect_the_hosts_checksums(
                     self.pack(SAMPLE, *EXCERPT, "--profile", profile, "--balance", "40", "--mono"))
+
+    def test_the_video_profile_needs_its_build_which_plays_format_1_too(self):
+        self.pack(SAMPLE, *EXCERPT, "--profile", "video")
+        self.assertEqual(self.console(), ["parked", "error 3"])  # DLPC_ROM_TOO_NEW
+        self.build = "firmware-video"
+        for part, profile in (("DLP2021", "video"), ("DLP2010", "video"), ("DLP2021", "store")):
+            with self.subTest(part=part, profile=profile):
+                checksums = self.expect_the_hosts_checksums(
+                    self.pack(SAMPLE, *EXCERPT, "--profile", profile, part=part))
+                self.assertGreater(len(set(checksums)), 1)
 
     def test_several_clips(self):
         self.expect_the_hosts_checksums(

@@ -3,7 +3,7 @@
 #include "source_file.h"
 
 #include "source/input_formats.h"
-#include "source/still/heif_transform.h"
+#include "source/still/heif_properties.h"
 #include "source/video/container_crop.h"
 #include "source/video/framing.h"
 
@@ -37,7 +37,14 @@ static void read_heif(AVIOContext *file)
 {
     AVFrame pixels = {.width = 8, .height = 6};
     dlpc_decoded picture = {.pixels = &pixels};
-    dlpc_read_heif_transforms(file, 1, &picture);
+    dlpc_heif_properties properties;
+    dlpc_heif_properties alpha;
+    dlpc_heif_still_properties(&properties, &alpha, file);
+    dlpc_heif_apply_transforms(&properties, &picture);
+    dlpc_heif_read_tags(&properties, &(dlpc_heif_tags){0});
+    dlpc_heif_alpha_fits(&alpha, &picture);
+    dlpc_heif_track_properties(&properties, file, (dlpc_file_span){0, avio_size(file)});
+    dlpc_heif_apply_transforms(&properties, &picture);
     const dlpc_margins *cut = &picture.margins;
     REQUIRE((uint64_t)cut->left + cut->right < 8 && (uint64_t)cut->top + cut->bottom < 6);
 }

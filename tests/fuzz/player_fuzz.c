@@ -25,6 +25,7 @@ enum {
     /* For all clips together. It admits a plane that is longer than LZ4's window. */
     MOST_PLAYED_BYTES = 100000,
     LEAST_ROW_COST_BYTES = 8,
+    MOST_MEMORY_BYTES = 1 << 20,
 };
 
 typedef struct rig {
@@ -46,8 +47,8 @@ static void seal(uint8_t *flash, size_t bytes)
     dlpc_put32(flash + DLPC_HEADER_AT_CRC, (uint32_t)crc32(0, flash, DLPC_HEADER_AT_CRC));
 }
 
-/* A few bytes can describe hours of blank frames. Also finds the frame memory that is needed. */
-static bool is_quick(const dlpc_rom *rom, uint32_t *memory_bytes)
+/* A few bytes can describe hours of blank frames. */
+static bool is_quick(const dlpc_rom *rom)
 {
     uint64_t played = 0;
     for (uint32_t i = 0; i < rom->clip_count && played <= MOST_PLAYED_BYTES; i++) {
@@ -57,11 +58,8 @@ static bool is_quick(const dlpc_rom *rom, uint32_t *memory_bytes)
         const uint64_t planes = clip.sequence.planes + clip.sequence.slot_count;
         played += (planes * clip.frames + clip.rest_planes) * rom->rows *
                   (rom->row_bytes + LEAST_ROW_COST_BYTES);
-        const uint32_t needed = 2U * clip.sequence.planes * rom->rows * rom->row_bytes;
-        if (rom->profile == DLPC_OPEN_STORE && needed > *memory_bytes)
-            *memory_bytes = needed;
     }
-    return played <= MOST_PLAYED_BYTES;
+    return played <= MOST_PLAYED_BYTES && dlpc_player_memory_bytes(rom) <= MOST_MEMORY_BYTES;
 }
 
 static void look_up(const dlpc_rom *rom)
@@ -171,8 +169,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t bytes)
                 .mock = mock_port_for(&player, flash, (uint32_t)flash_bytes,
                                       data[AT_CHOICES] & CHOOSE_BACKGROUND)};
     dlpc_rom rom;
-    if (dlpc_rom_open(&rom, &self.mock.port.flash) != DLPC_ROM_OK ||
-        is_quick(&rom, &self.memory_bytes)) {
+    const bool opens = dlpc_rom_open(&rom, &self.mock.port.flash) == DLPC_ROM_OK;
+    if (!opens || is_quick(&rom)) {
+        self.memory_bytes = opens ? dlpc_player_memory_bytes(&rom) : 0;
         self.memory = self.memory_bytes ? malloc(self.memory_bytes) : NULL;
         drive(&self, data);
         read_and_compare(&self);

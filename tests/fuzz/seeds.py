@@ -67,12 +67,13 @@ def player(program):
                ("spot", 16, 8, (0, 1), "--mono", "--bits", "2", "--balance", "50", "--loop", "on"),
                ("noise", 16, 8, (0, 1), "--mono", "--bits", "1", "--flash-bytes-per-s", "65536"),
                ("spot", 16, 8, (0,), "--mono", "--bits", "1", "--fpga", "fpga.bin"),
-               ("tiles", 2048, 56, (0,), "--mono", "--bits", "1")]
-    for number, (shape, profile) in enumerate(itertools.product(shapes, ("stream", "store"))):
+               ("tiles", 2048, 56, (0,), "--mono", "--bits", "1"),
+               ("spot", 24, 20, (0, 1, 2, 3), "--bits", "1", "--grid", "diamond", "--quality", "30")]
+    for number, (shape, profile) in enumerate(itertools.product(shapes, ("stream", "store", "video"))):
         flash = packed(program, *shape, "--profile", profile)
-        if number > 1 and "--fpga" not in shape:  # an erased second header is allowed, and leaves less to mutate
+        if number > 2 and "--fpga" not in shape:  # an erased second header is allowed, and leaves less to mutate
             flash = flash[:SECTOR] + b"\xff" * SECTOR + flash[2 * SECTOR:]
-        yield bytes([4 + number // 2 % 2, 0]) + commands + used_parts(flash)
+        yield bytes([4 + number // 3 % 2, 0]) + commands + used_parts(flash)
 
 
 def stock(_):

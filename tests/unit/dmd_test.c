@@ -189,8 +189,8 @@ static void expect_light_as_dumped(const char *profile, const char *key, const c
 
 START_TEST(simulated_light_equals_the_mirrors_dump)
 {
-    for (int store = 0; store < 2; store++) {
-        const char *profile = store ? "store" : "stream";
+    for (int kind = 0; kind < SMALL_PROFILES; kind++) {
+        const char *profile = small_profiles[kind];
         expect_light_as_dumped(profile, "balance", "0");
         expect_light_as_dumped(profile, "balance", "50");
         expect_light_as_dumped(profile, "mono", "on");

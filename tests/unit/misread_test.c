@@ -157,7 +157,7 @@ static dlpc_result play_until_parked(void)
 /* Opens the image, plays from power-up, and then plays a clip by its name. */
 static dlpc_result use_image(const char *name)
 {
-    static uint8_t frames[2 * DLPC_OPEN_MAX_PLANES * SMALL_PLANE_BYTES];
+    static uint8_t frames[SMALL_MEMORY_BYTES];
     uint32_t clip = 0;
     dlpc_span value = {0};
     dlpc_result result = dlpc_player_open(&player, &board.port, frames, sizeof frames);
@@ -326,8 +326,8 @@ START_TEST(so_are_random_bits_of_packed_images)
 {
     const dlpc_option options[] = {{"repeat", "1"}, {"set", "b=2"}, {"pixel-shift", "on"}, {0}};
     uint64_t seed = 1;
-    for (int store = 0; store < 2; store++) {
-        small_image small = small_image_open(store ? "store" : "stream", options);
+    for (int kind = 0; kind < SMALL_PROFILES; kind++) {
+        small_image small = small_image_open(small_profiles[kind], options);
         const recorder clean = clean_run(small.flash.data, (uint32_t)small.flash.bytes, "still");
         ck_assert_uint_gt(clean.lights, 0);
         for (uint32_t i = 0; i < RANDOM_MISREADS; i++)

@@ -1,4 +1,4 @@
-/* The player, with the simulated DMD as its port. Every test runs in both profiles. */
+/* The player, with the simulated DMD as its port. Every test runs in each profile. */
 #include "small_image.h"
 #include "suites.h"
 
@@ -64,11 +64,11 @@ static void watch(dlpc_probe *probe, const dlpc_dmd *dmd, dlpc_signal signal)
         wrong_planes++;
 }
 
-static void in_both_profiles(void (*test)(void), const dlpc_option *options)
+static void in_each_profile(void (*test)(void), const dlpc_option *options)
 {
     static dlpc_probe probe = {watch};
-    for (int store = 0; store < 2; store++) {
-        small = small_image_open(store ? "store" : "stream", options);
+    for (int kind = 0; kind < SMALL_PROFILES; kind++) {
+        small = small_image_open(small_profiles[kind], options);
         small.dmd->probe = &probe;
         small.dmd->move_ticks = 40000;
         player = &small.dmd->player;
@@ -167,7 +167,7 @@ static void gapless_queue(void)
     queue(TWO_FRAMES, DLPC_PLAY_HOLD);
     expect_frames("a1a2a3b0b1b1");
     queue(FOUR_FRAMES, DLPC_PLAY_ONCE);
-    expect_frames(player->rom.profile == DLPC_OPEN_STORE ? "b1b1a0a1a2" : "b1a0a1a2");
+    expect_frames(player->rom.profile != DLPC_OPEN_STREAM ? "b1b1a0a1a2" : "b1a0a1a2");
     /* Too late for `store` to leave no gap, but not lost. */
     queue(STILL, DLPC_PLAY_ONCE);
     expect_frames("a3");
@@ -258,10 +258,11 @@ static void damaged_plane(void)
     uint32_t bytes = 0;
     ck_assert(dlpc_rom_get_clip(&player->rom, FOUR_FRAMES, &clip) == DLPC_ROM_OK);
     ck_assert(dlpc_rom_get_frame(&player->rom, &clip, 1, &frame) == DLPC_ROM_OK);
-    ck_assert(dlpc_rom_plane_bytes(&player->rom, &clip, frame.planes[9], &bytes) == DLPC_ROM_OK);
+    const uint32_t record = frame.planes[9 % frame.count];
+    ck_assert(dlpc_rom_plane_bytes(&player->rom, &clip, record, &bytes) == DLPC_ROM_OK);
     ck_assert_uint_gt(bytes, 0);
     for (uint32_t i = 0; i < bytes; i++) {
-        uint8_t *byte = small.flash.data + clip.body.address + frame.planes[9] + i;
+        uint8_t *byte = small.flash.data + clip.body.address + record + i;
         *byte ^= (uint8_t)(1 << i % 8);
         play(FOUR_FRAMES, DLPC_PLAY_LOOP);
         dlpc_status status = dlpc_dmd_step(small.dmd, &error);
@@ -301,15 +302,15 @@ static void bare_port(void)
     ck_assert_int_eq(dlpc_player_open(player, port, NULL, 0), DLPC_ROM_OK);
     play(STILL, DLPC_PLAY_ONCE);
     ck_assert_int_eq(dlpc_player_step(player),
-                     player->rom.profile == DLPC_OPEN_STORE ? DLPC_ROM_NO_MEMORY : DLPC_ROM_OK);
+                     player->rom.profile != DLPC_OPEN_STREAM ? DLPC_ROM_NO_MEMORY : DLPC_ROM_OK);
 }
 
 static const dlpc_option plain[] = {{"autoplay", "none"}, {0}};
 
 START_TEST(a_clip_plays_once_rests_and_parks)
 {
-    in_both_profiles(once, plain);
-    in_both_profiles(no_rest, (const dlpc_option[]){{"rest", "off"}, {0}});
+    in_each_profile(once, plain);
+    in_each_profile(no_rest, (const dlpc_option[]){{"rest", "off"}, {0}});
 }
 END_TEST
 
@@ -317,48 +318,48 @@ START_TEST(clips_loop_hold_and_follow_each_other_without_a_gap)
 {
     const dlpc_option shifted[] = {{"pixel-shift", "on"}, {"autoplay", "none"}, {0}};
     const dlpc_option balanced[] = {{"balance", "30"}, {"autoplay", "none"}, {0}};
-    in_both_profiles(loop_hold_and_interrupt, shifted);
-    in_both_profiles(gapless_queue, shifted);
-    in_both_profiles(gapless_queue, balanced);
-    in_both_profiles(clock_wraps, plain);
+    in_each_profile(loop_hold_and_interrupt, shifted);
+    in_each_profile(gapless_queue, shifted);
+    in_each_profile(gapless_queue, balanced);
+    in_each_profile(clock_wraps, plain);
 }
 END_TEST
 
 START_TEST(each_clip_gets_the_rest_that_it_is_owed)
 {
-    in_both_profiles(rest_is_owed_to_each_clip, plain);
-    in_both_profiles(a_held_frame_of_a_video_is_owed_no_rest, plain);
+    in_each_profile(rest_is_owed_to_each_clip, plain);
+    in_each_profile(a_held_frame_of_a_video_is_owed_no_rest, plain);
 }
 END_TEST
 
 START_TEST(the_power_up_clip_starts_by_itself)
 {
-    in_both_profiles(autoplay_loops,
-                     (const dlpc_option[]){{"autoplay", "two"}, {"loop", "on"}, {0}});
-    in_both_profiles(autoplay_holds_a_still, (const dlpc_option[]){{"autoplay", "still"}, {0}});
+    in_each_profile(autoplay_loops,
+                    (const dlpc_option[]){{"autoplay", "two"}, {"loop", "on"}, {0}});
+    in_each_profile(autoplay_holds_a_still, (const dlpc_option[]){{"autoplay", "still"}, {0}});
 }
 END_TEST
 
 START_TEST(a_clip_repeats_and_the_next_follows_without_a_gap)
 {
-    in_both_profiles(repeats_and_parks,
-                     (const dlpc_option[]){{"autoplay", "two"}, {"repeat", "3"}, {0}});
-    in_both_profiles(follows_the_chain,
-                     (const dlpc_option[]){{"repeat", "2"}, {"then", "still"}, {0}});
+    in_each_profile(repeats_and_parks,
+                    (const dlpc_option[]){{"autoplay", "two"}, {"repeat", "3"}, {0}});
+    in_each_profile(follows_the_chain,
+                    (const dlpc_option[]){{"repeat", "2"}, {"then", "still"}, {0}});
 }
 END_TEST
 
 START_TEST(heat_damage_and_lateness_turn_the_leds_off_and_park)
 {
-    in_both_profiles(over_temperature, plain);
-    in_both_profiles(damaged_plane, plain);
-    in_both_profiles(slow_flash, plain);
+    in_each_profile(over_temperature, plain);
+    in_each_profile(damaged_plane, plain);
+    in_each_profile(slow_flash, plain);
 }
 END_TEST
 
 START_TEST(optional_callbacks_may_be_missing_but_not_frame_memory)
 {
-    in_both_profiles(bare_port, plain);
+    in_each_profile(bare_port, plain);
 }
 END_TEST
 

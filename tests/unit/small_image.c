@@ -10,6 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+const char *const small_profiles[SMALL_PROFILES] = {"stream", "store", "video"};
+
 static dlpc_error error;
 static char folder[32];
 

@@ -12,6 +12,7 @@ enum {
     SMALL_ROWS = 20,
     SMALL_ROW_BYTES = 6,
     SMALL_PLANE_BYTES = SMALL_ROWS * SMALL_ROW_BYTES,
+    SMALL_MEMORY_BYTES = 1 << 16, /* enough for any profile */
 };
 
 /* The clips, all of noise. */
@@ -20,6 +21,12 @@ enum {
     TWO_FRAMES,  /* at 50 fps */
     STILL,
 };
+
+enum {
+    SMALL_PROFILES = 3
+};
+
+extern const char *const small_profiles[SMALL_PROFILES];
 
 typedef struct small_image {
     dlpc_buffer flash; /* a copy that the DMD reads, for a test to damage */

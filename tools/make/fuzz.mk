@@ -13,7 +13,7 @@ FUZZ_CFLAGS := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-
 fuzz:
 	$(if $(filter-out $(FUZZ_TARGETS),$(TARGET)),$(error TARGET must be one of: $(FUZZ_TARGETS)))
 	@tools/install-packages $(BUILD_PACKAGES) clang libclang-rt-dev llvm python3 python3-numpy \
-		python3-pil ffmpeg libavif-bin libjxl-tools mkvtoolnix
+		python3-pil ffmpeg imagemagick libavif-bin libjxl-tools mkvtoolnix
 	@$(MAKE) --no-print-directory -j$(JOBS) all
 	@$(MAKE) --no-print-directory -j$(JOBS) BUILD=$(FUZZ_BUILD) CC=clang CFLAGS='$(FUZZ_CFLAGS)' \
 		$(FUZZ_CHOSEN:%=$(FUZZ_BUILD)/%-fuzzer)

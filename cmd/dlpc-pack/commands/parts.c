@@ -1,14 +1,10 @@
 #include "command.h"
+#include "print/description.h"
 #include "print/print.h"
 
 static const char *grid_name(const dlpc_array *array)
 {
     return array->grid == DLPC_GRID_DIAMOND ? "diamond" : "orthogonal";
-}
-
-static const char *profile_name(const dlpc_settings *settings)
-{
-    return settings->profile == DLPC_PROFILE_STORE ? "store" : "stream";
 }
 
 static json_t *part_json(const dlpc_settings *settings)
@@ -18,8 +14,8 @@ static json_t *part_json(const dlpc_settings *settings)
                      part->description, "columns", (int)part->array.columns, "rows",
                      (int)part->array.rows, "grid", grid_name(&part->array), "picture_width",
                      (int)part->picture_width, "picture_height", (int)part->picture_height, "fps",
-                     dlpc_json_number(settings->fps), "profile", profile_name(settings), "load_ns",
-                     (int)part->load_ns, "pixel_shift", settings->pixel_shift);
+                     dlpc_json_number(settings->fps), "profile", setting_text(settings, "profile"),
+                     "load_ns", (int)part->load_ns, "pixel_shift", settings->pixel_shift);
 }
 
 static void print_part(const dlpc_settings *settings)
@@ -27,7 +23,7 @@ static void print_part(const dlpc_settings *settings)
     const dlpc_part *part = &settings->part;
     printf("%-8s %4u x %-4u %-10s %4u x %-4u %3g  %-7s  %s\n", part->name, part->array.columns,
            part->array.rows, grid_name(&part->array), part->picture_width, part->picture_height,
-           settings->fps, profile_name(settings), part->description);
+           settings->fps, setting_text(settings, "profile"), part->description);
 }
 
 static dlpc_status run(const invocation *call, dlpc_error *error)

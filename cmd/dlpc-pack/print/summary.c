@@ -40,6 +40,10 @@ static void print_needs(const dlpc_image *image)
     if (needs.ideal_decoder)
         fputs(", given an ideal decoder", stdout);
     putchar('\n');
+    if (needs.memory_bytes) {
+        print_label("Memory");
+        printf("%s in the controller, for two frames\n", size_in_words(needs.memory_bytes).text);
+    }
 }
 
 static void print_size(const description *self, const dlpc_image_info *info)

@@ -9,7 +9,6 @@
 #include "pipeline/measure.h"
 #include "sequence/duty.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -138,20 +137,12 @@ static dlpc_status write_frame(dlpc_stages *stages, const dlpc_work *work, dlpc_
 
 static dlpc_status write_rest(clip_writer *self, dlpc_error *error)
 {
-    dlpc_openfmt_clip *entry = &self->encoded->entry;
-    entry->rest_duty = entry->duty = dlpc_duty_map_range(self->duty);
-    if (!self->pass->clip->settings->rest || self->pass->sampling != DLPC_ALL_PICTURES)
-        return DLPC_OK;
     _Static_assert(DLPC_REST_PLANES <= 2, "the ring holds two planes at the least");
-    const dlpc_rest rest = dlpc_rest_pattern(self->duty, self->ring);
-    if (rest.seconds == 0)
+    if (!dlpc_plan_rest(self->encoded, self->duty, self->ring))
         return DLPC_OK;
     DLPC_TRY(store_frame(self, dlpc_encode_alone(self->encoders[0], self->ring, DLPC_REST_PLANES),
                          DLPC_REST_PLANES, error));
-    entry->rest_record = self->record;
-    entry->rest_planes = DLPC_REST_PLANES;
-    entry->rest_ms = (uint32_t)fmin(fmax(round(rest.seconds * 1000), 1), UINT32_MAX);
-    entry->rest_duty = rest.duty;
+    self->encoded->entry.rest_record = self->record;
     return DLPC_OK;
 }
 
@@ -180,14 +171,6 @@ dlpc_status dlpc_planes_encode(dlpc_coded_body *body, const dlpc_cost_model *mod
                                const dlpc_budget *budget, dlpc_error *error)
 {
     const dlpc_pass *pass = &body->coded.pass;
-    const dlpc_settings *settings = pass->clip->settings;
-    body->entry = (dlpc_openfmt_clip){.name = pass->clip->name,
-                                      .sequence = &body->sequence,
-                                      .loop = settings->loop,
-                                      .fps = settings->fps,
-                                      .quality = pass->quality};
-    memset(body->worst, 0, sizeof body->worst);
-    memset(body->curves, 0, sizeof body->curves);
     clip_writer self = {
         .stages = {quantise, encode, write_frame, .baseline = pass->baseline != NULL},
         .pass = pass,
@@ -215,8 +198,6 @@ dlpc_status dlpc_planes_encode(dlpc_coded_body *body, const dlpc_cost_model *mod
     dlpc_duty_map_destroy(&self.duty);
     dlpc_body_destroy(&self.body);
     free(self.ring);
-    body->coded.bytes = body->entry.bytes;
-    body->coded.frames = body->entry.frames;
     return status;
 }
 

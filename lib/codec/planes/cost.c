@@ -2,6 +2,7 @@
 #include "codec/planes/cost.h"
 
 #include "codec/planes/groups.h"
+#include "formats/open/body.h"
 
 #include <math.h>
 #include <string.h>
@@ -238,24 +239,21 @@ uint64_t dlpc_plane_clocks(const dlpc_cost_model *model, dlpc_plane_record recor
     return clocks;
 }
 
-static uint32_t record_bytes(size_t payload_bytes)
+uint64_t dlpc_read_clocks(const dlpc_cost_model *model, uint32_t bytes)
 {
-    size_t bytes = 1 + payload_bytes + DLPC_RECORD_CRC_BYTES;
-    for (size_t number = payload_bytes; number >= 0x80; number >>= 7)
-        bytes++;
-    return (uint32_t)bytes;
+    return dlpc_decoder_is_ideal(model) ? bytes : (uint64_t)ceil(read_clocks(model, 1, bytes));
 }
 
 uint64_t dlpc_payload_clocks(const dlpc_cost_model *model, const dlpc_buffer *payload)
 {
     return dlpc_plane_clocks(model, (dlpc_plane_record){payload->data, (uint32_t)payload->bytes,
-                                                        record_bytes(payload->bytes)});
+                                                        dlpc_record_bytes(payload->bytes)});
 }
 
 dlpc_plane_cost dlpc_payload_cost(const dlpc_cost_model *model, const dlpc_buffer *payload)
 {
     const dlpc_plane_record record = {payload->data, (uint32_t)payload->bytes,
-                                      payload->bytes ? record_bytes(payload->bytes) : 0};
+                                      payload->bytes ? dlpc_record_bytes(payload->bytes) : 0};
     const uint32_t speeds = model->codec->decodes_ahead ? 1 : MOST_SPEEDS;
     dlpc_cost_model models[MOST_SPEEDS];
     for (uint32_t i = 0; i < speeds; i++) {

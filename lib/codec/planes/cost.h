@@ -25,6 +25,9 @@ typedef struct dlpc_plane_cost {
 /* The same again, and for other speeds of flash too. An empty payload is a blank plane. */
 dlpc_plane_cost dlpc_payload_cost(const dlpc_cost_model *model, const dlpc_buffer *payload);
 
+/* Reading a record, and nothing more. */
+uint64_t dlpc_read_clocks(const dlpc_cost_model *model, uint32_t bytes);
+
 /* The rest are operations of the codec. The first is its `most_clocks`. */
 uint64_t dlpc_uncoded_clocks(const dlpc_cost_model *model);
 uint64_t dlpc_table_clocks(const dlpc_cost_model *model, const dlpc_sequence *sequence,

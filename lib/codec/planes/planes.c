@@ -2,26 +2,42 @@
 
 #include "codec/planes/cost.h"
 
-static uint32_t same_frame(const dlpc_rom *rom, const dlpc_rom_clip *clip, uint32_t index)
+#include <string.h>
+
+static uint32_t same_frame(const dlpc_rom *rom, const dlpc_rom_clip *clip, uint32_t next,
+                           uint32_t index)
 {
-    (void)rom, (void)clip;
+    (void)rom, (void)clip, (void)next;
     return index;
 }
 
-static uint32_t first_frame(const dlpc_rom *rom, const dlpc_rom_clip *clip, uint32_t index)
+static uint32_t first_frame(const dlpc_rom *rom, const dlpc_rom_clip *clip, uint32_t next,
+                            uint32_t index)
 {
-    (void)rom, (void)clip, (void)index;
+    (void)rom, (void)clip, (void)next, (void)index;
     return 0;
 }
 
-static dlpc_result decode(dlpc_decoder *decoder, dlpc_frame_in_image stored, uint8_t *planes,
-                          const uint8_t *previous)
+typedef struct plane_sink {
+    dlpc_row_sink sink;
+    uint8_t *next;
+    size_t row_bytes;
+} plane_sink;
+
+static void append_row(dlpc_row_sink *sink, uint32_t row, const uint8_t *bits)
 {
-    dlpc_result result = DLPC_ROM_OK;
-    for (uint32_t i = 0; result == DLPC_ROM_OK && i < stored.frame->count; i++)
-        result = dlpc_decode_stored_plane(decoder, stored.rom, stored.clip, stored.frame, i, planes,
-                                          previous);
-    return result;
+    plane_sink *self = (plane_sink *)sink;
+    (void)row;
+    memcpy(self->next, bits, self->row_bytes);
+    self->next += self->row_bytes;
+}
+
+static dlpc_result decode_rest(dlpc_decoder *decoder, const dlpc_rom *rom,
+                               const dlpc_rom_clip *clip, uint32_t offset, uint8_t *plane)
+{
+    plane_sink sink = {{append_row}, NULL, rom->row_bytes};
+    sink.next = plane;
+    return dlpc_decode_plane(decoder, rom, clip, offset, &sink.sink);
 }
 
 static dlpc_result find_record(dlpc_frame_in_image stored, uint32_t offset,
@@ -61,10 +77,11 @@ static dlpc_result cost_frame(const dlpc_cost_model *model, dlpc_frame_in_image 
     return result;
 }
 
-#define SHARED_OPERATIONS                                                           \
-    .encode = dlpc_planes_encode, .measure = dlpc_planes_measure, .decode = decode, \
-    .cost_frame = cost_frame, .most_clocks = dlpc_uncoded_clocks,                   \
-    .table_clocks = dlpc_table_clocks, .show_clocks = dlpc_show_clocks,             \
+#define SHARED_OPERATIONS                                                              \
+    .encode = dlpc_planes_encode, .measure = dlpc_planes_measure,                      \
+    .decode = dlpc_decode_stored_plane, .decode_rest = decode_rest, .estimates = true, \
+    .cost_frame = cost_frame, .most_clocks = dlpc_uncoded_clocks,                      \
+    .table_clocks = dlpc_table_clocks, .show_clocks = dlpc_show_clocks,                \
     .bottleneck = dlpc_bottleneck
 
 const dlpc_codec dlpc_stream_codec = {SHARED_OPERATIONS, .first_needed = same_frame};

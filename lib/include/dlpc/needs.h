@@ -1,4 +1,4 @@
-/* The cheapest flash that an image can be played from. */
+/* The cheapest flash, and the least memory, that an image can be played from. */
 #ifndef DLPC_NEEDS_H
 #define DLPC_NEEDS_H
 
@@ -12,8 +12,9 @@ typedef struct dlpc_needs {
     uint32_t read_bytes_per_s;
     char flash[16];     /* the capacity as chips are sold: "64 Mbit" */
     char interface[48]; /* the slowest that has that speed: "quad SPI at 50 MHz", or "" */
-    bool
-        ideal_decoder; /* that speed is for a decoder that takes no time, so it may not be enough */
+    /* That speed is for a decoder that takes no time, so it may not be enough. */
+    bool ideal_decoder;
+    uint32_t memory_bytes; /* the controller's frame memory; 0 if it needs none */
 } dlpc_needs;
 
 /* This reads every plane's record, but is much quicker than decoding them. */

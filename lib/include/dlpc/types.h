@@ -31,6 +31,7 @@ typedef enum dlpc_grid {
 typedef enum dlpc_profile {
     DLPC_PROFILE_STREAM,
     DLPC_PROFILE_STORE,
+    DLPC_PROFILE_VIDEO,
 } dlpc_profile;
 
 typedef enum dlpc_target {

@@ -40,14 +40,24 @@ static const texture runs = {{"smooth, with no streaks to be seen",
                               "striped, with vertical lines in place of shades"},
                              {75, 55, 0, NEVER, 0}};
 
+/* The video profile's. Its faults lie mostly at edges, where the grain is not measured. */
+static const texture blocks = {{"clean, with no blocks to be seen",
+                                "clean from a distance, a little soft or uneven from close by",
+                                "blocky or grainy from close by, with rough thin lines",
+                                "blocky, with patches that flicker from frame to frame",
+                                "like a mosaic, with blocks or dots in place of shades"},
+                               {65, 50, 20, NEVER, 0}};
+
 static const texture *texture_of(const dlpc_settings *settings)
 {
+    if (settings->profile == DLPC_PROFILE_VIDEO)
+        return &blocks;
     if (settings->target == DLPC_TARGET_STOCK)
         return &runs;
     return settings->dither == DLPC_DITHER_NONE ? &bands : &dither;
 }
 
-dlpc_grade dlpc_grade_of(dlpc_grain grain)
+static dlpc_grade grade_of_grain(dlpc_grain grain)
 {
     if (grain.error >= DOTTED_ERROR)
         return DLPC_GRADE_DOTTED;
@@ -59,6 +69,21 @@ dlpc_grade dlpc_grade_of(dlpc_grain grain)
                                                                               : DLPC_GRADE_SMOOTH;
 }
 
+static dlpc_grade grade_of_quality(const dlpc_settings *settings, double quality)
+{
+    dlpc_grade grade = DLPC_GRADE_SMOOTH;
+    while (grade < DLPC_GRADE_DOTTED && quality < texture_of(settings)->from_quality[grade])
+        grade++;
+    return grade;
+}
+
+dlpc_grade dlpc_grade_of(const dlpc_settings *settings, double quality, dlpc_grain grain)
+{
+    const dlpc_grade least =
+        texture_of(settings) == &blocks ? grade_of_quality(settings, quality) : DLPC_GRADE_SMOOTH;
+    return grade_of_grain(grain) > least ? grade_of_grain(grain) : least;
+}
+
 dlpc_look dlpc_look_of_grade(const dlpc_settings *settings, dlpc_grade grade)
 {
     return (dlpc_look){texture_of(settings)->words[grade], grade > DLPC_GRADE_TEXTURED};
@@ -66,8 +91,5 @@ dlpc_look dlpc_look_of_grade(const dlpc_settings *settings, dlpc_grade grade)
 
 dlpc_look dlpc_look_of(const dlpc_settings *settings, double quality)
 {
-    dlpc_grade grade = DLPC_GRADE_SMOOTH;
-    while (grade < DLPC_GRADE_DOTTED && quality < texture_of(settings)->from_quality[grade])
-        grade++;
-    return dlpc_look_of_grade(settings, grade);
+    return dlpc_look_of_grade(settings, grade_of_quality(settings, quality));
 }

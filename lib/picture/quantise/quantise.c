@@ -368,10 +368,8 @@ const uint16_t *dlpc_quantiser_levels(const dlpc_quantiser *quantiser, uint32_t 
     return levels_of(quantiser, picture);
 }
 
-void dlpc_quantiser_shown(const dlpc_quantiser *quantiser, uint32_t picture, dlpc_light *shown)
+void dlpc_levels_shown(const dlpc_clip_plan *clip, const uint16_t *levels, dlpc_light *shown)
 {
-    const uint16_t *levels = dlpc_quantiser_levels(quantiser, picture);
-    const dlpc_clip_plan *clip = quantiser->clip;
     const size_t count = dlpc_mirror_count(&shown->array);
     memset(shown->values, 0, count * shown->channels * shown->positions * sizeof *shown->values);
     for (uint32_t position = 0; position < shown->positions; position++)

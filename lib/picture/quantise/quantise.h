@@ -39,7 +39,7 @@ void dlpc_quantise(dlpc_quantiser *quantiser, dlpc_quantiser_step step, const dl
 /* A picture's levels, in the order of the light's values. */
 const uint16_t *dlpc_quantiser_levels(const dlpc_quantiser *quantiser, uint32_t picture);
 
-/* The light that they give, in dlpc_led_count() channels. */
-void dlpc_quantiser_shown(const dlpc_quantiser *quantiser, uint32_t picture, dlpc_light *shown);
+/* The light that such levels give, in dlpc_led_count() channels. */
+void dlpc_levels_shown(const dlpc_clip_plan *clip, const uint16_t *levels, dlpc_light *shown);
 
 #endif

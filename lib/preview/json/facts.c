@@ -123,10 +123,10 @@ static json_t *needs_json(const dlpc_image *image)
 {
     const dlpc_needs needs = dlpc_image_needs(image);
     const bool timed = needs.read_bytes_per_s != 0;
-    return json_pack("{sI so ss? sb}", "flash_bytes", (json_int_t)needs.flash_bytes,
+    return json_pack("{sI so ss? sb sI}", "flash_bytes", (json_int_t)needs.flash_bytes,
                      "read_bytes_per_s", timed ? json_integer(needs.read_bytes_per_s) : json_null(),
                      "interface", timed ? needs.interface : NULL, "ideal_decoder",
-                     needs.ideal_decoder);
+                     needs.ideal_decoder, "memory_bytes", (json_int_t)needs.memory_bytes);
 }
 
 static json_t *regions_json(const dlpc_image_info *info)

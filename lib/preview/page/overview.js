@@ -14,6 +14,7 @@ function showSummary() {
     ['Size', size(facts.image_bytes),
      `${number(facts.image_bytes)} bytes, ${percent(facts.image_bytes / facts.flashBytes)} of the ${size(facts.flashBytes)} flash`],
     ['Needs', `${facts.neededFlash} flash`, `${size(facts.needs.flash_bytes)}, the smallest size that holds it`],
+    ...(facts.needs.memory_bytes ? [['Memory', size(facts.needs.memory_bytes), 'in the controller, for two frames']] : []),
     ['Read rate', facts.needs.read_bytes_per_s ? `${number(facts.needs.read_bytes_per_s / 1e6, 3)} MB/s` : 'Not known',
      facts.needs.interface
        ? `plays from ${facts.needs.interface}${facts.needs.ideal_decoder ? ', given an ideal decoder' : ''}`

@@ -62,8 +62,8 @@ static dlpc_status read_release_record(dlpc_image *image, dlpc_error *error)
     self->release_sequences = calloc(info->sequence_count + 1, sizeof *self->release_sequences);
     if (!self->release_sequences)
         return dlpc_out_of_memory(error);
-    const uint32_t minor = take_word(&at);
-    bool good = minor <= self->catalog.minor;
+    const uint32_t minor = take_word(&at) + dlpc_openfmt_base(info->settings.profile);
+    bool good = minor <= self->catalog.minor && minor >= dlpc_openfmt_base(info->settings.profile);
     self->catalog.minor = minor;
     for (uint32_t i = 0; i < info->sequence_count; i++) {
         self->release_sequences[i] = info->sequences[i];

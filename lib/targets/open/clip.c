@@ -27,7 +27,7 @@ dlpc_status dlpc_openfmt_encode_body(const dlpc_plan *plan, dlpc_coded_body *bod
 {
     const dlpc_cost_model model = dlpc_openfmt_model(plan);
     body->offset = dlpc_store_end(body->coded.pass.store);
-    return model.codec->encode(body, &model, budget, error);
+    return dlpc_encode_body(body, &model, budget, error);
 }
 
 dlpc_status dlpc_openfmt_encode(const dlpc_plan *plan, const dlpc_pass *pass,

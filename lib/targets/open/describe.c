@@ -58,7 +58,7 @@ static dlpc_status describe_settings(dlpc_image *image, const dlpc_rom *rom, dlp
     part->settle_ns = ns_of(rom->settle_ticks, rom->tick_hz, part->settle_ns);
     settings->flash.sector_bytes = rom->sector_bytes;
     settings->flash.read_bytes_per_s = rom->read_bytes_per_s;
-    settings->profile = rom->profile == DLPC_OPEN_STORE ? DLPC_PROFILE_STORE : DLPC_PROFILE_STREAM;
+    settings->profile = (dlpc_profile)rom->profile;
     settings->target = DLPC_TARGET_OPEN;
     return DLPC_OK;
 }
@@ -225,20 +225,21 @@ dlpc_status dlpc_openfmt_describe(dlpc_image *image, dlpc_error *error)
     for (uint32_t i = 0; i < rom->clip_count; i++)
         DLPC_TRY(describe_clip(image, i, error));
     DLPC_TRY(describe_metadata(image, rom->metadata, error));
-    self->catalog = (dlpc_openfmt_catalog){.minor = dlpc_rom_is_1_1(rom) ? rom->minor : 0,
-                                           .settings = &info->settings,
-                                           .recipe = image->data + rom->recipe.address,
-                                           .recipe_bytes = rom->recipe.bytes,
-                                           .limit_c = rom->limit_c,
-                                           .load_ticks = rom->load_ticks,
-                                           .settle_ticks = rom->settle_ticks,
-                                           .first_header = rom->first_header,
-                                           .fpga_bytes = rom->fpga_bytes,
-                                           .fpga_crc = rom->fpga_crc,
-                                           .clips = self->entries,
-                                           .clip_count = info->clip_count,
-                                           .autoplay = info->autoplay,
-                                           .metadata = info->metadata,
-                                           .metadata_count = info->metadata_count};
+    self->catalog =
+        (dlpc_openfmt_catalog){.minor = dlpc_rom_is_1_1(rom) ? dlpc_rom_revision(rom) : 0,
+                               .settings = &info->settings,
+                               .recipe = image->data + rom->recipe.address,
+                               .recipe_bytes = rom->recipe.bytes,
+                               .limit_c = rom->limit_c,
+                               .load_ticks = rom->load_ticks,
+                               .settle_ticks = rom->settle_ticks,
+                               .first_header = rom->first_header,
+                               .fpga_bytes = rom->fpga_bytes,
+                               .fpga_crc = rom->fpga_crc,
+                               .clips = self->entries,
+                               .clip_count = info->clip_count,
+                               .autoplay = info->autoplay,
+                               .metadata = info->metadata,
+                               .metadata_count = info->metadata_count};
     return describe_regions(image, rom, error);
 }

@@ -91,7 +91,7 @@ static dlpc_status begin_from_image(dlpc_openfmt_plan *self, dlpc_error *error)
     const dlpc_openfmt_reader *old = dlpc_openfmt_reader_of(image);
     const dlpc_rom *rom = &old->rom;
     const uint64_t flash_bytes = self->plan.job->settings.flash.bytes;
-    if (rom->minor > DLPC_OPEN_MINOR)
+    if (dlpc_rom_revision(rom) > DLPC_OPEN_MINOR)
         return dlpc_fail(error, DLPC_BAD_INPUT,
                          "%s: format %s may hold what this release would drop; update it with a "
                          "newer dlpc-pack",
@@ -307,7 +307,8 @@ static dlpc_status put_header(dlpc_openfmt_plan *self, dlpc_step step, dlpc_exte
     const dlpc_extent behind = {old.address + DLPC_HEADER_BYTES,
                                 self->catalog_follows ? catalog->bytes : 0};
     uint8_t header[DLPC_HEADER_BYTES];
-    dlpc_openfmt_header_write(header, self->written_minor, (uint32_t)old.address,
+    dlpc_openfmt_header_write(header, self->catalog.settings->profile, self->written_minor,
+                              (uint32_t)old.address,
                               (uint32_t)(behind.bytes ? behind : plan->catalog).address, catalog);
     if (plan->reclaim)
         old.bytes = self->catalog.settings->flash.sector_bytes;

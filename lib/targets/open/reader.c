@@ -1,6 +1,7 @@
 #include "targets/open/reader.h"
 
 #include "base/error.h"
+#include "player/player.h"
 #include "targets/open/calibration.h"
 
 #include <stdarg.h>
@@ -37,18 +38,29 @@ dlpc_status dlpc_openfmt_explain(dlpc_result result, dlpc_error *error, const ch
     return dlpc_fail(error, DLPC_BAD_INPUT, "%s %s; copy or pack the image again", name, cause);
 }
 
+uint32_t dlpc_openfmt_memory_bytes(const dlpc_image *image)
+{
+    return dlpc_player_memory_bytes(&dlpc_openfmt_reader_of(image)->rom);
+}
+
 static dlpc_status allocate_frames(dlpc_image *image, dlpc_error *error)
 {
     dlpc_openfmt_reader *self = dlpc_openfmt_reader_of(image);
-    uint32_t planes = DLPC_OPEN_MAX_REST_PLANES;
+    if (self->current && self->previous)
+        return DLPC_OK;
+    uint32_t planes = 0;
     for (uint32_t i = 0; i < image->info.sequence_count; i++)
         if (image->info.sequences[i].planes > planes)
             planes = image->info.sequences[i].planes;
+    /* A frame, which a `stream` player would not keep, and room for the rest planes before it. */
     const size_t plane_bytes = dlpc_plane_bytes(&image->info.settings.part.array);
+    const size_t kept_bytes = dlpc_openfmt_memory_bytes(image) / 2;
+    const size_t bytes =
+        (kept_bytes ? kept_bytes : planes * plane_bytes) + DLPC_OPEN_MAX_REST_PLANES * plane_bytes;
     if (!self->current)
-        self->current = calloc(planes, plane_bytes);
+        self->current = calloc(bytes, 1);
     if (!self->previous)
-        self->previous = calloc(planes, plane_bytes);
+        self->previous = calloc(bytes, 1);
     return self->current && self->previous ? DLPC_OK : dlpc_out_of_memory(error);
 }
 
@@ -65,8 +77,9 @@ static dlpc_result step_to(dlpc_image *image, const dlpc_codec *codec, uint32_t 
         uint8_t *spare = self->previous;
         self->previous = self->current;
         self->current = spare;
-        result = codec->decode(&self->decoder, dlpc_openfmt_stored(image, self->clip, &self->frame),
-                               self->current, follows ? self->previous : NULL);
+        for (uint32_t i = 0; result == DLPC_ROM_OK && i < self->frame.count; i++)
+            result = codec->decode(&self->decoder, &self->rom, clip, &self->frame, i, self->current,
+                                   follows ? self->previous : NULL);
     }
     self->loaded = result == DLPC_ROM_OK;
     self->index = index;
@@ -82,28 +95,15 @@ static dlpc_status read_frame(dlpc_image *image, uint32_t clip, uint32_t frame, 
         self->loaded = false;
     self->clip = clip;
     const dlpc_codec *codec = dlpc_codec_of(image->info.settings.profile);
-    const uint32_t first = codec->first_needed(&self->rom, &self->clips[clip], frame);
+    const uint32_t next = self->loaded ? self->index + 1 : 0;
+    const uint32_t first = codec->first_needed(&self->rom, &self->clips[clip], next, frame);
     while (!self->loaded || self->index != frame) {
         const uint32_t index = self->loaded && self->index >= first ? self->index + 1 : first;
         DLPC_TRY(dlpc_openfmt_explain(step_to(image, codec, index), error, "clip '%s', frame %u",
                                       image->info.clips[clip].name, index));
     }
-    *planes = (dlpc_planes){self->current, self->frame.count, self->frame.record};
+    *planes = (dlpc_planes){self->current, self->clips[clip].sequence.planes, self->frame.record};
     return DLPC_OK;
-}
-
-typedef struct plane_sink {
-    dlpc_row_sink sink;
-    uint8_t *next;
-    size_t row_bytes;
-} plane_sink;
-
-static void append_row(dlpc_row_sink *sink, uint32_t row, const uint8_t *bits)
-{
-    plane_sink *self = (plane_sink *)sink;
-    (void)row;
-    memcpy(self->next, bits, self->row_bytes);
-    self->next += self->row_bytes;
 }
 
 /* Into `previous`, which no later frame needs. */
@@ -112,12 +112,13 @@ static dlpc_status read_rest(dlpc_image *image, uint32_t clip, dlpc_planes *plan
 {
     dlpc_openfmt_reader *self = dlpc_openfmt_reader_of(image);
     DLPC_TRY(allocate_frames(image, error));
-    plane_sink sink = {{append_row}, self->previous, self->rom.row_bytes};
+    const dlpc_codec *codec = dlpc_codec_of(image->info.settings.profile);
+    const size_t plane_bytes = dlpc_plane_bytes(&image->info.settings.part.array);
     dlpc_rom_frame rest;
     dlpc_result result = dlpc_rom_get_rest(&self->rom, &self->clips[clip], &rest);
     for (uint32_t i = 0; result == DLPC_ROM_OK && i < rest.count; i++)
-        result = dlpc_decode_plane(&self->decoder, &self->rom, &self->clips[clip], rest.planes[i],
-                                   &sink.sink);
+        result = codec->decode_rest(&self->decoder, &self->rom, &self->clips[clip], rest.planes[i],
+                                    self->previous + i * plane_bytes);
     *planes = (dlpc_planes){self->previous, rest.count, rest.record};
     return dlpc_openfmt_explain(result, error, "the rest pattern of clip '%s'",
                                 image->info.clips[clip].name);
@@ -166,9 +167,10 @@ dlpc_status dlpc_openfmt_attach(dlpc_image *image, const dlpc_settings *learned,
     self->reader = (dlpc_reader){read_frame, read_rest, frame_bytes, dlpc_openfmt_verify, destroy};
     image->reader = &self->reader;
     if (result == DLPC_ROM_TOO_NEW)
-        return dlpc_fail(error, DLPC_BAD_INPUT,
-                         "it has format %u.%u, and this release reads %d.x; use a newer dlpc-pack",
-                         self->rom.major, self->rom.minor, DLPC_OPEN_MAJOR);
+        return dlpc_fail(
+            error, DLPC_BAD_INPUT,
+            "it has format %u.%u, and this release reads up to %d.x; use a newer dlpc-pack",
+            self->rom.major, self->rom.minor, DLPC_ROM_NEWEST_MAJOR);
     DLPC_TRY(dlpc_openfmt_explain(result, error, "the header or its catalog"));
     DLPC_TRY(dlpc_openfmt_describe(image, error));
     return dlpc_openfmt_recover_release(image, error);

@@ -62,4 +62,6 @@ dlpc_status dlpc_openfmt_describe(dlpc_image *image, dlpc_error *error);
 dlpc_status dlpc_openfmt_verify(dlpc_image *image, dlpc_observer *observer, dlpc_verdict *verdict,
                                 dlpc_error *error);
 
+uint32_t dlpc_openfmt_memory_bytes(const dlpc_image *image);
+
 #endif

@@ -157,13 +157,19 @@ static dlpc_status refuse_frame(const fixer *self, uint32_t index, dlpc_error *e
     const dlpc_worst_frame *worst = &paced->worst[kind];
     const double takes = (double)dlpc_ticks_of_clocks(model, worst->total_clocks);
     const double has = takes + (double)dlpc_frame_margin(&deadlines, kind, worst->plane_clocks);
+    const double ms_per_tick = 1e3 / model->tick_hz;
+    if (!model->codec->most_clocks)
+        return dlpc_fail(
+            error, DLPC_NO_FIT,
+            "%s: frame %u takes %.2f ms to read from flash and store, and has %.2f ms; check "
+            "--flash-bytes-per-s and --memory-bytes-per-s, or use a lower --quality or --fps",
+            clip->source, worst->frame, takes * ms_per_tick, fmax(has, 0) * ms_per_tick);
     const double fps = safe_fps(model, *clip);
     char rate[128] = "check the flash's speed and the controller's figures, though";
     if (fps == clip->settings->fps)
         snprintf(rate, sizeof rate, "the clips before it should have no higher --fps, and");
     else if (fps > 0)
         snprintf(rate, sizeof rate, "--fps %g works for any picture, and", fps);
-    const double ms_per_tick = 1e3 / model->tick_hz;
     return dlpc_fail(error, DLPC_NO_FIT,
                      "%s: frame %u takes %.2f ms to read from flash%s, and has %.2f ms; %s a lower "
                      "--quality or fewer --bits may be enough",

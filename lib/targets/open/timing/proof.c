@@ -34,7 +34,8 @@ static const dlpc_sequence *sequence_of(const dlpc_image *image, uint32_t clip)
 bool dlpc_openfmt_clip_is_1_0(const dlpc_image *image, uint32_t clip)
 {
     const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
-    return dlpc_rom_is_1_1(&reader->rom) ? !reader->entries[clip].settings : reader->rom.minor == 0;
+    return dlpc_rom_is_1_1(&reader->rom) ? !reader->entries[clip].settings
+                                         : dlpc_rom_revision(&reader->rom) == 0;
 }
 
 static bool is_read_once(const dlpc_rom *rom, uint32_t address, uint32_t bytes)
@@ -268,7 +269,8 @@ void dlpc_openfmt_warn_of_clock(const dlpc_image *image, dlpc_observer *observer
 static uint32_t release_minor(const dlpc_image *image)
 {
     const dlpc_openfmt_reader *reader = dlpc_openfmt_reader_of(image);
-    return image->info.calibration.present ? reader->catalog.minor : reader->rom.minor;
+    return image->info.calibration.present ? reader->catalog.minor
+                                           : dlpc_rom_revision(&reader->rom);
 }
 
 /* The releases before version 1.2 did not count the second reading of a long catalog. */
