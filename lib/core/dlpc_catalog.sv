@@ -1,7 +1,10 @@
 // After reset, finds the first header that is whole and keeps what playing needs from its catalog.
 // The two copies differ in the middle of an update, so a misread must not rule the first one out:
 // each place is tried twice. It searches four times before it gives up, since a fault may pass.
-module dlpc_catalog (
+module dlpc_catalog #(
+    parameter bit Planes = 1'b1,  // these two accept major versions 1 and 2
+    parameter bit Video  = 1'b0
+) (
     input logic clk_i,
     input logic rst_i,
 
@@ -10,7 +13,9 @@ module dlpc_catalog (
 
     output logic [31:0] catalog_addr_o,
     output logic [24:0] catalog_bytes_o,
-    output logic        store_o,
+    output logic        store_o,           // the planes are shown from the frame memory
+    output logic        video_o,
+    output logic [ 1:0] grid_o,
     output logic [10:0] last_column_o,
     output logic [10:0] last_row_o,
     output logic [15:0] limit_c_o,
@@ -36,7 +41,8 @@ module dlpc_catalog (
     input  logic                        fits_catalog_i
 );
   localparam logic [31:0] MagicLow = 32'h43504C44, MagicHigh = 32'h4B434150;  // "DLPC", "PACK"
-  localparam logic [15:0] Major = 16'd1;
+  localparam logic [15:0] PlanesMajor = 16'd1, VideoMajor = 16'd2;
+  localparam logic [7:0] StoreProfile = 8'd1, VideoProfile = 8'd2;
   localparam logic [14:0] ScanPages = 15'd20480;  // 80 MiB, in pages of 4096 bytes
   localparam logic [24:0] LeastCatalogBytes = 25'd80, MostCatalogBytes = 25'h1000000;
   localparam logic [15:0] ClipBytes = 16'd56, ChainedClipBytes = 16'd84;
@@ -62,7 +68,7 @@ module dlpc_catalog (
   logic [14:0] page_q, first_page_q;
   logic [19:0] sector_pages_q;
   logic [31:0] catalog_crc_q;
-  logic tried_q, newer_q, minor_q, odd_header_q, truncated_q;
+  logic tried_q, newer_q, minor_q, odd_header_q, truncated_q, video_q, store_q;
   dlpc_pkg::error_e fault_q, fault;
 
   always_comb begin
@@ -123,7 +129,8 @@ module dlpc_catalog (
     magic_low_q <= value_i == MagicLow;
     magic_high_q <= value_i == MagicHigh;
     bad_length_q <= value_i[24:0] < LeastCatalogBytes || value_i[24:0] > MostCatalogBytes;
-    bad_shape_q <= value_i[7:0] > 8'd1 || value_i[15:8] > 8'd2 || high_less_one[15:11] != '0;
+    bad_shape_q <= (video_o ? value_i[7:0] != VideoProfile : value_i[7:0] > StoreProfile) ||
+        value_i[15:8] > 8'd2 || high_less_one[15:11] != '0;
     bad_rows_q <= low_less_one[15:11] != '0;
     bad_autoplay_q <= high >= clip_count_o && high != dlpc_pkg::NoClip;
   end
@@ -153,7 +160,9 @@ module dlpc_catalog (
     else fault = dlpc_pkg::NoError;
   end
 
-  assign done_o = step_q == Finished;
+  assign done_o  = step_q == Finished;
+  assign video_o = Video && (video_q || !Planes);
+  assign store_o = store_q || video_o;
 
   always_ff @(posedge clk_i) begin
     if (answer_i) begin
@@ -194,8 +203,9 @@ module dlpc_catalog (
     if (answer_i) begin
       unique case (step_q)
         Version: begin
-          newer_q      <= low > Major;
-          odd_header_q <= low != Major;
+          newer_q      <= low == PlanesMajor ? !Planes : low == VideoMajor ? !Video : low != '0;
+          odd_header_q <= low == '0;
+          video_q      <= low == VideoMajor;
           minor_q      <= high != '0;
         end
         OwnAddress: if (!page_aligned_q || !own_page_q) odd_header_q <= 1'b1;
@@ -206,7 +216,7 @@ module dlpc_catalog (
           if (!small_q || bad_length_q) odd_header_q <= 1'b1;
         end
         CatalogCrc: catalog_crc_q <= value_i;
-        Shape: {last_column_o, store_o} <= {high_less_one[10:0], value_i[0]};
+        Shape: {last_column_o, grid_o, store_q} <= {high_less_one[10:0], value_i[9:8], value_i[0]};
         Rows: {limit_c_o, last_row_o} <= {high, low_less_one[10:0]};
         TickHz: tick_hz_o <= value_i;
         LoadTicks: load_ticks_o <= value_i;
@@ -215,7 +225,7 @@ module dlpc_catalog (
         FirstHeader: first_page_q <= value_i[26:12];
         Clips: begin
           {clip_stride_o, clip_count_o} <= value_i;
-          chained_o <= minor_q && high >= ChainedClipBytes;
+          chained_o <= (minor_q || video_o) && high >= ChainedClipBytes;
         end
         ClipsAt: clips_at_o <= value_i[24:0];
         Sequences: {autoplay_o, sequence_count_o} <= value_i;

@@ -2,6 +2,7 @@
 //
 // With `stream` and at rest it offers a slot, has its plane decoded, and waits for its latch. With
 // `store` it has a whole frame decoded, queues all its slots, and waits for that frame to begin.
+// `video` is like `store`, but its rest planes too are decoded into the memory, before the rest.
 module dlpc_control (
     input logic clk_i,
     input logic rst_i,
@@ -9,6 +10,7 @@ module dlpc_control (
     input  logic              opened_i,
     input  dlpc_pkg::error_e  open_error_i,
     input  logic              store_i,
+    input  logic              video_i,
     input  logic       [15:0] autoplay_i,
     input  dlpc_pkg::error_e  fault_i,
     output dlpc_pkg::error_e  error_o,
@@ -33,7 +35,7 @@ module dlpc_control (
     input  logic [15:0] repeat_i,
     input  logic [15:0] then_i,
     input  logic [10:0] slot_count_i,
-    input  logic [ 6:0] planes_i,       // in a frame, or in the rest record when resting
+    input  logic [ 6:0] planes_i,       // the records of a frame, or of the rest when resting
     input  logic        has_rest_i,
     output logic        read_record_o,
     output logic [29:0] frame_o,
@@ -132,7 +134,7 @@ module dlpc_control (
   assign rested_o     = ended;
   assign take_o       = ended ? play_i || queued_i :
       chooses && !interrupted && last_frame_o && queued_i;
-  assign stored_o     = store_i && !resting_o;
+  assign stored_o     = store_i && (!resting_o || video_i);
   assign slot_valid_o = state_q == Offer;
   assign proved_o     = state_q == Proved || stored_o;
 
@@ -183,8 +185,8 @@ module dlpc_control (
       Record:
       if (read_done_i) begin
         {slot_o, plane_o, undecoded_q} <= '0;
-        park_o <= 1'b0;
-        if (resting_o) begin
+        park_o <= resting_o && video_i;  // or the mirrors would keep one plane for all that time
+        if (resting_o && !video_i) begin
           withdraw_rest_o <= 1'b1;
           state_q         <= Withdraw;
         end else if (store_i && undecoded_q) begin
@@ -204,9 +206,11 @@ module dlpc_control (
       StoreDecode: if (read_done_i || store_blank_o) state_q <= StoreWrite;
       StoreWrite:
       if (!storing_i) begin
-        plane_o     <= plane_o + 7'd1;
-        read_slot_o <= last_plane_q;
-        state_q     <= last_plane_q ? Slot : StoreLookUp;
+        plane_o <= plane_o + 7'd1;
+        if (resting_o && (interrupted || queued_i)) state_q <= Ending;
+        else if (!last_plane_q) state_q <= StoreLookUp;
+        else if (resting_o) {withdraw_rest_o, park_o, state_q} <= {2'b10, Withdraw};
+        else {read_slot_o, state_q} <= {1'b1, Slot};
       end
 
       Slot:
@@ -219,7 +223,8 @@ module dlpc_control (
       if (slot_ready_i) begin
         gapless_o    <= !resting_o;
         read_plane_o <= !stored_o && !blank_slot_i;
-        state_q      <= stored_o ? Advance : blank_slot_i ? Proved : Decode;
+        if (stored_o) state_q <= resting_o ? Proved : Advance;
+        else state_q <= blank_slot_i ? Proved : Decode;
       end
       Decode: if (read_done_i) state_q <= Proved;
       Proved: if (latch_i) state_q <= Advance;

@@ -1,7 +1,9 @@
 // dlpc_engine at full brightness, for a board that watches its own power and clock.
 // docs/controller.md describes every port.
 module dlpc_core #(
-    parameter bit Store = 1'b0  // also play `store` images, through the memory port
+    parameter bit Store  = 1'b0,  // also play `store` images, through the memory port
+    parameter bit Video  = 1'b0,  // also play `video` and `store` images
+    parameter bit Planes = 1'b1   // 0 leaves out `stream` and `store`, to play `video` alone
 ) (
     input logic clk_i,
     input logic rst_i,
@@ -62,7 +64,9 @@ module dlpc_core #(
   logic unused_retry;
 
   dlpc_engine #(
-      .Store(Store)
+      .Store (Store),
+      .Video (Video),
+      .Planes(Planes)
   ) u_engine (
       .power_fail_i(1'b0),
       .clock_fail_i(1'b0),

@@ -1,7 +1,9 @@
 // Plays a flash image in the open format on a DMD, with no processor. docs/controller.md describes
 // every port. Connect the flash port to dlpc_flash_octal or dlpc_flash_quad.
 module dlpc_engine #(
-    parameter bit Store = 1'b0  // also play `store` images, through the memory port
+    parameter bit Store  = 1'b0,  // also play `store` images, through the memory port
+    parameter bit Video  = 1'b0,  // also play `video` and `store` images
+    parameter bit Planes = 1'b1   // 0 leaves out `stream` and `store`, to play `video` alone
 ) (
     input logic clk_i,
     input logic rst_i,
@@ -94,24 +96,30 @@ module dlpc_engine #(
   // From dlpc_tables.
   dlpc_pkg::error_e open_error, table_error;
   logic opened, store_profile, read_done, loops, new_record, blank_plane, no_plane, shifts;
-  logic invert, position, payload;
-  logic [31:0] tick_hz, settle_ticks, rest_ms, duration, dark_at;
+  logic invert, position, payload, video;
+  logic [1:0] grid;
+  logic [31:0] tick_hz, settle_ticks, rest_ms, duration, dark_at, payload_bytes;
   logic [29:0] frames;
   logic [15:0] clip_count, autoplay, repeats, then_clip, bytes;
   logic [10:0] slot_count;
-  logic [6:0] planes, slot_plane;
+  logic [6:0] planes, records, slot_plane;
   logic [2:0] rest_planes, led;
-  logic [dlpc_pkg::PayloadBits-1:0] payload_bytes;
   logic have_one, have_two;
 
+  // From dlpc_video.
+  logic picture_pop, picture_done, bad_picture;
+
   // From dlpc_plane.
-  logic [1:0] payload_pop;
-  logic payload_done, bad_payload, plane_begins, decoded_valid, decoded_ready;
+  logic [1:0] plane_pop;
+  logic plane_done, bad_plane, plane_begins, decoded_valid, decoded_ready;
   logic [2:0] refers;
   logic [23:0] references;
   logic [63:0] decoded;
 
-  dlpc_tables u_tables (
+  dlpc_tables #(
+      .Planes(Planes),
+      .Video (Video)
+  ) u_tables (
       .clk_i,
       .rst_i          (restart),
       .flush_i        (flush || pausing),
@@ -119,6 +127,8 @@ module dlpc_engine #(
       .opened_o       (opened),
       .open_error_o   (open_error),
       .store_o        (store_profile),
+      .video_o        (video),
+      .grid_o         (grid),
       .last_column_o,
       .last_row_o,
       .limit_c_o,
@@ -139,6 +149,7 @@ module dlpc_engine #(
       .then_o         (then_clip),
       .slot_count_o   (slot_count),
       .planes_o       (planes),
+      .records_o      (records),
       .shifts_o       (shifts),
       .read_record_i  (read_record),
       .frame_i        (frame),
@@ -163,8 +174,8 @@ module dlpc_engine #(
       .bytes_o        (bytes),
       .have_one_o     (have_one),
       .have_two_o     (have_two),
-      .payload_pop_i  (payload_pop),
-      .payload_done_i (payload_done),
+      .payload_pop_i  (video ? 2'(picture_pop) : plane_pop),
+      .payload_done_i (video ? picture_done : plane_done),
       .read_valid_o,
       .read_ready_i,
       .read_addr_o,
@@ -175,17 +186,17 @@ module dlpc_engine #(
 
   dlpc_plane u_plane (
       .clk_i,
-      .run_i        (payload),
-      .length_i     (payload_bytes),
+      .run_i        (payload && !video),
+      .length_i     (payload_bytes[dlpc_pkg::PayloadBits-1:0]),
       .may_refer_i  (stored),
       .last_column_i(last_column_o),
       .last_row_i   (last_row_o),
-      .done_o       (payload_done),
-      .malformed_o  (bad_payload),
+      .done_o       (plane_done),
+      .malformed_o  (bad_plane),
       .bytes_i      (bytes),
       .have_one_i   (have_one),
       .have_two_i   (have_two),
-      .pop_o        (payload_pop),
+      .pop_o        (plane_pop),
       .begins_o     (plane_begins),
       .refers_o     (refers),
       .references_o (references),
@@ -239,12 +250,60 @@ module dlpc_engine #(
   logic bad_reference, no_memory, store_idle, storing, slots_queued, frame_waits, frame_loads;
   logic [63:0] word;
 
-  if (Store) begin : gen_store
+  if (Store || Video) begin : gen_store
     dlpc_pkg::slot_t stored_slot;
-    logic queue_ready, stored_slot_valid, stored_valid, store_ready;
-    logic [63:0] stored_word;
+    logic queue_ready, stored_slot_valid, stored_valid, store_ready, storing_plane;
+    logic want_read, want_write, grant, arrives, taken, storing_picture;
+    logic [63:0] stored_word, read_word, write_word;
+    logic [dlpc_pkg::AddressBits:0] floor;
+    logic [dlpc_pkg::AddressBits-1:0] address;
+    logic [12:0] plane_bursts;
+    logic [4:0] words;
 
-    dlpc_store u_store (
+    if (Video) begin : gen_video
+      dlpc_video u_video (
+          .clk_i,
+          .rst_i,
+          .clear_i       (flush || pausing),
+          .array_i       ({grid != '0, grid[0], grid[1], last_column_o, last_row_o}),
+          .memory_bytes_i,
+          .plane_bursts_i(plane_bursts),
+          .floor_o       (floor),
+          .picture_i     (plane),
+          .planes_i      (planes),
+          .shifts_i      (shifts),
+          .resting_i     (resting),
+          .buffer_i      (buffer),
+          .has_previous_i(has_previous),
+          .run_i         (payload && video),
+          .length_i      (payload_bytes),
+          .byte_i        (bytes[7:0]),
+          .have_one_i    (have_one),
+          .pop_o         (picture_pop),
+          .done_o        (picture_done),
+          .malformed_o   (bad_picture),
+          .proved_i      (read_done),
+          .busy_o        (storing_picture),
+          .want_read_o   (want_read),
+          .want_write_o  (want_write),
+          .address_o     (address),
+          .words_o       (words),
+          .grant_i       (grant),
+          .arrives_i     (arrives),
+          .read_word_i   (read_word),
+          .taken_i       (taken),
+          .write_word_o  (write_word)
+      );
+    end else begin : gen_no_video
+      logic unused;
+      assign unused = ^{grid, payload_bytes, plane_bursts, grant, arrives, read_word, taken};
+      assign {floor, picture_pop, picture_done, bad_picture, storing_picture} = '0;
+      assign {want_read, want_write, address, words, write_word} = '0;
+    end
+
+    dlpc_store #(
+        .Video(Video)
+    ) u_store (
         .clk_i,
         .rst_i,
         .flush_i        (flush),
@@ -258,7 +317,7 @@ module dlpc_engine #(
         .plane_i        (plane),
         .buffer_i       (buffer),
         .has_previous_i (has_previous),
-        .begins_i       (plane_begins && stored),
+        .begins_i       (video ? payload : plane_begins && stored),
         .blank_i        (store_blank),
         .discard_i      (pausing),
         .refers_i       (refers),
@@ -266,7 +325,19 @@ module dlpc_engine #(
         .decoded_valid_i(decoded_valid),
         .decoded_ready_o(store_ready),
         .decoded_i      (decoded),
-        .storing_o      (storing),
+        .storing_o      (storing_plane),
+        .video_i        (video),
+        .plane_bursts_o (plane_bursts),
+        .floor_i        (floor),
+        .want_read_i    (want_read),
+        .want_write_i   (want_write),
+        .address_i      (address),
+        .words_i        (words),
+        .grant_o        (grant),
+        .arrives_o      (arrives),
+        .read_word_o    (read_word),
+        .taken_o        (taken),
+        .write_word_i   (write_word),
         .queue_valid_i  (offer_valid && stored),
         .queue_ready_o  (queue_ready),
         .queue_slot_i   (offer),
@@ -289,6 +360,7 @@ module dlpc_engine #(
         .mem_readdata_i
     );
 
+    assign storing       = video ? storing_picture : storing_plane;
     assign offer_ready   = stored ? queue_ready : slot_ready;
     assign slot_valid    = stored ? stored_slot_valid : offer_valid;
     assign slot          = stored ? stored_slot : offer;
@@ -299,8 +371,9 @@ module dlpc_engine #(
     logic unused;
     assign unused = ^{
       memory_bytes_i, mem_waitrequest_i, mem_readdatavalid_i, mem_readdata_i,
-      buffer, store_blank, plane_begins, refers, references
+      buffer, store_blank, plane_begins, refers, references, grid, payload_bytes, planes
     };
+    assign {picture_pop, picture_done, bad_picture} = '0;
     assign {mem_address_o, mem_burstcount_o, mem_read_o, mem_write_o, mem_writedata_o} = '0;
     assign {bad_reference, storing, slots_queued, frame_waits, frame_loads} = '0;
     assign no_memory = store_profile;
@@ -352,18 +425,21 @@ module dlpc_engine #(
       .position_o
   );
 
+  logic malformed;
+  assign malformed = video ? bad_picture : bad_plane || bad_reference;
+
   dlpc_retry u_retry (
       .clk_i,
       .clear_i     (flush),
       .fault_i     (table_error != dlpc_pkg::NoError ? table_error :
-                    bad_payload || bad_reference ? dlpc_pkg::ErrorMalformed : dlpc_pkg::NoError),
+                    malformed ? dlpc_pkg::ErrorMalformed : dlpc_pkg::NoError),
       .read_done_i (read_done),
       .fault_o     (lasting_error),
       .retry_o,
       .pausing_o   (pausing),
       .drained_i   (stored ? !storing : slot_ready),
       .again_o     (read_again),
-      .step_i      (stored ? frame_loads : latch),
+      .step_i      (stored && !resting ? frame_loads : latch),
       .recovering_o(recovering)
   );
 
@@ -412,7 +488,8 @@ module dlpc_engine #(
       .rst_i          (restart),
       .opened_i       (opened && store_idle),
       .open_error_i   (open_error),
-      .store_i        (Store && store_profile),
+      .store_i        ((Store || Video) && store_profile),
+      .video_i        (video),
       .autoplay_i     (autoplay_i ? autoplay : dlpc_pkg::NoClip),
       .fault_i        (fault_q),
       .error_o,
@@ -435,7 +512,7 @@ module dlpc_engine #(
       .repeat_i       (repeats),
       .then_i         (then_clip),
       .slot_count_i   (slot_count),
-      .planes_i       (planes),
+      .planes_i       (records),
       .has_rest_i     (rest_planes != '0),
       .read_record_o  (read_record),
       .frame_o        (frame),

@@ -1,4 +1,5 @@
-// Reads a frame record or the rest record into a table, and then any of its plane records.
+// Reads a frame record or the rest record into a table, and then any of its plane records. With
+// `video_i` those are picture records, which are framed in the same way.
 module dlpc_frame (
     input logic clk_i,
     input logic clear_i,
@@ -16,6 +17,7 @@ module dlpc_frame (
     output logic        malformed_o,
     output logic        misread_o,
 
+    input logic        video_i,
     input logic [31:0] table_at_i,
     input logic [31:0] rest_at_i,
     input logic [ 6:0] planes_i,    // in the record
@@ -86,7 +88,7 @@ module dlpc_frame (
     if (step_q == Distance) blanks[count_q] <= zero_q;
     looked_up_q <= places[plane_i];
     plane_at_q  <= looked_up_q;
-    blank_o     <= blanks[plane_i];
+    blank_o     <= blanks[plane_i] && !video_i;
   end
 
   always_ff @(posedge clk_i) begin
@@ -104,8 +106,8 @@ module dlpc_frame (
     done_o <= answer_i && step_q == Crc;
     new_record_o <= answer_i && step_q == Entry && !misread && !same_q;
     misread_o <= answer_i && step_q == Entry && misread;
-    malformed_o <= answer_i && ((step_q == Distance && place_q[32]) ||
-                                (step_q == Length && value_i[31:dlpc_pkg::PayloadBits] != '0));
+    malformed_o <= answer_i && (step_q == Distance ? place_q[32] || (video_i && zero_q) :
+        step_q == Length && !video_i && value_i[31:dlpc_pkg::PayloadBits] != '0);
     if (start_record_i) step_q <= resting_i ? PointRecord : PointTable;
     else if (start_plane_i) step_q <= PointPlane;
     else if (answer_i) begin

@@ -4,12 +4,12 @@ module dlpc_store_port (
     input logic clk_i,
     input logic rst_i,
 
-    input  logic [    4:0] want_i,     // channel 1 writes
-    input  logic [5*21-1:0] bursts_i,
-    input  logic [ 5*5-1:0] words_i,
-    output logic [    4:0] grant_o,
-    output logic           reading_o,  // words have been asked for and have not come
-    output logic           busy_o,
+    input  logic [                        4:0] want_i,       // channel 1 writes
+    input  logic [5*dlpc_pkg::AddressBits-1:0] addresses_i,
+    input  logic [                    5*5-1:0] words_i,
+    output logic [                        4:0] grant_o,
+    output logic                               reading_o,    // words have not all come
+    output logic                               busy_o,
 
     output logic        write_taken_o,
     output logic [ 4:0] read_valid_o,
@@ -23,10 +23,10 @@ module dlpc_store_port (
     input  logic        mem_readdatavalid_i,
     input  logic [63:0] mem_readdata_i
 );
-  localparam int Writer = 1;
+  localparam int Writer = 1, Bits = dlpc_pkg::AddressBits;
 
   logic [4:0] choice, beats_q, read_beats_q, tag_words, tag_channel, words;
-  logic [20:0] burst;
+  logic [Bits-1:0] address;
   logic [1:0] cooling_q;  // a channel's want is stale for some clocks after its grant
   logic [5:0] unused_level;
   logic free, unused_valid, no_tags, arrived_q, last_beat;
@@ -40,9 +40,10 @@ module dlpc_store_port (
   assign read_valid_o  = arrived_q ? tag_channel : 5'd0;
 
   always_comb begin
-    {burst, words} = '0;
+    {address, words} = '0;
     for (int i = 0; i < 5; i++) begin
-      if (grant_o[i]) {burst, words} = {burst, words} | {bursts_i[21*i+:21], words_i[5*i+:5]};
+      if (grant_o[i]) address = address | addresses_i[Bits*i+:Bits];
+      if (grant_o[i]) words = words | words_i[5*i+:5];
     end
   end
 
@@ -52,7 +53,7 @@ module dlpc_store_port (
     if (!mem_waitrequest_i) mem_read_o <= 1'b0;
     if (write_taken_o) {beats_q, mem_write_o} <= {beats_q - 5'd1, beats_q != 5'd1};
     if (grant_o != '0) begin
-      mem_address_o             <= {4'd0, burst, 7'd0};
+      mem_address_o             <= 32'({address, 3'd0});
       mem_burstcount_o          <= words;
       beats_q                   <= words;
       {mem_read_o, mem_write_o} <= {!grant_o[Writer], grant_o[Writer]};

@@ -1,6 +1,9 @@
 // Everything that reads flash: four table readers, which take turns at one cursor. The modules
 // below describe the ports.
-module dlpc_tables (
+module dlpc_tables #(
+    parameter bit Planes = 1'b1,
+    parameter bit Video  = 1'b0
+) (
     input logic        clk_i,
     input logic        rst_i,
     input logic        flush_i,
@@ -9,6 +12,8 @@ module dlpc_tables (
     output logic             opened_o,
     output dlpc_pkg::error_e open_error_o,
     output logic             store_o,
+    output logic             video_o,
+    output logic      [ 1:0] grid_o,
     output logic      [10:0] last_column_o,
     output logic      [10:0] last_row_o,
     output logic      [15:0] limit_c_o,
@@ -32,6 +37,7 @@ module dlpc_tables (
     output logic [15:0] then_o,
     output logic [10:0] slot_count_o,
     output logic [ 6:0] planes_o,       // in a frame, or in the rest record when resting
+    output logic [ 6:0] records_o,      // that those planes come from
     output logic        shifts_o,
 
     input  logic        read_record_i,
@@ -51,16 +57,16 @@ module dlpc_tables (
     output logic        invert_o,
     output logic        position_o,
 
-    input  logic                             read_plane_i,
-    input  logic [                      6:0] plane_i,
-    output logic                             blank_plane_o,
-    output logic                             payload_o,
-    output logic [dlpc_pkg::PayloadBits-1:0] payload_bytes_o,
-    output logic [                     15:0] bytes_o,
-    output logic                             have_one_o,
-    output logic                             have_two_o,
-    input  logic [                      1:0] payload_pop_i,
-    input  logic                             payload_done_i,
+    input  logic        read_plane_i,
+    input  logic [ 6:0] plane_i,
+    output logic        blank_plane_o,
+    output logic        payload_o,
+    output logic [31:0] payload_bytes_o,
+    output logic [15:0] bytes_o,
+    output logic        have_one_o,
+    output logic        have_two_o,
+    input  logic [ 1:0] payload_pop_i,
+    input  logic        payload_done_i,
 
     output logic        read_valid_o,
     input  logic        read_ready_i,
@@ -81,7 +87,7 @@ module dlpc_tables (
   logic seek, answer, at_end, fits_flash, fits_catalog, chained, odd, misread_frame;
   logic clip_done, frame_done, slot_done, bad_clip, bad_frame, bad_slot, truncated_clip;
 
-  assign payload_bytes_o = value[dlpc_pkg::PayloadBits-1:0];
+  assign payload_bytes_o = value;
   assign done_o          = clip_done || frame_done || slot_done;
 
   always_comb begin
@@ -92,7 +98,10 @@ module dlpc_tables (
     else error_o = dlpc_pkg::NoError;
   end
 
-  always_ff @(posedge clk_i) planes_o <= resting_i ? 7'(rest_planes_o) : frame_planes;
+  always_ff @(posedge clk_i) begin
+    planes_o  <= resting_i ? 7'(rest_planes_o) : frame_planes;
+    records_o <= resting_i ? 7'(rest_planes_o) : video_o ? 7'd1 << shifts_o : frame_planes;
+  end
 
   dlpc_fetch u_fetch (
       .clk_i,
@@ -140,7 +149,10 @@ module dlpc_tables (
       .pop_o          (pop)
   );
 
-  dlpc_catalog u_catalog (
+  dlpc_catalog #(
+      .Planes(Planes),
+      .Video (Video)
+  ) u_catalog (
       .clk_i,
       .rst_i,
       .done_o          (opened_o),
@@ -148,6 +160,8 @@ module dlpc_tables (
       .catalog_addr_o  (catalog_addr),
       .catalog_bytes_o (catalog_bytes),
       .store_o,
+      .video_o,
+      .grid_o,
       .last_column_o,
       .last_row_o,
       .limit_c_o,
@@ -224,9 +238,10 @@ module dlpc_tables (
       .done_o        (frame_done),
       .malformed_o   (bad_frame),
       .misread_o     (misread_frame),
+      .video_i       (video_o),
       .table_at_i    (table_at),
       .rest_at_i     (rest_at),
-      .planes_i      (planes_o),
+      .planes_i      (records_o),
       .op_o          (frame_op),
       .operand_o     (frame_operand),
       .answer_i      (answer),

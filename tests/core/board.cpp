@@ -75,7 +75,7 @@ Board::Board(const Hardware &hardware, const std::vector<uint8_t> &image)
 {
     prepare(octal_, hardware);
     prepare(quad_, hardware);
-    top_->store_i = hardware.store;
+    top_->core_i = static_cast<uint8_t>(hardware.core);
     const uint64_t first_reader = hardware.clock_hz > usual_readers_hz ? usual_readers : 0;
     top_->reader_i = static_cast<uint8_t>(first_reader + hardware.quad_divider);
     top_->clock_hz_i = static_cast<uint32_t>(hardware.clock_hz);
@@ -103,10 +103,9 @@ bool Board::reader_ticks() const
 
 void Board::edge()
 {
-    uint8_t &core = hardware_.store ? top_->store_clk_i : top_->stream_clk_i;
-    core = top_->reader_clk_i = 0;
+    top_->core_clk_i = top_->reader_clk_i = 0;
     top_->eval();
-    core = 1;
+    top_->core_clk_i = static_cast<uint8_t>(1 << top_->core_i);
     top_->reader_clk_i = static_cast<uint8_t>(reader_ticks() << top_->reader_i);
     top_->eval();
 }
@@ -146,7 +145,7 @@ void Board::clock()
     top.data_passes_i = words_.opens() && ticks;
     if (top.data_passes_i && top.data_waits_o)
         words_.pass();
-    if (hardware_.store && !top.rst_i)
+    if (hardware_.core != Core::stream && !top.rst_i)
         memory_.drive(top, now_);
     dmd_.excuse(top.recovering_o);
     dmd_.drive(top, now_);
@@ -241,11 +240,13 @@ void Board::skip(uint64_t limit)
             if (edge >= tick)
                 periods = std::min(periods, edge > tick ? (edge - tick - 1) / period_ticks : 0);
         auto &root = *top_->rootp;
-        uint32_t &counter =
-            hardware_.store
-                ? root.board__DOT__gen_core__BRA__1__KET____DOT__u_core__DOT__u_timer__DOT__next_tick_q
-                : root.board__DOT__gen_core__BRA__0__KET____DOT__u_core__DOT__u_timer__DOT__next_tick_q;
-        counter += static_cast<uint32_t>(periods * period_ticks);
+        const std::array counters = {
+            &root.board__DOT__gen_core__BRA__0__KET____DOT__u_core__DOT__u_timer__DOT__next_tick_q,
+            &root.board__DOT__gen_core__BRA__1__KET____DOT__u_core__DOT__u_timer__DOT__next_tick_q,
+            &root.board__DOT__gen_core__BRA__2__KET____DOT__u_core__DOT__u_timer__DOT__next_tick_q,
+            &root.board__DOT__gen_core__BRA__3__KET____DOT__u_core__DOT__u_timer__DOT__next_tick_q,
+        };
+        *counters.at(top_->core_i) += static_cast<uint32_t>(periods * period_ticks);
     } else if (limit == UINT64_MAX) {
         return;
     }

@@ -7,10 +7,21 @@
 #include "memory_model.h"
 
 #include <algorithm>
+#include <array>
 #include <memory>
 
 class Vboard;
 class VerilatedContext;
+
+// In the order of board.sv.
+enum class Core : uint8_t {
+    stream,
+    store,
+    video,
+    all
+};
+
+constexpr std::array<const char *, 4> core_names = {"stream", "store", "video", "all"};
 
 // A rate of 0 is no limit.
 struct Hardware {
@@ -20,14 +31,14 @@ struct Hardware {
     uint64_t flash_bytes_per_s = 0;
     uint64_t row_bytes_per_s = 0;
     uint64_t memory_bytes_per_s = 0;
-    uint64_t memory_latency_clocks = 30; // assumed, for a DDR3 controller
+    uint64_t memory_latency_clocks = 0;
     uint64_t memory_bytes = 128 << 20;
     uint64_t stall_seed = 0;
     // Bytes from the flash, counted from 1. For each before the last, a copy of this process
     // misreads it and runs on to its own end. So none has to repeat what came before.
     uint64_t first_misread = 0;
     uint64_t last_misread = 0;
-    bool store = false;
+    Core core = Core::stream;
     bool autoplay = false;
     bool park_when_late = false;
     bool every_clock = false;
@@ -113,7 +124,7 @@ class Board
         return retries_;
     }
 
-    // For each stretch of work between two waits, its clocks. In `store` there is one to a frame.
+    // For each stretch of work between two waits, its clocks. In `store` and `video` that is a frame.
     const std::vector<uint64_t> &work_clocks() const
     {
         return work_clocks_;

@@ -1,12 +1,12 @@
-// Both builds of the core and eight flash readers, side by side. Only the core that `store_i`
+// Four builds of the core and eight flash readers, side by side. Only the core that `core_i`
 // chooses and the reader that `reader_i` chooses get a clock, so the others cost no time.
+// The cores are for `stream`, for `store` too, for `video` alone, and for all three.
 // Reader 0 is octal, and 1 to 3 are quad with that divider. Readers 4 to 7 are the same, with waits
 // that are long enough for the fastest SCK that their chips take.
 module board (
-    input logic       stream_clk_i,
-    input logic       store_clk_i,
+    input logic [3:0] core_clk_i,
     input logic [7:0] reader_clk_i,
-    input logic       store_i,
+    input logic [1:0] core_i,
     input logic [2:0] reader_i,
     input logic       rst_i,
 
@@ -84,7 +84,7 @@ module board (
   logic [31:0] read_addr;
   logic [15:0] data;
 
-  for (genvar i = 0; i < 2; i++) begin : gen_core
+  for (genvar i = 0; i < 4; i++) begin : gen_core
     logic command_ready, command_refused, queued, late, retry, asks, takes, mem_read, mem_write;
     logic row_valid, row_first, row_last, loaded, latch, frame, move, position, park, waiting;
     dlpc_pkg::status_e status;
@@ -97,9 +97,11 @@ module board (
     logic [3:0] led;
 
     dlpc_engine #(
-        .Store(i == 1)
+        .Store (i == 1),
+        .Video (i >= 2),
+        .Planes(i != 2)
     ) u_core (
-        .clk_i            (i == 1 ? store_clk_i : stream_clk_i),
+        .clk_i            (core_clk_i[i]),
         .command_ready_o  (command_ready),
         .command_refused_o(command_refused),
         .status_o         (status),
@@ -142,7 +144,9 @@ module board (
     };
   end
 
-  `define CHOSEN(signal) (store_i ? gen_core[1].signal : gen_core[0].signal)
+  `define CHOSEN(signal) \
+      (core_i[1] ? (core_i[0] ? gen_core[3].signal : gen_core[2].signal) : \
+                   (core_i[0] ? gen_core[1].signal : gen_core[0].signal))
   assign command_ready_o = `CHOSEN(command_ready);
   assign command_refused_o = `CHOSEN(command_refused);
   assign status_o = `CHOSEN(status);

@@ -5,8 +5,9 @@
 
 #include "ports.h"
 
+#include <array>
 #include <deque>
-#include <vector>
+#include <unordered_map>
 
 class FrameMemory
 {
@@ -52,6 +53,7 @@ class FrameMemory
 
   private:
     static constexpr uint32_t word_bytes = 8;
+    static constexpr size_t page_words = 512;
     static constexpr size_t most_waiting_words = 128;
     static constexpr uint64_t garbage = 0xDEADBEEFA5C3F00D;
 
@@ -81,16 +83,23 @@ class FrameMemory
                 "a memory burst had a wrong length or alignment");
         const size_t first = request.address / word_bytes;
         require(first + request.words <= bytes_ / word_bytes, "a burst went beyond the memory");
-        if (words_.size() < first + request.words)
-            words_.resize(first + request.words, garbage);
         return first;
+    }
+
+    // Only the pages that are used take room, since pictures lie at the memory's far end.
+    uint64_t &word_at(size_t address)
+    {
+        const auto [page, is_new] = pages_.try_emplace(address / page_words);
+        if (is_new)
+            page->second.fill(garbage);
+        return page->second[address % page_words];
     }
 
     void read(const Request &request, uint64_t now)
     {
         const size_t first = begin_burst(request);
         for (size_t i = 0; i < request.words; i++)
-            answers_.push_back({now + latency_clocks_, words_[first + i]});
+            answers_.push_back({now + latency_clocks_, word_at(first + i)});
     }
 
     void write(const Request &request)
@@ -99,7 +108,7 @@ class FrameMemory
             write_at_ = begin_burst(request);
             beats_left_ = request.words;
         }
-        words_[write_at_++] = request.data;
+        word_at(write_at_++) = request.data;
         beats_left_--;
         pace_.pass();
     }
@@ -108,7 +117,7 @@ class FrameMemory
     uint32_t latency_clocks_;
     Pace pace_;
     Pace requests_;
-    std::vector<uint64_t> words_;
+    std::unordered_map<size_t, std::array<uint64_t, page_words>> pages_;
     std::deque<Answer> answers_;
     Request last_{};
     bool held_ = false;

@@ -37,7 +37,7 @@ Fault fault_of(uint8_t error)
     case DLPC_ROM_NOT_FOUND:
         return {"not-found", "it has no header of the open format", damaged};
     case DLPC_ROM_TOO_NEW:
-        return {"too-new", "it is of a later major version of the format", damaged};
+        return {"too-new", "this core does not play its major version of the format", damaged};
     case DLPC_ROM_TRUNCATED:
         return {"truncated", "it is cut short; `dlpc-pack verify` says where", damaged};
     case DLPC_ROM_BAD_CHECKSUM:
@@ -45,7 +45,7 @@ Fault fault_of(uint8_t error)
     case DLPC_ROM_MALFORMED:
         return {"malformed", "it is damaged; `dlpc-pack verify` says where", damaged};
     case DLPC_ROM_NO_MEMORY:
-        return {"no-memory", "it needs the store core, with memory for two frames", does_not_fit};
+        return {"no-memory", "it needs a core with memory for two frames", does_not_fit};
     case DLPC_ROM_LATE:
         return {"late", "a plane was not ready when it was due", does_not_fit};
     case DLPC_ROM_TOO_HOT:
@@ -107,12 +107,12 @@ std::vector<Played> clips_to_play(const dlpc_rom &rom, uint32_t first, uint64_t 
 
 // The recipe's figure for `key`, if it has one within the bounds.
 uint64_t recorded(const std::string &recipe, const std::string &key, uint64_t most,
-                  uint64_t otherwise)
+                  uint64_t otherwise, uint64_t least = least_rate)
 {
     const size_t at = ("\n" + recipe).find("\n" + key + "=");
     const uint64_t value =
         at == std::string::npos ? 0 : std::strtoull(&recipe[at + key.size() + 1], nullptr, 10);
-    return value >= least_rate && value <= most ? value : otherwise;
+    return value >= least && value <= most ? value : otherwise;
 }
 
 // What the options leave open is as the image records it. `rom` is all 0 if it did not open.
@@ -121,11 +121,15 @@ void choose_hardware(Options &options, const dlpc_rom &rom, const std::vector<ui
     constexpr uint64_t usual_clock_hz = 120000000;
     // Assumed: half the peak of one 16-bit DDR3-800 chip.
     constexpr uint64_t usual_memory_bytes_per_s = 800000000;
+    constexpr uint64_t usual_latency_clocks = 30; // assumed, for a DDR3 controller
     const auto text = bytes.begin() + rom.recipe.address;
     const std::string recipe(text, text + rom.recipe.bytes);
     Hardware &hardware = options.hardware;
     hardware.tick_hz = rom.tick_hz;
-    hardware.store = options.store.value_or(rom.profile == DLPC_OPEN_STORE);
+    hardware.core = options.core.value_or(static_cast<Core>(rom.profile));
+    if (!hardware.memory_latency_clocks)
+        hardware.memory_latency_clocks =
+            recorded(recipe, "memory-latency", most_latency_clocks, usual_latency_clocks, 1);
     if (!hardware.clock_hz)
         hardware.clock_hz = recorded(recipe, "decoder-hz", most_clock_hz, usual_clock_hz);
     if (!hardware.memory_bytes_per_s)
@@ -248,6 +252,11 @@ template <typename Clocks> int64_t ns_of(Clocks clocks, const Hardware &hardware
                                            static_cast<long double>(hardware.clock_hz)));
 }
 
+const char *name_of(Core core)
+{
+    return core_names.at(static_cast<size_t>(core));
+}
+
 void print_slots(const Board &board, const Hardware &hardware)
 {
     const char *comma = "";
@@ -285,7 +294,7 @@ void print_json(const Board &board, const Options &options, const Result &result
                 "\"late_slots\": %" PRIu64 ", \"rest_ns\": %" PRId64 ", \"refused_commands\": %u, "
                 "\"flash_bytes_read\": %" PRIu64
                 ", \"retries\": %u, \"error\": %s,\n \"checksums\": [",
-                hardware.store ? "store" : "stream", hardware.clock_hz, result.checksums.size(),
+                name_of(hardware.core), hardware.clock_hz, result.checksums.size(),
                 margin.c_str(), result.late_slots, ns_of(result.rest_clocks, hardware),
                 board.refusals(), board.flash_bytes_read(), board.retries(), error.c_str());
     for (size_t i = 0; i < result.checksums.size(); i++)
@@ -316,7 +325,7 @@ void print_summary(const Board &board, const Options &options, const Result &res
 {
     const Hardware &hardware = options.hardware;
     std::printf("Played %zu frame%s on the %s core at %g MHz\n", result.checksums.size(),
-                result.checksums.size() == 1 ? "" : "s", hardware.store ? "store" : "stream",
+                result.checksums.size() == 1 ? "" : "s", name_of(hardware.core),
                 static_cast<double>(hardware.clock_hz) / 1e6);
     if (result.margin_clocks && !result.late_slots)
         std::printf("The tightest slot had %" PRId64 " ns to spare\n",

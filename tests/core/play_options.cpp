@@ -20,14 +20,14 @@ What to play
 
 The hardware
   --clock-hz N             The core's clock (what the image records, or 120000000)
-  --core stream|store      Which build of the core (the image's profile)
+  --core BUILD             stream, store, video (that profile alone) or all (the image's profile)
   --quad DIVIDER           Quad SPI flash at the clock divided by 1, 2 or 3, in place of octal DDR.
                            It takes 133 MHz at most. The octal reader is never run above 166 MHz
   --flash-bytes-per-s N    Slow the flash to this (octal: what the image records)
   --row-bytes-per-s N      Slow the row port to this (what the image records, or 8 bytes a clock)
   --memory-bytes N         The frame memory's size (134217728)
   --memory-bytes-per-s N   Its bandwidth (what the image records, or 800000000)
-  --memory-latency N       Its read latency in clocks (30)
+  --memory-latency N       Its read latency in clocks (what the image records, or 30)
   --park-when-late         Tie allow_late_i low; otherwise a late plane only holds up the slots
   --stalls SEED            Stall every port at random, and start the flash in a random state
   --misread N              The Nth byte that the flash gives has one wrong bit, that once.
@@ -136,7 +136,7 @@ void read_value(Options &options, const std::string &name, const std::string &te
         {"--row-bytes-per-s", {&hardware.row_bytes_per_s, least_rate, most_bytes_per_s}},
         {"--memory-bytes", {&hardware.memory_bytes, 0, UINT32_MAX}},
         {"--memory-bytes-per-s", {&hardware.memory_bytes_per_s, least_rate, most_bytes_per_s}},
-        {"--memory-latency", {&hardware.memory_latency_clocks, 1, 10000}},
+        {"--memory-latency", {&hardware.memory_latency_clocks, 1, most_latency_clocks}},
         {"--stalls", {&hardware.stall_seed, 1, UINT32_MAX}},
     };
     const auto found = numbers.find(name);
@@ -147,7 +147,7 @@ void read_value(Options &options, const std::string &name, const std::string &te
     else if (name == "--misread")
         read_misreads(hardware, text);
     else if (name == "--core")
-        options.store = choice(name, text, {"stream", "store"}) == 1;
+        options.core = static_cast<Core>(choice(name, text, {core_names.begin(), core_names.end()}));
     else if (name == "--clip")
         options.clip = text;
     else

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 
+constexpr uint64_t most_latency_clocks = 10000;
 constexpr uint64_t most_clock_hz = (1 << 30) - 1; // the width of clock_hz_i
 constexpr uint64_t least_rate = 100000;           // of clocks or bytes a second
 
@@ -18,7 +19,7 @@ struct Options {
     Hardware hardware;
     std::string image;
     std::string clip;
-    std::optional<bool> store; // which build of the core, if not the image's profile
+    std::optional<Core> core; // which build of the core, if not the image's profile
     std::vector<Event> events;
     uint64_t plays = 0;
     uint64_t frames = 0;

@@ -71,7 +71,7 @@ $(CORE_BUILD)/%.o: tests/core/%.cpp $(wildcard tests/core/*.h) lib/player/rom.h 
 	@$(CXX) $(CORE_CXXFLAGS) -O2 -c -o $@ $<
 
 $(CORE_BUILD)/%.o: lib/player/%.c lib/player/rom.h formats/open/layout.h $(CORE_MODEL)
-	@$(CC) -std=c11 -Ilib -I. -O2 -c -o $@ $<
+	@$(CC) -std=c11 -DDLPC_PLAYER_VIDEO -Ilib -I. -O2 -c -o $@ $<
 
 $(CORE_PLAY): $(CORE_OBJECTS) $(CORE_MODEL)
 	@echo "  LD $@"
