@@ -32,6 +32,7 @@ dlpc_status dlpc_encode_body(dlpc_coded_body *body, const dlpc_cost_model *model
                                       .loop = settings->loop,
                                       .fps = settings->fps,
                                       .quality = pass->quality};
+    body->coded.coarsened = (dlpc_coarsening){0};
     memset(body->worst, 0, sizeof body->worst);
     memset(body->curves, 0, sizeof body->curves);
     const dlpc_status status = model->codec->encode(body, model, budget, error);
@@ -82,7 +83,7 @@ uint64_t dlpc_clocks_of_ticks(const dlpc_cost_model *model, uint32_t ticks)
 
 double dlpc_bus_s(const dlpc_array *array, uint32_t row_bytes_per_s)
 {
-    const double bytes = DLPC_ROW_WORD_BYTES * dlpc_row_words(array) * array->rows;
+    const double bytes = DLPC_ROW_WORD_BYTES * dlpc_plane_words(array);
     return row_bytes_per_s ? bytes / row_bytes_per_s : 0;
 }
 

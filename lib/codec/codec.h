@@ -9,6 +9,7 @@
 #include "formats/open/catalog.h"
 #include "pipeline/pass.h"
 #include "player/decode.h"
+#include "player/video/syntax.h"
 #include "sequence/duty.h"
 
 typedef struct dlpc_codec dlpc_codec;
@@ -24,12 +25,18 @@ typedef struct dlpc_cost_model {
 } dlpc_cost_model;
 
 enum {
-    DLPC_ROW_WORD_BYTES = 8 /* what the row port and the frame memory move at once */
+    DLPC_ROW_WORD_BYTES = 8, /* what the row port and the frame memory move at once */
+    DLPC_MAX_POSITIONS = 2,  /* of the actuator */
 };
 
 static inline uint32_t dlpc_row_words(const dlpc_array *array)
 {
     return (uint32_t)((dlpc_row_bytes(array) + DLPC_ROW_WORD_BYTES - 1) / DLPC_ROW_WORD_BYTES);
+}
+
+static inline uint32_t dlpc_plane_words(const dlpc_array *array)
+{
+    return array->rows * dlpc_row_words(array);
 }
 
 /* A clip's frames 0 and 1 have deadlines of their own, and all later frames share one. */
@@ -48,11 +55,20 @@ typedef struct dlpc_budget {
     uint64_t plane_clocks[DLPC_MAX_PLANES];  /* if not: for each plane of any frame */
 } dlpc_budget;
 
+/* A picture's cost is found by parsing it, which takes the contexts that the one before left. */
+typedef struct dlpc_parsed_frame {
+    const dlpc_rom_clip *clip;
+    uint32_t record;
+    double beat_clocks[DLPC_MAX_POSITIONS];
+    dlpc_video_contexts contexts[DLPC_MAX_POSITIONS];
+} dlpc_parsed_frame;
+
 /* The records of a frame's planes, and what each costs. */
 typedef struct dlpc_frame_cost {
     uint32_t planes;
     uint32_t offsets[DLPC_MAX_PLANES];
     uint64_t clocks[DLPC_MAX_PLANES];
+    dlpc_parsed_frame parsed; /* in `video` */
 } dlpc_frame_cost;
 
 /* The costliest of a clip's frames of one kind. Where each plane has its own deadline, each plane's
@@ -116,17 +132,23 @@ struct dlpc_codec {
     dlpc_result (*decode_rest)(dlpc_decoder *decoder, const dlpc_rom *rom,
                                const dlpc_rom_clip *clip, uint32_t offset, uint8_t *plane);
 
-    /* Reading and decoding a frame. `cost` holds that of the frame before under the same model, or
-     * no planes. Any bytes are safe, but the cost of a frame that does not decode means nothing. */
+    /* Reading and decoding a frame. Go through a clip in order, with one `cost` that begins as
+     * zeros. To cost a frame again for another speed of flash, set its planes to 0. Any bytes are
+     * safe, but the cost of a frame that does not decode means nothing. */
     dlpc_result (*cost_frame)(const dlpc_cost_model *model, dlpc_frame_in_image stored,
                               dlpc_frame_cost *cost);
     /* The most that a plane of any picture need cost. It is NULL if bytes do not go by planes. */
     uint64_t (*most_clocks)(const dlpc_cost_model *model);
+    /* The least that a frame can cost. It is NULL unless the codec keeps to a budget by making the
+     * picture coarser. */
+    uint64_t (*least_clocks)(const dlpc_cost_model *model, const dlpc_sequence *sequence);
     /* Reading a frame's tables, and with `changes_clip` those of its clip as well. */
     uint64_t (*table_clocks)(const dlpc_cost_model *model, const dlpc_sequence *sequence,
                              bool changes_clip);
     /* Loading a slot that needs no decoding: one with no plane, or any that is decoded ahead. */
     uint64_t (*show_clocks)(const dlpc_cost_model *model);
+    /* For how long that holds up a decoder that works ahead. */
+    uint64_t (*hold_clocks)(const dlpc_cost_model *model);
     /* The part of the controller that makes slots long, such as "flash". */
     const char *(*bottleneck)(const dlpc_cost_model *model);
 };

@@ -92,6 +92,16 @@ static const char *dither_fault(const dlpc_draft *draft)
                : NULL;
 }
 
+static const char *latency_fault(const dlpc_draft *draft)
+{
+    const dlpc_settings *settings = &draft->settings;
+    return settings->profile == DLPC_PROFILE_STORE && settings->controller.decoder_hz &&
+                   settings->controller.memory_latency_clocks > DLPC_USUAL_MEMORY_LATENCY
+               ? "the store profile is proven only for a memory that answers within 30 clocks; "
+                 "use the video or the stream profile"
+               : NULL;
+}
+
 static const char *shift_fault(const dlpc_draft *draft)
 {
     const dlpc_settings *settings = &draft->settings;
@@ -156,6 +166,7 @@ static const struct {
     {placing_fault, {"corners"}},
     {palette_fault, {"palette"}},
     {dither_fault, {"dither"}},
+    {latency_fault, {"memory-latency", "profile"}},
     {shift_fault, {"pixel-shift"}},
     {sector_fault, {"sector-size"}},
     {chromaticity_fault, {"red-xy", "green-xy", "blue-xy"}},

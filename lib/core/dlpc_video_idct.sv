@@ -26,7 +26,7 @@ module dlpc_video_idct (
   assign numbers[2:0] = number_i;
 
   for (genvar u = 0; u < 8; u++) begin : gen_multiplier
-    logic [8:0] waves[8];
+    (* rom_style = "logic" *) logic [8:0] waves[8];
     logic signed [15:0] value_q;
     logic signed [8:0] wave_q;
     logic signed [24:0] product_q;
@@ -35,7 +35,7 @@ module dlpc_video_idct (
 
     for (genvar x = 0; x < 8; x++) begin : gen_wave
       localparam logic [8:0] Wave = wave(u, x);
-      assign waves[x] = Wave;
+      initial waves[x] = Wave;
     end
     assign sums[28*(u+1)+:28]  = sum_q;
     assign numbers[3*(u+1)+:3] = number_q;

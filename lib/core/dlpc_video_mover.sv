@@ -106,7 +106,7 @@ module dlpc_video_mover (
       burst_q      <= 6'(!dithers_i && !moved_q && !blends);
       last_burst_q <= dithers_i ? 6'd7 : moved_q ? 6'd9 : blends ? 6'd0 : 6'd8;
       last_block_q <= dithers_i ? 2'd3 : 2'(moved_q);
-      down_q       <= !moved_q ? {8{blends}} : array_i.diamond ? 8'(s) + ~8'(t) : 8'(t) - 8'd1;
+      down_q       <= !moved_q ? {8{blends}} : array_i.diamond ? 8'(s) + ~(8'(t)) : 8'(t) - 8'd1;
       words_o      <= dithers_i ? 5'd12 : moved_q ? 5'd6 : 5'd3;
     end
     if (grant_i) {burst_q, down_q} <= {burst_q + 6'd1, down_q + 8'd1};

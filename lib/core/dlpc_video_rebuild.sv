@@ -166,8 +166,8 @@ module dlpc_video_rebuild (
     masked7_q <= block_i.masked && mask[place6[7:2]];
 
     term8_q      <= channel7_q[0] ? 18'(value8_q) : 18'(outer_q);
-    other8_q     <= channel7_q[1] ? ~18'(value8_q) : channel7_q[0] ? ~18'($signed({value6_q, 1'b0})) :
-        18'(value6_q);
+    if (channel7_q[1]) other8_q <= ~{{2{value8_q[15]}}, value8_q};
+    else other8_q <= channel7_q[0] ? ~{value6_q[15], value6_q, 1'b0} : {{2{value6_q[15]}}, value6_q};
     subtracts8_q <= channel7_q != '0;
 
     change9_q  <= term8_q + other8_q + 18'(subtracts8_q);

@@ -4,6 +4,7 @@
 
 #include "base/clip_plan.h"
 #include "dlpc/output.h"
+#include "dlpc/pack.h"
 #include "picture/grain.h"
 #include "picture/score.h"
 #include "source/source.h"
@@ -63,6 +64,7 @@ typedef struct dlpc_coded_clip {
     bool scored;   /* `scores` is set */
     dlpc_scores scores;
     dlpc_grain grain;
+    dlpc_coarsening coarsened;
     bool late;               /* a target's `fix_late` failed, and a lower quality would help */
     const char *waived_clip; /* a kept clip that `fix_late` let be late beside this one, or NULL */
 } dlpc_coded_clip;

@@ -45,10 +45,7 @@ dlpc_needs dlpc_image_needs(const dlpc_image *image)
         needs.read_bytes_per_s = target->least_read_rate(image);
     if (target->memory_bytes)
         needs.memory_bytes = target->memory_bytes(image);
-    const dlpc_settings *settings = &image->info.settings;
-    /* The cost model does not count the decoding of pictures. */
-    needs.ideal_decoder = needs.read_bytes_per_s && (!settings->controller.decoder_hz ||
-                                                     settings->profile == DLPC_PROFILE_VIDEO);
+    needs.ideal_decoder = needs.read_bytes_per_s && !image->info.settings.controller.decoder_hz;
     if (needs.read_bytes_per_s)
         name_interface(&needs);
     return needs;

@@ -124,7 +124,8 @@ class Board
         return retries_;
     }
 
-    // For each stretch of work between two waits, its clocks. In `store` and `video` that is a frame.
+    // For each stretch of work between two waits, its clocks. In `store` and `video` that is a
+    // frame.
     const std::vector<uint64_t> &work_clocks() const
     {
         return work_clocks_;

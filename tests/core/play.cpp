@@ -294,9 +294,9 @@ void print_json(const Board &board, const Options &options, const Result &result
                 "\"late_slots\": %" PRIu64 ", \"rest_ns\": %" PRId64 ", \"refused_commands\": %u, "
                 "\"flash_bytes_read\": %" PRIu64
                 ", \"retries\": %u, \"error\": %s,\n \"checksums\": [",
-                name_of(hardware.core), hardware.clock_hz, result.checksums.size(),
-                margin.c_str(), result.late_slots, ns_of(result.rest_clocks, hardware),
-                board.refusals(), board.flash_bytes_read(), board.retries(), error.c_str());
+                name_of(hardware.core), hardware.clock_hz, result.checksums.size(), margin.c_str(),
+                result.late_slots, ns_of(result.rest_clocks, hardware), board.refusals(),
+                board.flash_bytes_read(), board.retries(), error.c_str());
     for (size_t i = 0; i < result.checksums.size(); i++)
         std::printf("%s\"%08x\"", i ? ", " : "", result.checksums[i]);
     std::printf("]");

@@ -147,7 +147,8 @@ void read_value(Options &options, const std::string &name, const std::string &te
     else if (name == "--misread")
         read_misreads(hardware, text);
     else if (name == "--core")
-        options.core = static_cast<Core>(choice(name, text, {core_names.begin(), core_names.end()}));
+        options.core =
+            static_cast<Core>(choice(name, text, {core_names.begin(), core_names.end()}));
     else if (name == "--clip")
         options.clip = text;
     else

@@ -63,6 +63,12 @@ static json_t *packing_json(const description *self, packed_clip packed)
                   "asked_quality", dlpc_json_number(packed.asked->quality), "balance_cost_percent",
                   dlpc_json_rounded(balance_cost_percent(self, packed), 2), "source_fps",
                   dlpc_json_number(result->source_fps > 0 ? result->source_fps : NAN));
+    if (result->coarsened.frames)
+        object = dlpc_json_merged(object,
+                                  json_pack("{s{sI sI so}}", "coarsened", "frames",
+                                            (json_int_t)result->coarsened.frames, "worst_frame",
+                                            (json_int_t)result->coarsened.worst_frame, "most_times",
+                                            dlpc_json_rounded(result->coarsened.most_times, 2)));
     if (result->scored)
         object = dlpc_json_merged(object, scores_json(result));
     if (self->result->unshrunk_bytes && result->asked_score_db > 0)

@@ -119,6 +119,14 @@ void note_clips(const description *self)
             console_note("the last frame of '%s' repeats its first, so the loop will stumble; "
                          "--duration %.6g leaves it out",
                          clip->name, result->motion.loop_s);
+        if (result && result->coarsened.frames)
+            console_note("%u frame%s of '%s' would be decoded too late, and so %s coded more "
+                         "coarsely: frame %u most, with %.2g times the step; a lower --fps or a "
+                         "faster controller would spare %s",
+                         result->coarsened.frames, plural(result->coarsened.frames), clip->name,
+                         result->coarsened.frames == 1 ? "is" : "are",
+                         result->coarsened.worst_frame, result->coarsened.most_times,
+                         result->coarsened.frames == 1 ? "it" : "them");
     }
     note_lost_black(self);
 }

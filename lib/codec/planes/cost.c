@@ -35,7 +35,7 @@ enum {
  * measured is 0.42, for a plane with one reference. */
 #define BURST_GAP_CLOCKS 0.6
 
-static double byte_clocks(const dlpc_cost_model *model)
+double dlpc_byte_clocks(const dlpc_cost_model *model)
 {
     return fmax((double)model->controller.decoder_hz / model->read_bytes_per_s,
                 1.0 / DLPC_LZ4_WORD_BYTES);
@@ -45,19 +45,15 @@ const char *dlpc_bottleneck(const dlpc_cost_model *model)
 {
     if (model->codec->decodes_ahead)
         return "frame memory";
-    return dlpc_decoder_is_ideal(model) || byte_clocks(model) > 1.0 / DLPC_LZ4_WORD_BYTES
+    return dlpc_decoder_is_ideal(model) || dlpc_byte_clocks(model) > 1.0 / DLPC_LZ4_WORD_BYTES
                ? "flash"
                : "decoder";
 }
 
 static double read_clocks(const dlpc_cost_model *model, uint32_t reads, uint32_t bytes)
 {
-    return ((double)reads * model->controller.flash_latency_bytes + bytes) * byte_clocks(model);
-}
-
-static uint32_t plane_words(const dlpc_array *array)
-{
-    return array->rows * dlpc_row_words(array);
+    return ((double)reads * model->controller.flash_latency_bytes + bytes) *
+           dlpc_byte_clocks(model);
 }
 
 /* One word's time at this rate. It is 0 for a rate of 0, which is no limit. */
@@ -67,12 +63,12 @@ static double word_clocks(const dlpc_cost_model *model, uint32_t bytes_per_s)
                        : 0;
 }
 
-static double memory_word_clocks(const dlpc_cost_model *model)
+double dlpc_memory_word_clocks(const dlpc_cost_model *model)
 {
     return fmax(word_clocks(model, model->controller.memory_bytes_per_s), 1);
 }
 
-static double port_word_clocks(const dlpc_cost_model *model)
+double dlpc_port_word_clocks(const dlpc_cost_model *model)
 {
     return word_clocks(model, model->controller.row_bytes_per_s);
 }
@@ -80,8 +76,8 @@ static double port_word_clocks(const dlpc_cost_model *model)
 /* Writing a plane to the frame memory, and reading the planes that it refers to. */
 static double storing_clocks(const dlpc_cost_model *model, uint32_t references)
 {
-    return plane_words(&model->array) *
-           ((1 + references) * memory_word_clocks(model) + BURST_GAP_CLOCKS);
+    return dlpc_plane_words(&model->array) *
+           ((1 + references) * dlpc_memory_word_clocks(model) + BURST_GAP_CLOCKS);
 }
 
 static double larger(double a, double b)
@@ -190,10 +186,11 @@ static void time_record(const dlpc_cost_model *models, uint32_t speeds, dlpc_pla
     const double band = band_clocks(models, record.payload[0] & DLPC_PLANE_REFERENCES);
     const double block = band / across;
     timeline line = {.speeds = speeds,
-                     .row_clocks = ahead ? 0 : dlpc_row_words(array) * port_word_clocks(models),
+                     .row_clocks =
+                         ahead ? 0 : dlpc_row_words(array) * dlpc_port_word_clocks(models),
                      .rows_left = array->rows};
     for (uint32_t i = 0; i < speeds; i++) {
-        line.byte[i] = byte_clocks(&models[i]);
+        line.byte[i] = dlpc_byte_clocks(&models[i]);
         line.reach[i] = reach_clocks(line.byte[i]);
     }
     dlpc_group_reader reader;
@@ -237,11 +234,6 @@ uint64_t dlpc_plane_clocks(const dlpc_cost_model *model, dlpc_plane_record recor
     uint64_t clocks = 0;
     time_plane(model, 1, record, &clocks);
     return clocks;
-}
-
-uint64_t dlpc_read_clocks(const dlpc_cost_model *model, uint32_t bytes)
-{
-    return dlpc_decoder_is_ideal(model) ? bytes : (uint64_t)ceil(read_clocks(model, 1, bytes));
 }
 
 uint64_t dlpc_payload_clocks(const dlpc_cost_model *model, const dlpc_buffer *payload)
@@ -306,11 +298,11 @@ uint64_t dlpc_show_clocks(const dlpc_cost_model *model)
 {
     if (dlpc_decoder_is_ideal(model))
         return 0;
-    const uint32_t words = plane_words(&model->array);
-    const double port = port_word_clocks(model);
+    const uint32_t words = dlpc_plane_words(&model->array);
+    const double port = dlpc_port_word_clocks(model);
     if (!model->codec->decodes_ahead)
         return (uint64_t)ceil(slot_clocks(model) + PLANE_CLOCKS + words * fmax(port, 1));
-    const double memory = memory_word_clocks(model);
+    const double memory = dlpc_memory_word_clocks(model);
     return (uint64_t)ceil(SHOW_CLOCKS + (words + MEMORY_QUEUE_WORDS) * memory +
                           words * fmax(port - memory, 0));
 }

@@ -25,8 +25,10 @@ typedef struct dlpc_plane_cost {
 /* The same again, and for other speeds of flash too. An empty payload is a blank plane. */
 dlpc_plane_cost dlpc_payload_cost(const dlpc_cost_model *model, const dlpc_buffer *payload);
 
-/* Reading a record, and nothing more. */
-uint64_t dlpc_read_clocks(const dlpc_cost_model *model, uint32_t bytes);
+/* SPEC.md's byte, word and port, which format 2 has too. */
+double dlpc_byte_clocks(const dlpc_cost_model *model);
+double dlpc_memory_word_clocks(const dlpc_cost_model *model);
+double dlpc_port_word_clocks(const dlpc_cost_model *model);
 
 /* The rest are operations of the codec. The first is its `most_clocks`. */
 uint64_t dlpc_uncoded_clocks(const dlpc_cost_model *model);

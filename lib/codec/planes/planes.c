@@ -82,7 +82,7 @@ static dlpc_result cost_frame(const dlpc_cost_model *model, dlpc_frame_in_image 
     .decode = dlpc_decode_stored_plane, .decode_rest = decode_rest, .estimates = true, \
     .cost_frame = cost_frame, .most_clocks = dlpc_uncoded_clocks,                      \
     .table_clocks = dlpc_table_clocks, .show_clocks = dlpc_show_clocks,                \
-    .bottleneck = dlpc_bottleneck
+    .hold_clocks = dlpc_show_clocks, .bottleneck = dlpc_bottleneck
 
 const dlpc_codec dlpc_stream_codec = {SHARED_OPERATIONS, .first_needed = same_frame};
 const dlpc_codec dlpc_store_codec = {SHARED_OPERATIONS, .first_needed = first_frame,

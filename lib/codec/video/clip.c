@@ -30,6 +30,11 @@ enum {
     LEAST_PICTURES_BETWEEN_KEYS = 120,
 };
 
+/* What the step of a frame that would be late is multiplied by, in turn. Beyond the last, blocks
+ * would be plain to see. */
+static const float coarsenings[] = {1.2F, 1.5F, 2, 3, 4};
+#define MOST_TRIES (sizeof coarsenings / sizeof *coarsenings)
+
 enum {
     CONVERTING_STEP,
     ANALYSING_STEP,
@@ -40,6 +45,7 @@ typedef struct clip_writer {
     const dlpc_pass *pass;
     dlpc_coded_body *encoded;
     const dlpc_cost_model *model; /* NULL if the pass only scores */
+    const dlpc_budget *budget;    /* or NULL */
     dlpc_code_table table;
     dlpc_lookahead lookahead;
     dlpc_picture_encoder *encoders[DLPC_MAX_POSITIONS];
@@ -50,8 +56,9 @@ typedef struct clip_writer {
     uint32_t read; /* pictures */
     uint32_t coded;
     uint32_t until_key; /* pictures that differ */
-    dlpc_buffer payload;
     /* Of the last picture that was coded. */
+    dlpc_buffer payloads[DLPC_MAX_POSITIONS];
+    dlpc_frame_cost cost;
     dlpc_light source;
     uint16_t *levels;
     uint8_t *planes;
@@ -96,23 +103,16 @@ static dlpc_status aim(dlpc_stages *stages, const dlpc_work *work, dlpc_error *e
                                  &dlpc_lookahead_at(&self->lookahead, work->index)->ideal, error);
 }
 
-static dlpc_status store_frame(clip_writer *self, const dlpc_picture_request *requests,
-                               uint32_t first_frame, dlpc_error *error)
+static dlpc_status store_frame(clip_writer *self, uint32_t first_frame, dlpc_error *error)
 {
     const uint32_t positions = self->lookahead.positions;
-    dlpc_frame_cost cost = {.planes = dlpc_clip_planes(self->pass->clip)};
-    for (uint32_t i = 0; i < positions; i++) {
-        dlpc_picture_encoder_write(self->encoders[i], &requests[i], &self->payload);
-        if (!self->model)
-            continue;
-        DLPC_TRY(dlpc_body_add_plane(self->body, &self->payload, &cost.offsets[i], error));
-        cost.clocks[i] = dlpc_picture_clocks(self->model, dlpc_record_bytes(self->payload.bytes),
-                                             cost.planes / positions);
-    }
+    uint32_t offsets[DLPC_MAX_POSITIONS];
     if (!self->model)
         return DLPC_OK;
-    dlpc_worst_frames_add(self->encoded->worst, self->model->codec, first_frame, &cost);
-    return dlpc_body_add_frame(self->body, cost.offsets, positions, &self->record, error);
+    for (uint32_t i = 0; i < positions; i++)
+        DLPC_TRY(dlpc_body_add_plane(self->body, &self->payloads[i], &offsets[i], error));
+    dlpc_worst_frames_add(self->encoded->worst, self->model->codec, first_frame, &self->cost);
+    return dlpc_body_add_frame(self->body, offsets, positions, &self->record, error);
 }
 
 static void dither(clip_writer *self)
@@ -139,22 +139,73 @@ static float step_share(const clip_writer *self, const dlpc_analysed *source)
     return dim * (SEAM_SHARE + (1 - SEAM_SHARE) * (float)from_seam / SEAM_PICTURES);
 }
 
-static dlpc_status code_oldest(clip_writer *self, uint32_t worker, dlpc_error *error)
+/* Returns false if the frame is the same as the one before. Otherwise it fills the payloads and the
+ * cost. */
+static bool code_frame(clip_writer *self, const dlpc_waiting_picture *own, float step_codes,
+                       bool key)
 {
     const dlpc_clip_plan *clip = self->pass->clip;
-    dlpc_waiting_picture *own = dlpc_lookahead_at(&self->lookahead, self->coded);
-    dlpc_lookahead_weigh(&self->lookahead, self->coded, self->read - 1);
-    const bool key = self->until_key == 0;
+    const uint32_t positions = self->lookahead.positions;
     dlpc_picture_request requests[DLPC_MAX_POSITIONS] = {0};
     bool differs = false;
-    for (uint32_t i = 0; i < self->lookahead.positions; i++) {
-        requests[i] = (dlpc_picture_request){.source = &own->positions[i],
-                                             .step_codes = own->step_codes *
-                                                           step_share(self, &own->positions[i]),
-                                             .key = key};
+    for (uint32_t i = 0; i < positions; i++) {
+        requests[i] =
+            (dlpc_picture_request){.source = &own->positions[i],
+                                   .step_codes = step_codes * step_share(self, &own->positions[i]),
+                                   .key = key};
         memcpy(requests[i].bits, dlpc_clip_bits(clip), dlpc_clip_channels(clip) * sizeof(uint32_t));
         differs |= dlpc_picture_encoder_choose(self->encoders[i], &requests[i]);
     }
+    self->cost.planes = dlpc_clip_planes(clip);
+    for (uint32_t i = 0; differs && i < positions; i++) {
+        dlpc_beats beats = dlpc_beats_begin(self->model, key);
+        dlpc_picture_encoder_write(self->encoders[i], &requests[i], &self->payloads[i],
+                                   self->model ? &beats : NULL);
+        if (self->model)
+            self->cost.clocks[i] = dlpc_picture_clocks(self->model, dlpc_beats_finish(&beats),
+                                                       dlpc_record_bytes(self->payloads[i].bytes),
+                                                       self->cost.planes / positions);
+    }
+    return differs;
+}
+
+static bool is_late(const clip_writer *self, uint32_t frame)
+{
+    uint64_t clocks = 0;
+    for (uint32_t i = 0; i < self->lookahead.positions; i++)
+        clocks += self->cost.clocks[i];
+    return self->budget && clocks > self->budget->frame_clocks[dlpc_frame_kind(frame)];
+}
+
+/* As code_frame(), with as coarse a step as it takes to keep to the budget. Once a frame
+ * is late even so, the clip is, and no later frame is made worse. */
+static bool code_in_time(clip_writer *self, const dlpc_waiting_picture *own, bool key)
+{
+    bool differs = code_frame(self, own, own->step_codes, key);
+    uint32_t tries = 0;
+    for (; differs && is_late(self, own->first_frame) && tries < MOST_TRIES; tries++) {
+        for (uint32_t i = 0; i < self->lookahead.positions; i++)
+            dlpc_picture_encoder_retract(self->encoders[i]);
+        differs = code_frame(self, own, own->step_codes * coarsenings[tries], key);
+    }
+    if (differs && is_late(self, own->first_frame))
+        self->budget = NULL;
+    dlpc_coarsening *told = &self->encoded->coded.coarsened;
+    if (tries)
+        told->frames++;
+    if (tries && coarsenings[tries - 1] > told->most_times) {
+        told->most_times = coarsenings[tries - 1];
+        told->worst_frame = own->first_frame;
+    }
+    return differs;
+}
+
+static dlpc_status code_oldest(clip_writer *self, uint32_t worker, dlpc_error *error)
+{
+    dlpc_waiting_picture *own = dlpc_lookahead_at(&self->lookahead, self->coded);
+    dlpc_lookahead_weigh(&self->lookahead, self->coded, self->read - 1);
+    const bool key = self->until_key == 0;
+    const bool differs = code_in_time(self, own, key);
     self->coded++;
     if (key) {
         const size_t mirrors = dlpc_mirror_count(&self->source.array) * self->source.positions;
@@ -163,7 +214,7 @@ static dlpc_status code_oldest(clip_writer *self, uint32_t worker, dlpc_error *e
     }
     if (differs) {
         self->until_key--;
-        DLPC_TRY(store_frame(self, requests, own->first_frame, error));
+        DLPC_TRY(store_frame(self, own->first_frame, error));
         dither(self);
     }
     dlpc_meter_add_levels(self->meter, worker, &own->ideal, self->levels,
@@ -201,8 +252,8 @@ static dlpc_status write_rest(clip_writer *self, dlpc_error *error)
         dlpc_codes_of_plane(&request.source->picture, array,
                             self->planes + i * dlpc_plane_bytes(array));
         dlpc_picture_encoder_choose(self->encoders[0], &request);
-        dlpc_picture_encoder_write(self->encoders[0], &request, &self->payload);
-        DLPC_TRY(dlpc_body_add_plane(self->body, &self->payload, &offsets[i], error));
+        dlpc_picture_encoder_write(self->encoders[0], &request, self->payloads, NULL);
+        DLPC_TRY(dlpc_body_add_plane(self->body, self->payloads, &offsets[i], error));
     }
     return dlpc_body_add_frame(self->body, offsets, DLPC_REST_PLANES, &entry->rest_record, error);
 }
@@ -253,25 +304,25 @@ static dlpc_status run(clip_writer *self, dlpc_error *error)
     return dlpc_body_finish(self->body, &self->encoded->entry, error);
 }
 
-/* A picture's cost depends on its bytes alone, so there is no quicker coding to choose. */
 dlpc_status dlpc_video_encode(dlpc_coded_body *body, const dlpc_cost_model *model,
                               const dlpc_budget *budget, dlpc_error *error)
 {
-    (void)budget;
     const dlpc_pass *pass = &body->coded.pass;
     clip_writer self = {.stages = {analyse, aim, take_in, .baseline = pass->baseline != NULL},
                         .pass = pass,
                         .encoded = body,
-                        .model = model};
+                        .model = model,
+                        .budget = budget};
     const dlpc_status status = run(&self, error);
-    for (uint32_t i = 0; i < DLPC_MAX_POSITIONS; i++)
+    for (uint32_t i = 0; i < DLPC_MAX_POSITIONS; i++) {
         dlpc_picture_encoder_destroy(&self.encoders[i]);
+        dlpc_buffer_free(&self.payloads[i]);
+    }
     dlpc_lookahead_free(&self.lookahead);
     dlpc_meter_destroy(&self.meter);
     dlpc_grain_meter_destroy(&self.grain);
     dlpc_duty_map_destroy(&self.duty);
     dlpc_body_destroy(&self.body);
-    dlpc_buffer_free(&self.payload);
     free(self.source.values);
     free(self.levels);
     free(self.planes);

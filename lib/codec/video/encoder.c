@@ -28,6 +28,7 @@ struct dlpc_picture_encoder {
     dlpc_picture_task task;
     dlpc_video_picture pictures[2];
     dlpc_video_contexts contexts;
+    dlpc_video_contexts contexts_before; /* the picture that was chosen last */
     dlpc_prices prices;
     dlpc_coding *codings;
     float *settled;
@@ -189,13 +190,14 @@ bool dlpc_picture_encoder_choose(dlpc_picture_encoder *encoder, const dlpc_pictu
     const dlpc_video_picture *last = task->picture;
     task->picture = &encoder->pictures[last == encoder->pictures];
     task->before = request->key ? NULL : last;
+    encoder->contexts_before = encoder->contexts;
     task->source = request->source;
     task->exact = request->exact;
     task->step_codes = request->step_codes;
     task->step = nearest_step(request->step_codes);
     choose_all(encoder);
     if (request->key && !request->exact) { /* other pictures' prices do not suit it */
-        dlpc_picture_encoder_write(encoder, request, &encoder->rehearsal);
+        dlpc_picture_encoder_write(encoder, request, &encoder->rehearsal, NULL);
         choose_all(encoder);
     }
     return request->key || memcmp(task->picture->codes, last->codes,
@@ -203,7 +205,7 @@ bool dlpc_picture_encoder_choose(dlpc_picture_encoder *encoder, const dlpc_pictu
 }
 
 void dlpc_picture_encoder_write(dlpc_picture_encoder *encoder, const dlpc_picture_request *request,
-                                dlpc_buffer *payload)
+                                dlpc_buffer *payload, dlpc_beats *beats)
 {
     uint32_t fields = 0;
     for (uint32_t channel = 0; channel < DLPC_VIDEO_CHANNELS; channel++)
@@ -224,9 +226,17 @@ void dlpc_picture_encoder_write(dlpc_picture_encoder *encoder, const dlpc_pictur
         x = x + 1 < dlpc_blocks_across(encoder->task.picture) ? x + 1 : 0;
         dlpc_write_block(&writer, &encoder->task.shape, &history, &coding->block, &coding->levels);
         dlpc_video_remember(&history, &coding->block);
+        if (beats)
+            dlpc_beats_add(beats, &coding->block, &coding->levels, writer.work);
     }
     dlpc_range_writer_finish(&writer);
     encoder->guess = history;
+}
+
+void dlpc_picture_encoder_retract(dlpc_picture_encoder *encoder)
+{
+    encoder->task.picture = &encoder->pictures[encoder->task.picture == encoder->pictures];
+    encoder->contexts = encoder->contexts_before;
 }
 
 const dlpc_video_picture *dlpc_picture_encoder_decoded(const dlpc_picture_encoder *encoder)

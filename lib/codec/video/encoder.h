@@ -4,6 +4,7 @@
 
 #include "base/buffer.h"
 #include "codec/video/analysis.h"
+#include "codec/video/cost.h"
 #include "dlpc/settings.h"
 
 typedef struct dlpc_picture_encoder dlpc_picture_encoder;
@@ -27,9 +28,13 @@ void dlpc_picture_encoder_destroy(dlpc_picture_encoder **encoder);
 bool dlpc_picture_encoder_choose(dlpc_picture_encoder *encoder,
                                  const dlpc_picture_request *request);
 
-/* Replaces `payload` with that picture's. It may be left out for one that does not differ. */
+/* Replaces `payload` with that picture's. It may be left out for one that does not differ. Each
+ * block is added to `beats`, unless that is NULL. */
 void dlpc_picture_encoder_write(dlpc_picture_encoder *encoder, const dlpc_picture_request *request,
-                                dlpc_buffer *payload);
+                                dlpc_buffer *payload, dlpc_beats *beats);
+
+/* Takes back a picture that has been chosen and written, so that it can be chosen again. */
+void dlpc_picture_encoder_retract(dlpc_picture_encoder *encoder);
 
 /* What the player will have after the picture that was chosen last. */
 const dlpc_video_picture *dlpc_picture_encoder_decoded(const dlpc_picture_encoder *encoder);

@@ -3,12 +3,9 @@
 #ifndef DLPC_CODEC_VIDEO_LOOKAHEAD_H
 #define DLPC_CODEC_VIDEO_LOOKAHEAD_H
 
+#include "codec/codec.h"
 #include "codec/video/analysis.h"
 #include "pipeline/measure.h"
-
-enum {
-    DLPC_MAX_POSITIONS = 2
-};
 
 typedef struct dlpc_waiting_picture {
     dlpc_analysed positions[DLPC_MAX_POSITIONS];

@@ -11,7 +11,4 @@ dlpc_status dlpc_video_encode(dlpc_coded_body *body, const dlpc_cost_model *mode
                               const dlpc_budget *budget, dlpc_error *error);
 dlpc_measurer dlpc_video_measure;
 
-/* Reading a picture record of this many bytes, and storing the planes that it gives. */
-uint64_t dlpc_picture_clocks(const dlpc_cost_model *model, uint32_t bytes, uint32_t planes);
-
 #endif

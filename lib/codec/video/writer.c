@@ -43,6 +43,7 @@ static void shift_out(dlpc_range_writer *writer)
 static void write_decision(dlpc_range_writer *writer, uint32_t chance, bool bit)
 {
     const uint32_t bound = (writer->range >> DLPC_VIDEO_CHANCE_BITS) * chance;
+    writer->work.decisions++;
     writer->low += bit ? bound : 0;
     writer->range = bit ? writer->range - bound : bound;
     if (writer->low > UINT32_MAX) { /* a carry, which stops within the coder's own bytes */
@@ -186,6 +187,8 @@ static void put_block(sink *to, const dlpc_video_shape *shape, const dlpc_video_
             count += levels->at[component][place] != 0;
         if (put(to, dlpc_video_coded_context(block, component, earlier), count)) {
             earlier |= 1U << component;
+            if (to->writer)
+                to->writer->work.coded = earlier;
             put_component(to, shape, block, levels, component, count);
         }
     }
@@ -213,7 +216,7 @@ __attribute__((flatten)) float dlpc_block_bits(const dlpc_prices *prices,
 dlpc_range_writer dlpc_range_writer_start(dlpc_buffer *out, dlpc_video_contexts *contexts,
                                           dlpc_prices *prices)
 {
-    return (dlpc_range_writer){out, contexts, prices, 0, UINT32_MAX};
+    return (dlpc_range_writer){out, contexts, prices, 0, UINT32_MAX, {0}};
 }
 
 void dlpc_write_block(dlpc_range_writer *writer, const dlpc_video_shape *shape,
@@ -221,6 +224,7 @@ void dlpc_write_block(dlpc_range_writer *writer, const dlpc_video_shape *shape,
                       const dlpc_video_levels *levels)
 {
     sink to = {.writer = writer, .prices = writer->prices};
+    writer->work = (dlpc_block_work){0};
     put_block(&to, shape, history, block, levels);
 }
 

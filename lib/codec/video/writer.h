@@ -3,7 +3,7 @@
 #define DLPC_CODEC_VIDEO_WRITER_H
 
 #include "base/buffer.h"
-#include "player/video/syntax.h"
+#include "codec/video/cost.h"
 
 /* How often each context has given 0 and 1 of late, and from that what each costs in bits. A
  * picture's blocks are all chosen at the same prices, so their order does not matter. */
@@ -29,6 +29,7 @@ typedef struct dlpc_range_writer {
     dlpc_prices *prices; /* whose counts grow */
     uint64_t low;
     uint32_t range;
+    dlpc_block_work work; /* of the last block */
 } dlpc_range_writer;
 
 /* It appends to `out`, which must not be empty. */

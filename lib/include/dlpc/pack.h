@@ -6,6 +6,13 @@
 #include "dlpc/job.h"
 #include "dlpc/look.h"
 
+/* The frames of a `video` clip that were coded more coarsely, so that they are decoded in time. */
+typedef struct dlpc_coarsening {
+    uint32_t frames;
+    uint32_t worst_frame;
+    double most_times; /* that frame's step, over the one that its quality asks for */
+} dlpc_coarsening;
+
 typedef struct dlpc_clip_result {
     double quality; /* as packed: below the settings' only after `shrink` or `min_score_db` */
     bool scored;    /* the next three were measured */
@@ -21,6 +28,7 @@ typedef struct dlpc_clip_result {
     dlpc_motion_result motion;
     dlpc_look look;
     double lost_black; /* the share of the artwork that is black on transparency; 0 if slight */
+    dlpc_coarsening coarsened;
 } dlpc_clip_result;
 
 typedef struct dlpc_pack_result {

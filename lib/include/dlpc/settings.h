@@ -97,12 +97,15 @@ typedef struct dlpc_flash_settings {
     uint32_t read_bytes_per_s;
 } dlpc_flash_settings;
 
+#define DLPC_USUAL_MEMORY_LATENCY 30
+
 /* What the timing proof counts beside the flash's speed. All 0 is an ideal controller. */
 typedef struct dlpc_controller {
-    uint32_t decoder_hz;          /* 0: decoding takes no time */
-    uint32_t flash_latency_bytes; /* beginning a read takes as long as reading this many bytes */
-    uint32_t memory_bytes_per_s;  /* of the frame memory in `store`; 0: no limit */
-    uint32_t row_bytes_per_s;     /* that the DMD takes, counting 8 bytes a word; 0: no limit */
+    uint32_t decoder_hz;            /* 0: decoding takes no time */
+    uint32_t flash_latency_bytes;   /* beginning a read takes as long as reading this many bytes */
+    uint32_t memory_bytes_per_s;    /* of the frame memory; 0: no limit */
+    uint32_t row_bytes_per_s;       /* that the DMD takes, counting 8 bytes a word; 0: no limit */
+    uint32_t memory_latency_clocks; /* until a read's first word; 0: DLPC_USUAL_MEMORY_LATENCY */
 } dlpc_controller;
 
 typedef struct dlpc_led_settings {

@@ -4,6 +4,7 @@ static bool decide(dlpc_video_parser *self, uint32_t chance)
 {
     const uint32_t bound = (self->range >> DLPC_VIDEO_CHANCE_BITS) * chance;
     const bool bit = self->code >= bound;
+    self->decisions++;
     self->code -= bit ? bound : 0;
     self->range = bit ? self->range - bound : bound;
     for (; self->range < DLPC_VIDEO_LEAST_RANGE; self->range <<= 8)
@@ -124,12 +125,11 @@ static void take_component(dlpc_video_parser *self, const dlpc_video_block *bloc
 static void take_levels(dlpc_video_parser *self, const dlpc_video_block *block,
                         dlpc_video_levels *levels)
 {
-    uint32_t earlier = 0;
     for (uint32_t component = 0; component < DLPC_VIDEO_CHANNELS; component++) {
         for (uint32_t place = 0; place < DLPC_VIDEO_PLACES; place++)
             levels->at[component][place] = 0;
-        if (take(self, dlpc_video_coded_context(block, component, earlier))) {
-            earlier |= 1U << component;
+        if (take(self, dlpc_video_coded_context(block, component, self->coded))) {
+            self->coded |= (uint8_t)(1U << component);
             take_component(self, block, levels, component);
         }
     }
@@ -151,6 +151,7 @@ void dlpc_video_parse_block(dlpc_video_parser *parser, dlpc_video_block *block,
                             dlpc_video_levels *levels)
 {
     dlpc_video_history *history = &parser->history;
+    parser->decisions = parser->coded = 0;
     block->prediction =
         (uint8_t)take_unary(parser, dlpc_video_prediction_contexts(history), DLPC_VIDEO_BLEND);
     block->residual = DLPC_VIDEO_NONE;

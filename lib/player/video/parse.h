@@ -12,6 +12,9 @@ typedef struct dlpc_video_parser {
     dlpc_video_history history;
     uint32_t range;
     uint32_t code;
+    /* Of the last block, for the cost model. */
+    uint16_t decisions;
+    uint8_t coded; /* a bit for each component whose levels were read */
 } dlpc_video_parser;
 
 /* Set the first three members before. */

@@ -21,7 +21,7 @@ static uint32_t last_slot_ticks(const dlpc_sequence *sequence)
 static int64_t decoding_ticks(const dlpc_cost_model *model, const dlpc_sequence *sequence)
 {
     return (int64_t)sequence->frame_ticks - last_slot_ticks(sequence) -
-           ticks_of(model, sequence->slot_count * model->codec->show_clocks(model));
+           ticks_of(model, sequence->slot_count * model->codec->hold_clocks(model));
 }
 
 void dlpc_neighbours_add(dlpc_neighbours *neighbours, const dlpc_cost_model *model,

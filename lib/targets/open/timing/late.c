@@ -71,14 +71,29 @@ static void arrange_all(fixer *self)
                           &dlpc_body_of(self->coded[i])->sequence);
 }
 
-static dlpc_status encode_again(fixer *self, uint32_t clip, dlpc_error *error)
+static dlpc_budget budget_of(const fixer *self, uint32_t clip)
 {
     dlpc_deadlines deadlines;
     dlpc_pace_deadlines(&self->pace, clip, &deadlines);
-    const dlpc_budget budget = dlpc_deadlines_budget(&deadlines);
-    /* The levels stay the same, so what the first run told and measured still holds. */
+    return dlpc_deadlines_budget(&deadlines);
+}
+
+/* Even a black picture would be late. */
+static bool is_hopeless(const fixer *self, uint32_t clip)
+{
+    const dlpc_cost_model *model = &self->model;
+    return model->codec->least_clocks &&
+           model->codec->least_clocks(model, self->pace.clips[clip].sequence) >
+               budget_of(self, clip).frame_clocks[0];
+}
+
+static dlpc_status encode_again(fixer *self, uint32_t clip, dlpc_error *error)
+{
+    const dlpc_budget budget = budget_of(self, clip);
+    /* What the first run told still holds, and so do its scores unless the picture may change. */
     dlpc_pass *pass = &self->coded[clip]->pass;
-    pass->warn = pass->score = false;
+    pass->warn = false;
+    pass->score = self->model.codec->least_clocks != NULL;
     pass->colors = NULL;
     pass->baseline = NULL;
     /* For an ideal decoder the shortest coding is the quickest. */
@@ -89,7 +104,7 @@ static dlpc_status encode_again(fixer *self, uint32_t clip, dlpc_error *error)
 static dlpc_status choose_quicker_codings(fixer *self, dlpc_error *error)
 {
     for (uint32_t i = 0; i < self->plan->job->clip_count; i++)
-        if (dlpc_pace_lateness(&self->pace, i))
+        if (dlpc_pace_lateness(&self->pace, i) && !is_hopeless(self, i))
             DLPC_TRY(encode_again(self, i, error));
     arrange_all(self);
     return DLPC_OK;
@@ -161,9 +176,11 @@ static dlpc_status refuse_frame(const fixer *self, uint32_t index, dlpc_error *e
     if (!model->codec->most_clocks)
         return dlpc_fail(
             error, DLPC_NO_FIT,
-            "%s: frame %u takes %.2f ms to read from flash and store, and has %.2f ms; check "
-            "--flash-bytes-per-s and --memory-bytes-per-s, or use a lower --quality or --fps",
-            clip->source, worst->frame, takes * ms_per_tick, fmax(has, 0) * ms_per_tick);
+            "%s: frame %u takes %.2f ms to read from flash%s, and has %.2f ms; check "
+            "--decoder-hz, --flash-bytes-per-s and --memory-bytes-per-s, or use a lower --fps%s",
+            clip->source, worst->frame, takes * ms_per_tick,
+            dlpc_decoder_is_ideal(model) ? "" : " and decode", fmax(has, 0) * ms_per_tick,
+            is_hopeless(self, index) ? "" : " or --quality");
     const double fps = safe_fps(model, *clip);
     char rate[128] = "check the flash's speed and the controller's figures, though";
     if (fps == clip->settings->fps)
