@@ -109,7 +109,7 @@ module dlpc_store #(
   dlpc_pkg::slot_t slot;
   logic [7:0] shown_place;
   logic [10:0] slots_queued;
-  logic no_slots, shows;
+  logic no_slots, has_slot, shows, first_q;
   dlpc_fifo #(
       .Width    (dlpc_pkg::SlotBits + 8),
       .DepthBits(10)
@@ -120,18 +120,20 @@ module dlpc_store #(
       .data_i ({queue_slot_i, plane_i, buffer_i}),
       .level_o(slots_queued),
       .empty_o(no_slots),
-      .valid_o(slot_valid_o),
-      .ready_i(slot_ready_i),
+      .valid_o(has_slot),
+      .ready_i(shows),
       .data_o ({slot, shown_place})
   );
   assign slot_o        = slot;
   assign queue_ready_o = !slots_queued[10];
   assign queued_o      = !no_slots;
   assign shows         = slot_valid_o && slot_ready_i;
-  assign frame_loads_o = shows && slot.first;
+  assign frame_loads_o = shows && first_q;
   assign idle_o        = no_slots && !port_busy && !stopping_q && !clear_q;
 
+  // The block RAM's output is slow, so a slot waits there for a clock.
   always_ff @(posedge clk_i) begin
+    {slot_valid_o, first_q} <= {has_slot && !shows && !flush_i, slot.first};
     if (frame_loads_o) frame_waits_o <= 1'b0;
     if (queue_valid_i && queue_slot_i.first) frame_waits_o <= 1'b1;
     if (flush_i) frame_waits_o <= 1'b0;

@@ -72,10 +72,11 @@ def groups_of(stream: bytes, blocks: int, sparse: bool) -> list[tuple[int, int, 
 class Model:
     """The costs of one image, in clocks, by the figures that it records."""
 
-    def __init__(self, data: bytes):
-        self.flash = Flash(data)
+    def __init__(self, data: bytes, reader: type[Flash] = Flash):
+        self.flash = reader(data)
         c = self.catalog = self.flash.catalog
-        recipe = dict(line.split("=", 1) for line in self.flash.text(c.recipe).splitlines())
+        recipe = self.recipe = dict(
+            line.split("=", 1) for line in self.flash.text(c.recipe).splitlines())
         self.clock_hz = int(recipe["decoder-hz"])
         self.byte = max(self.clock_hz / c.flash_rate, 0.5)
         self.reach = 56 * self.byte - 80 * (1 - 0.5 / self.byte)
@@ -87,7 +88,7 @@ class Model:
         self.port = 8 * self.clock_hz / (int(recipe.get("row-bytes-per-s", 0)) or math.inf)
         self.again = 20 + self.read(1, 4) if self.reads_twice() else 0
         self.slot = 80 + self.read(1, 12) + 3 * self.again
-        self.show = math.ceil(
+        self.show = self.hold = math.ceil(
             100 + (self.words + 192) * self.word + self.words * max(self.port - self.word, 0)
             if c.profile else self.slot + 90 + self.words * max(self.port, 1))
 
@@ -203,6 +204,6 @@ class Model:
     def window(self, earlier: int, last: int) -> int:
         """For `store`: the ticks left for decoding after frames of these two clips."""
         sequence = self.sequence(last)
-        shows = self.ticks(len(sequence.slots) * self.show)
+        shows = self.ticks(len(sequence.slots) * self.hold)
         return int(self.sequence(earlier).slots[-1].ticks + sequence.frame_ticks -
                    sequence.slots[-1].ticks - shows)

@@ -67,6 +67,7 @@ class Block:
     mask: dict = None
     refinement: int = None
     levels: tuple = ()  # for each component, those that are not 0 by their places
+    coded: tuple = ()  # the components whose bit Y is 1
 
     def m(self, x, y):
         return self.mask[x, y] if self.masked else int(self.residual == NONE)
@@ -143,6 +144,7 @@ class Parser:
             coded = 0
             for c in range(3):
                 coded = self.bit("Y", b.residual, c, coded, b.prediction == MOTION)
+                b.coded += (c,) * coded
                 b.levels += (self.levels(b, c) if coded else {},)
         return b
 

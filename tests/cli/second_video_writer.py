@@ -34,13 +34,16 @@ class RangeEncoder:
         return decision
 
 
-def picker(rng):
+def picker(rng, choices_of):
     odds = {}
 
     def pick(name):
         if name[0] == "P" and name[-1] == 0:
-            odds.update({letter: rng.choice(choices) for letter, choices in ODDS.items()})
-        return int(rng.random() < odds[name[0]])
+            odds.update({letter: rng.choice(choices) for letter, choices in choices_of.items()})
+        chance = odds[name[0]]
+        if isinstance(chance, tuple):
+            chance = chance[name[-1] if name[0] == "P" else name[-1] > 1]
+        return int(rng.random() < chance)
 
     return pick
 
@@ -49,9 +52,13 @@ def head(key, step, channels):
     return struct.pack("<BH", KEY * key | step, sum(n << 5 * c for c, n in enumerate(channels)))
 
 
-def random_data(shape, grid, contexts, rng):
-    """The range coder's bytes for one picture. Empty `contexts` make those of a key picture."""
-    coder = RangeEncoder(picker(rng))
+def random_data(shape, grid, contexts, rng, odds=None, pick=None):
+    """The range coder's bytes for one picture. Empty `contexts` make those of a key picture.
+
+    `odds` replaces some of ODDS. For P and R, a pair gives the odds of the first two decisions.
+    `pick` makes each decision, in place of chance.
+    """
+    coder = RangeEncoder(pick or picker(rng, ODDS | (odds or {})))
     Parser(coder, contexts, grid, set()).blocks(shape)
     return (coder.low + rng.choice((0, coder.range - 1))).to_bytes(coder.bytes, "big")
 
@@ -77,9 +84,12 @@ def random_frames(shape, grid, positions, pictures, rng):
     return frames
 
 
-def video_image(shape, grid, frames, planes, positions=1, rest=(), patches=()):
+def video_image(shape, grid, frames, planes, positions=1, rest=(), patches=(), recipe=b""):
     """An image of one clip. A frame is HELD, or a payload for each position, of so many planes."""
     shifted = [("slot", 12 * n + 11, "B", 1) for n in range(planes, planes * positions)]
+    # The actuator moves in the dark.
+    shifted += [("slot", 12 * n + 4, "I", 0) for n in (0, planes) if positions > 1]
     patches = [("header", 8, "H", 2), ("catalog", 0, "B", 2), ("catalog", 1, "B", grid),
                ("sequence", 11, "B", positions), *shifted, *patches]
-    return Draft(shape, [frames], rest=rest, patches=patches, planes=planes * positions).image()
+    return Draft(shape, [frames], rest=rest, recipe=recipe, patches=patches,
+                 planes=planes * positions).image()

@@ -42,8 +42,9 @@ class ForbiddenImages(CoreCase, test_spec.ForbiddenImages):
             self.assert_agrees(playing=("--rest",))
 
     def test_a_higher_major_version_stops_the_search(self):
-        self.write(patched("header", 8, "H", 2)[:SECTOR] + tiny()[SECTOR:])
-        self.assertEqual(self.core(status=DAMAGED)["error"], "too-new")
+        for major, build in (2, "stream"), (2, "store"), (3, "all"):
+            self.write(patched("header", 8, "H", major)[:SECTOR] + tiny()[SECTOR:])
+            self.assertEqual(self.core("--core", build, status=DAMAGED)["error"], "too-new")
 
     def test_every_other_field(self):
         self.assert_refused({str(patch): patched(*patch) for patch in (
@@ -69,7 +70,16 @@ class ForbiddenImages(CoreCase, test_spec.ForbiddenImages):
         })
 
 
-class SeededDamage(CoreCase):
+class Judged(CoreCase):
+    def assert_judged_as_by_the_player(self, *options):
+        code, expected = self.outcome(PROGRAM, "play", "out.bin")
+        result = self.core(*options, status=code)
+        if code == PLAYED:
+            self.assertEqual(result["checksums"], expected["checksums"])
+        return code
+
+
+class SeededDamage(Judged):
     def test_what_is_no_image(self):
         good = tiny()
         for image, error in (
@@ -105,13 +115,6 @@ class SeededDamage(CoreCase):
 
     def test_a_flipped_bit_is_never_shown_in_store(self):
         self.flip_bits(True)
-
-    def assert_judged_as_by_the_player(self, *options):
-        code, expected = self.outcome(PROGRAM, "play", "out.bin")
-        result = self.core(*options, status=code)
-        if code == PLAYED:
-            self.assertEqual(result["checksums"], expected["checksums"])
-        return code
 
     def test_changed_payloads_with_right_crcs(self):
         rng = np.random.default_rng(2)

@@ -16,7 +16,7 @@ def shown(result):
     return [(slot["plane_crc"], slot["led"], slot["lit_ticks"]) for slot in result["slots"]]
 
 
-class Misreads(CoreCase):
+class Sweep(CoreCase):
     def sweep(self, *options, last_bytes=None, clock_hz=2_000_000):
         """Misread each byte in turn, or each of the last ones, and return the results."""
         options = "--slots", "--park-when-late", "--clock-hz", clock_hz, *options
@@ -33,6 +33,8 @@ class Misreads(CoreCase):
         self.assertTrue(any(result["retries"] for result in results))
         return results
 
+
+class Misreads(Sweep):
     def every_byte(self, store):
         """Two clips in a chain, with a held frame, rest, and in `store` a reference."""
         second = payload(np.eye(*TINY, dtype=np.uint8), 4, 0, [0x80] * store,

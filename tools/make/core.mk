@@ -3,6 +3,7 @@
 # make synth       the core's size and longest path on a 7-series FPGA; fails beyond the targets
 # make synth-engine the same for dlpc_engine, with every input in use
 # make synth-store the same for the build with a frame memory, which has no target of size
+# make synth-video the same for the build that plays `video` alone, which it also routes for an ECP5
 # make test-core-corpus CORPUS=dir [FRAMES=all] [OPTIONS='--duration 1']
 #                  pack each file in dir/content for the automotive parts, and play it in real time
 # Each installs what is missing.
@@ -21,7 +22,7 @@ CORE_CXXFLAGS = -std=c++17 -Ilib -I. -isystem $(CORE_BUILD) -isystem $(dir $(FLA
 	-Wall -Wextra -Wconversion -Wshadow $(if $(WERROR),-Werror)
 
 .PHONY: core setup-test-core lint-core test-core test-core-play test-core-corpus
-.PHONY: synth synth-engine synth-store
+.PHONY: synth synth-engine synth-store synth-video
 core:
 	@tools/install-packages $(CORE_PACKAGES)
 	@$(MAKE) --no-print-directory -j$(JOBS) $(CORE_PLAY)
@@ -44,7 +45,7 @@ test-core-corpus: setup-test-core
 	@$(MAKE) --no-print-directory -j$(JOBS) all $(CORE_PLAY)
 	$(PYTHON) -B tools/core_corpus.py $(BUILD) "$(CORPUS)/content" $(or $(FRAMES),tightest) $(OPTIONS)
 
-# Building the benches lints both builds of the core and every reader. The analyser gets a tenth
+# Building the benches lints each build of the core and every reader. The analyser gets a tenth
 # of its usual steps, most of which it would spend inside the C++ library.
 lint-core: $(CORE_MODEL) $(FLASH_BENCH)
 	@echo "  LINT lib/core tests/core"
@@ -54,9 +55,10 @@ lint-core: $(CORE_MODEL) $(FLASH_BENCH)
 		clang-tidy --quiet {} -- $(CORE_CXXFLAGS) -fno-caret-diagnostics \
 		-Xclang -analyzer-config -Xclang max-nodes=20000
 
-synth synth-engine synth-store:
+synth synth-engine synth-store synth-video:
 	@tools/install-packages yosys python3
-	@$(PYTHON) -B tools/synth.py $(BUILD)/synth $(if $(filter synth,$@),stream,$(@:synth-%=%)) $(CORE_LOGIC)
+	@ECP5_TOOLS=$(MODULE)/tools SEED=$(SEED) $(PYTHON) -B tools/synth.py $(BUILD)/synth \
+		$(if $(filter synth,$@),stream,$(@:synth-%=%)) $(CORE_LOGIC)
 
 $(CORE_MODEL): tests/core/board.vlt $(CORE_LOGIC) tests/core/board.sv
 	@echo "  VERILATOR $@"

@@ -34,12 +34,12 @@ enum {
     DITHER_CLOCKS = 26,
     MEMORY_CLOCKS = 12,
     PICTURE_CLOCKS = 2200, /* most of it to load and to save the contexts */
-    SHOW_CLOCKS = 70,
+    SHOW_CLOCKS = 40,
 
     MEMORY_QUEUE_WORDS = 192, /* that may be ahead of a show's first word */
-    /* A show reads so far ahead that it can share a memory that answers within this many words. */
-    SHARED_LATENCY_WORDS = 128,
-    SHOW_AHEAD_WORDS = 256,
+    PENDING_WORDS = 128,      /* of reads, that the memory must take before it has answered */
+    /* A show leaves time to the decoder only if the memory answers within this many words. */
+    SHARED_LATENCY_WORDS = 64,
 };
 
 /* However quick the memory, a show's word keeps the decoder from the port for this long. */
@@ -171,8 +171,8 @@ uint64_t dlpc_video_show_clocks(const dlpc_cost_model *model)
         return 0;
     const double word = dlpc_memory_word_clocks(model);
     const double latency = latency_clocks(model);
-    const double waiting = (latency + SHARED_LATENCY_WORDS * word) / SHOW_AHEAD_WORDS;
-    return (uint64_t)ceil(SHOW_CLOCKS + latency + MEMORY_QUEUE_WORDS * word +
+    const double waiting = (latency + SHARED_LATENCY_WORDS * word) / PENDING_WORDS;
+    return (uint64_t)ceil(SHOW_CLOCKS + 2 * latency + MEMORY_QUEUE_WORDS * word +
                           dlpc_plane_words(&model->array) *
                               fmax(fmax(word, waiting), dlpc_port_word_clocks(model)));
 }
