@@ -2,6 +2,6 @@
 #ifndef DLPC_VERSION_H
 #define DLPC_VERSION_H
 
-#define DLPC_VERSION "1.1.0"
+#define DLPC_VERSION "1.2.0"
 
 #endif
