@@ -27,7 +27,7 @@ def whole(target, bitstream, controller, power_up, clips):
 
 def of_open(flash):
     header = next(at for at in range(0, len(flash), 4096) if flash[at:at + 8] == b"DLPCPACK")
-    minor, _, start, length = struct.unpack_from("<H3I", flash, header + 10)
+    major, minor, _, start, length = struct.unpack_from("<2H3I", flash, header + 8)
     catalog = flash[start:start + length]
     fpga_bytes, _, count, step, entries, _, power_up, sequences = struct.unpack_from(
         "<2I2HI2HI", catalog, 32)
@@ -41,7 +41,7 @@ def of_open(flash):
         body, size, _, frames, table, rest, rest_ms, sequence, flags, rest_planes = (
             struct.unpack_from("<7IH2B", catalog, entry))
         repeat, then = 0, 0xFFFF
-        if minor >= 1 and step >= 84:
+        if (major, minor) >= (1, 1) and step >= 84:
             repeat, then = struct.unpack_from("<2H", catalog, entry + 68)
         slots, _, slot_count, planes, positions = struct.unpack_from(
             "<2IH2B", catalog, sequences + 12 * sequence)
