@@ -1,7 +1,11 @@
 """The player of format 1.0 shows the same planes, at the same times, for today's images."""
+import shutil
+
 from harness import BUILD, PARTS, ROOT, SAMPLE, Case
 
 EXCERPT = ("--start", "1.5", "--duration", "0.08")
+GOLDEN = ROOT / "tests" / "golden"
+TOO_NEW = 3  # DLPC_ROM_TOO_NEW in that player's rom.h
 
 
 class OldPlayer(Case):
@@ -39,3 +43,20 @@ class OldPlayer(Case):
     def test_the_sample_project_with_its_chain_of_clips(self):
         self.dlpc("build", ROOT / "samples/project.ini", "-o", "out.bin", "--duration", "0.12")
         self.expect_the_same()
+
+    def golden_images(self, version):
+        images = sorted(GOLDEN.glob(f"{version}/*.bin"))
+        self.assertTrue(images)
+        return images
+
+    def test_the_golden_images_of_format_1(self):
+        for image in self.golden_images("1.*"):
+            with self.subTest(image):
+                shutil.copy(image, self.dir / "out.bin")
+                self.expect_the_same()
+
+    def test_the_golden_images_of_format_2_are_refused(self):
+        for image in self.golden_images("2.*"):
+            with self.subTest(image):
+                console = self.tool(BUILD / "player-1.0/checksums", image).stdout
+                self.assertEqual(console, f"parked\nerror {TOO_NEW}\n")
