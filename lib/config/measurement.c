@@ -17,6 +17,20 @@ enum {
 /* Flux comes first, and then the LEDs in their order. */
 static const char *const key_names[KEY_COUNT] = {"led-flux", "red-xy", "green-xy", "blue-xy"};
 
+/* No light has x + y above 1. A red LED lies on that line, so a meter's error is allowed for; its
+ * size is assumed. */
+static const double MOST_X_PLUS_Y = 1.005;
+
+static dlpc_status check_chromaticity(const double xy[2], const char *text, dlpc_error *error)
+{
+    if (xy[0] + xy[1] <= MOST_X_PLUS_Y)
+        return DLPC_OK;
+    return dlpc_fail(error, DLPC_BAD_INPUT,
+                     "no light is at '%.200s', since x and y add up to more than 1; check both "
+                     "against the measurement",
+                     text);
+}
+
 /* `lines` has the line that set each key, or 0. */
 static dlpc_status take_entry(const char *path, const dlpc_ini_entry *entry,
                               uint32_t lines[KEY_COUNT], dlpc_settings *settings, dlpc_error *error)
@@ -36,7 +50,9 @@ static dlpc_status take_entry(const char *path, const dlpc_ini_entry *entry,
                             key->name, lines[index]);
     lines[index] = entry->line;
     const dlpc_setting *row = dlpc_setting_of(key);
-    if (row->kind->parse(row, entry->value, settings, error) == DLPC_OK)
+    if (row->kind->parse(row, entry->value, settings, error) == DLPC_OK &&
+        (index == 0 ||
+         check_chromaticity(settings->leds.xy[index - 1], entry->value, error) == DLPC_OK))
         return DLPC_OK;
     dlpc_error_prefix(error, "%s", key->name);
     return dlpc_blame_line(path, entry->line, error);

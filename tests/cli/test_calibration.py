@@ -262,6 +262,12 @@ class Updates(Units):
         self.release(keys(FLUX, XY) + "max-calibration-loss = 0")
         self.assertEqual(self.calibrate()["calibration"]["max_loss_percent"], 25)
 
+    def test_a_chromaticity_that_no_light_has_is_refused(self):
+        self.release()
+        self.assertRegex(self.refused(keys(FLUX, ((0.695, 0.35), *XY[1:]))),
+                         r"bad.ini:\d: red-xy: .*0.35.* add up to more than 1; check")
+        self.calibrate(FLUX, ((0.695, 0.307), *XY[1:]))  # a meter's error at the spectrum's edge
+
     def test_slips_that_cost_little_light_are_refused(self):
         self.release()
         self.assertRegex(self.refused(keys((40, 110, 70))), "bad.ini: the blue LED .* 5.0 times")
