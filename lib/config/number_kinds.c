@@ -44,6 +44,21 @@ static bool has_inner_comma(const char *text)
     return comma && comma > text && dlpc_is_digit(comma[-1]) && dlpc_is_digit(comma[1]);
 }
 
+/* It names the unit, or "500ms" would be corrected to "500", which is taken as seconds. */
+static dlpc_status not_numbers(const dlpc_setting *row, const char *text, size_t count,
+                               dlpc_error *error)
+{
+    const char *lead = row->unit ? "; the unit is " : "";
+    const char *unit = row->unit ? row->unit : "";
+    if (count == 1)
+        return dlpc_fail(error, DLPC_BAD_USAGE,
+                         "'%.200s' is not a number; write digits, with a point for decimals%s%s",
+                         text, lead, unit);
+    return dlpc_fail(error, DLPC_BAD_USAGE,
+                     "'%.200s' is not %zu numbers; write %s, with a point for decimals%s%s", text,
+                     count, row->key.value, lead, unit);
+}
+
 dlpc_status dlpc_field_numbers(const dlpc_setting *row, const char *text, bool whole,
                                double *numbers, size_t count, dlpc_error *error)
 {
@@ -51,15 +66,8 @@ dlpc_status dlpc_field_numbers(const dlpc_setting *row, const char *text, bool w
         return ambiguous(text, ',', error);
     if (whole && dlpc_number_is_grouped(text, '.'))
         return ambiguous(text, '.', error);
-    if (dlpc_numbers_scan(text, row->unit, numbers, count) != count) {
-        if (count == 1)
-            return dlpc_fail(error, DLPC_BAD_USAGE,
-                             "'%.200s' is not a number; write digits, with a point for decimals",
-                             text);
-        return dlpc_fail(error, DLPC_BAD_USAGE,
-                         "'%.200s' is not %zu numbers; write %s, with a point for decimals", text,
-                         count, row->key.value);
-    }
+    if (dlpc_numbers_scan(text, row->unit, numbers, count) != count)
+        return not_numbers(row, text, count, error);
     for (size_t i = 0; i < count; i++) {
         DLPC_TRY(check_range(row, text, numbers[i], error));
         if (whole && numbers[i] != floor(numbers[i]))

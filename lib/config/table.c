@@ -237,7 +237,7 @@ static const dlpc_setting rows[] = {
      FIELD(rate, controller.memory_bytes_per_s), RANGE(1e5, 4e9), .unit = "B/s"},
     {KEY("memory-latency", PART, "CLOCKS", "0",
          "Time until the frame memory answers a read; 0 is the usual 30 clocks"),
-     FIELD(integers, controller.memory_latency_clocks), RANGE(0, 1e4)},
+     FIELD(integers, controller.memory_latency_clocks), RANGE(0, 1e4), .unit = "clocks"},
     {KEY("row-bytes-per-s", PART, "N", "ideal",
          "How fast the DMD takes rows, counting 8 bytes for each 64 mirrors of a row"),
      FIELD(rate, controller.row_bytes_per_s), RANGE(1e5, 4e9), .unit = "B/s"},

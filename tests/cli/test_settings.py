@@ -46,6 +46,13 @@ class Settings(Case):
             self.assertRegex(self.dlpc(*self.preset(text), status=1).stderr,
                              f"p.ini:2: .*{cause}")
 
+    def test_a_number_in_another_unit_is_told_the_right_one(self):
+        """Merely to drop the unit would be taken, and would mean something else."""
+        for text, unit in (("hold = 500ms", "s"), ("ground-at = 5 cm, 50 cm", "m"),
+                           ("memory-latency = 200ns", "clocks")):
+            self.assertRegex(self.dlpc(*self.preset(text), status=1).stderr,
+                             f"p.ini:2: .*; the unit is {unit}\n")
+
     def test_a_flip_that_replaces_the_presets_is_warned_of(self):
         self.assertRegex(self.dlpc(*self.preset("flip = h"), "--flip", "h").stderr,
                          "warning: .*replaces the preset's.*mount-flip = h")
