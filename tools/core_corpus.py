@@ -1,9 +1,10 @@
-"""core_corpus.py BUILD FOLDER tightest|all [PACK-OPTION...]: `make test-core-corpus`.
+"""core_corpus.py BUILD FOLDER tightest|all PROFILES [PACK-OPTION...]: `make test-core-corpus`.
 
-Packs each file in the folder for the automotive parts in both profiles, and verifies it. Then the
-simulated core must play it in time at 120 MHz, with the checksums of the C player. A frame takes
-about a second to simulate, so `tightest` plays only frame 0 and one other: that of the least
-margin, or the largest if the margin does not depend on the frame.
+Packs each file in the folder in each of the profiles, and verifies it. Then the simulated core must
+play it in time, with the checksums of the C player: the automotive parts at 120 MHz, or in `video`
+the DLP2021 on a far slower controller. A frame takes seconds to simulate, so `tightest` plays only
+frame 0 and one other: that of the least margin, or the largest if the margin does not depend on the
+frame. In `video` it plays the first two, since a picture needs all those before it.
 """
 import concurrent.futures
 import itertools
@@ -17,8 +18,9 @@ import tempfile
 import zlib
 
 PARTS = ("DLP2021", "DLP3021", "DLP3020")
-PROFILES = ("stream", "store")
 CLOCK_HZ = 120_000_000
+VIDEO_CONTROLLER = ("--clock-hz", 90_000_000, "--memory-bytes-per-s", 200_000_000, "--quad", 2,
+                    "--flash-bytes-per-s", 20_000_000)
 
 
 def output_of(*command: object) -> str:
@@ -50,17 +52,27 @@ def keep_only(path: pathlib.Path, frame: int) -> None:
     path.write_bytes(image)
 
 
+def play_video(core_play: pathlib.Path, image: pathlib.Path, checksums: list[str]) -> tuple[bool, str]:
+    frames = len(checksums) if sys.argv[3] == "all" else min(len(checksums), 2)
+    core = json.loads(output_of(core_play, image, *VIDEO_CONTROLLER, "--frames", frames, "--slots"))
+    if core["checksums"] != checksums[:frames]:
+        return False, "FAILED: the checksums differ"
+    return True, f"{frames:4} frames played; the longest took {max(core['work_clocks'])} clocks"
+
+
 def play(source: pathlib.Path, part: str, profile: str) -> tuple[bool, str]:
     packer, core_play = (pathlib.Path(sys.argv[1]) / name for name in ("dlpc-pack", "core-play"))
     with tempfile.TemporaryDirectory(prefix="dlpc-core-") as folder:
         image = pathlib.Path(folder) / "image.bin"
         try:
             output_of(packer, source, "--part", part, "--profile", profile, "-o", image,
-                      *sys.argv[4:])
+                      *sys.argv[5:])
             proof = json.loads(output_of(packer, "verify", image))
-            if sys.argv[3] != "all":
+            if sys.argv[3] != "all" and profile != "video":
                 keep_only(image, proof["margin_frame"])
             player = json.loads(output_of(packer, "play", image))
+            if profile == "video":
+                return play_video(core_play, image, player["checksums"])
             core = json.loads(output_of(core_play, image, "--clock-hz", CLOCK_HZ))
         except subprocess.CalledProcessError as failure:
             return False, f"FAILED: {failure.stderr.strip()}"
@@ -74,7 +86,9 @@ def play(source: pathlib.Path, part: str, profile: str) -> tuple[bool, str]:
 
 
 def main() -> None:
-    cases = list(itertools.product(sorted(pathlib.Path(sys.argv[2]).iterdir()), PARTS, PROFILES))
+    cases = [(source, part, profile) for source in sorted(pathlib.Path(sys.argv[2]).iterdir())
+             for profile in sys.argv[4].split(",")
+             for part in (PARTS[:1] if profile == "video" else PARTS)]
     passed = 0
     with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
         results = pool.map(lambda case: play(*case), cases)

@@ -33,7 +33,7 @@ module dlpc_store #(
     // While `video_i` is high, these write the planes, and `begins_i` only asks if they will fit.
     input  logic                             video_i,
     output logic [                     12:0] plane_bursts_o,  // a plane's size, in 128 bytes
-    input  logic [  dlpc_pkg::AddressBits:0] floor_i,         // the planes must end below this word
+    input  logic [  dlpc_pkg::AddressBits:0] floor_i,         // the planes must end below it
     input  logic                             want_read_i,
     input  logic                             want_write_i,
     input  logic [dlpc_pkg::AddressBits-1:0] address_i,
@@ -99,17 +99,18 @@ module dlpc_store #(
   end
 
   // A burst cannot be called back, so a flush takes effect once the port is quiet.
-  logic stopping_q, clear_q, port_busy, port_reading;
+  logic stopping_q, clear_q, port_busy, port_reading, no_slots;
   always_ff @(posedge clk_i) begin
     stopping_q <= flush_i || (stopping_q && !clear_q && !rst_i);
     clear_q    <= rst_i || (stopping_q && !port_busy);
+    idle_o     <= no_slots && !(queue_valid_i || port_busy || flush_i || stopping_q || clear_q);
   end
 
   // The queue holds the longest sequence.
   dlpc_pkg::slot_t slot;
   logic [7:0] shown_place;
   logic [10:0] slots_queued;
-  logic no_slots, has_slot, shows, first_q;
+  logic has_slot, shows, first_q;
   dlpc_fifo #(
       .Width    (dlpc_pkg::SlotBits + 8),
       .DepthBits(10)
@@ -129,7 +130,6 @@ module dlpc_store #(
   assign queued_o      = !no_slots;
   assign shows         = slot_valid_o && slot_ready_i;
   assign frame_loads_o = shows && first_q;
-  assign idle_o        = no_slots && !port_busy && !stopping_q && !clear_q;
 
   // The block RAM's output is slow, so a slot waits there for a clock.
   always_ff @(posedge clk_i) begin
@@ -154,7 +154,7 @@ module dlpc_store #(
   assign writes              = starts_q && !malformed_o && !no_memory_o && !video_i;
   assign start               = {writes ? refers_q : 3'd0, writes, shows && !slot.blank};
   assign places[15:0]        = {plane_i, buffer_i, shown_place};
-  assign push                = {video_i ? 3'd0 : arrives[Channels-1:2], mixed_valid_q, arrives[Shower]};
+  assign push                = {video_i ? 3'd0 : arrives[4:2], mixed_valid_q, arrives[Shower]};
   assign ready               = {mix ? refers_q : 3'd0, write_taken, word_ready_i};
   assign word_valid_o        = valid[Shower];
   assign word_o              = words[64*Shower+:64];

@@ -34,7 +34,7 @@ module dlpc_video (
     output logic        done_o,
     output logic        malformed_o,
     input  logic        proved_i,
-    output logic        busy_o,       // its planes are not all in the memory, or a burst is unfinished
+    output logic        busy_o,       // until its last burst has ended
 
     output logic                             want_read_o,
     output logic                             want_write_o,
@@ -140,7 +140,8 @@ module dlpc_video (
   assign drained = starts_q && stages_q == '0;
 
   always_ff @(posedge clk_i) begin
-    ended_q  <= beats && !ended_q && !starts_q && !(parsing || scaling || rebuilding || shading || moving);
+    ended_q <= beats && !ended_q && !starts_q &&
+        !(parsing || scaling || rebuilding || shading || moving);
     starts_q <= ended_q;
     if (ended_q) begin
       stages_q <= {stages_q[2:1], dithering_q ? more_words : stages_q[0], parses};

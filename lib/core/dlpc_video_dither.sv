@@ -12,7 +12,7 @@ module dlpc_video_dither (
     input  logic start_i,
     output logic busy_o,
 
-    output logic [10:0] code_place_o,  // a row, a mirror and a channel; `code_i` is 4 clocks behind
+    output logic [10:0] code_place_o,  // see dlpc_video_buffers
     input  logic [ 7:0] code_i,
 
     output logic        valid_o,
@@ -66,11 +66,15 @@ module dlpc_video_dither (
     ends1_q <= mirror_q[3:0] == '1;
   end
 
-  dlpc_video_delay #(8, 5) u_rank6 (clk_i, rank, rank6);
-  dlpc_video_delay #(2, 2) u_channel3 (clk_i, channel1_q, channel3);
-  dlpc_video_delay #(2, 5) u_channel8 (clk_i, channel3, channel8);
-  dlpc_video_delay #(1, 3) u_outside4 (clk_i, outside1_q, outside4);
-  dlpc_video_delay #(5, 7) u_place8 (clk_i, {ends1_q, place1_q}, {ends8, place8});
+  dlpc_video_delay #(8, 5) u_rank6 (.clk_i, .data_i(rank), .data_o(rank6));
+  dlpc_video_delay #(2, 2) u_channel3 (.clk_i, .data_i(channel1_q), .data_o(channel3));
+  dlpc_video_delay #(2, 5) u_channel8 (.clk_i, .data_i(channel3), .data_o(channel8));
+  dlpc_video_delay #(1, 3) u_outside4 (.clk_i, .data_i(outside1_q), .data_o(outside4));
+  dlpc_video_delay #(5, 7) u_place8 (
+      .clk_i,
+      .data_i({ends1_q, place1_q}),
+      .data_o({ends8, place8})
+  );
 
   function automatic logic [4:0] of_channel(input logic [14:0] planes, input logic [1:0] channel);
     of_channel = channel[1] ? planes[14:10] : channel[0] ? planes[9:5] : planes[4:0];

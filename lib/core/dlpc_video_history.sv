@@ -64,7 +64,10 @@ module dlpc_video_history (
       for (int y = 0; y < 8; y++) left_open_q[y] <= open[8*y+7];
       column_q <= column_q + 8'd1;
     end
-    if (finished_i && ends_row_q) {more_o, row_q} <= {row_q != array_i.last_row[10:3], row_q + 8'd1};
+    if (finished_i && ends_row_q) begin
+      more_o <= row_q != array_i.last_row[10:3];
+      row_q  <= row_q + 8'd1;
+    end
     if ((finished_i && ends_row_q) || !run_i) begin
       {left_prediction_q, left_residual_q, left_vector_o, left_masked_q, left_open_q} <= '0;
       column_q <= '0;

@@ -36,7 +36,7 @@ module dlpc_video_mover (
     output logic [9:0] margins_o,
 
     output logic [7:0] arriving_o,  // the row, block and channel of the word that comes next
-    output logic [7:0] leaving_o,   // the burst and the word that the memory wants in the next clock
+    output logic [7:0] leaving_o,   // the burst and the word that is written in the next clock
 
     output logic                             want_read_o,
     output logic                             want_write_o,
@@ -57,8 +57,8 @@ module dlpc_video_mover (
   logic [18:0] band_words_q;
 
   always_ff @(posedge clk_i) begin
-    top_q <= (memory_bytes_i[31:Bits+3] != '0 ? {1'b1, Bits'(0)} : {1'b0, memory_bytes_i[3+:Bits]}) -
-        SpareWords;
+    if (memory_bytes_i[31:Bits+3] != '0) top_q <= {1'b1, Bits'(0)} - SpareWords;
+    else top_q <= {1'b0, memory_bytes_i[3+:Bits]} - SpareWords;
     row_words_q <= 10'(array_i.last_column[10:3]) + {1'b0, array_i.last_column[10:3], 1'b1} + 10'd2;
     bands_q <= 9'(array_i.last_row[10:3]) + 9'd1;
     band_words_q <= 19'(row_words_q) * 19'(bands_q);
@@ -157,7 +157,10 @@ module dlpc_video_mover (
       {1'b1, column_q[5:3] == '1 ? column_q[2:0] : 3'd0};
 
   logic [10:0] held_row_q;
+  logic [4:0] margin;
   logic [3:0] first_mirror_q;
+  assign margin = {block_q == array_i.last_column[10:3], first_mirror_q};
+
   always_ff @(posedge clk_i) begin
     column_q <= {2'd0, dithers_i ? walk_column_q : {block[15:8], 3'd0}} + {{6{right[6]}}, right};
     row_q <= dithers_i ? 13'(walk_row_q) : 13'({block[7:0], 3'd0}) + {{5{down_q[7]}}, down_q};
@@ -169,9 +172,8 @@ module dlpc_video_mover (
     else line_q <= ~(shifts_i ? 14'({held_row_q, position_i, buffer}) : 14'({held_row_q, buffer}));
     line_words_q <= to_planes ? 18'({plane_bursts_i, 4'd0}) : 18'(row_words_q);
     offset_q <= to_planes ? Bits'({walk_word_q, 2'd0}) : Bits'(block_q) + Bits'({block_q, 1'b0});
-    if (want_read_o && burst_q[0]) begin
-      margins_o[9:5] <= {block_q == array_i.last_column[10:3], first_mirror_q};
-    end else if (want_read_o) margins_o[4:0] <= {block_q == array_i.last_column[10:3], first_mirror_q};
+    if (want_read_o && burst_q[0]) margins_o[9:5] <= margin;
+    if (want_read_o && !burst_q[0]) margins_o[4:0] <= margin;
 
     product_q <= Bits'(line_q * line_words_q);
     base_q    <= offset_q + (to_planes ? Bits'(0) : top_q[Bits-1:0]);
@@ -192,9 +194,9 @@ module dlpc_video_mover (
   always_ff @(posedge clk_i) begin
     leaving_q <= start_i ? 8'd0 : leaving_o;
     if (arrives_i) begin
-      arriving_o <= arriving_o + 8'd1;
-      if (arriving_o[1]) arriving_o[3:0] <= {arriving_o[3:2] + 2'd1, 2'd0};
-      if (arriving_o[1] && arriving_o[3:2] == last_block_q) arriving_o <= {arriving_o[7:4] + 4'd1, 4'd0};
+      if (!arriving_o[1]) arriving_o[1:0] <= arriving_o[1:0] + 2'd1;
+      else if (arriving_o[3:2] != last_block_q) arriving_o[3:0] <= {arriving_o[3:2] + 2'd1, 2'd0};
+      else arriving_o <= {arriving_o[7:4] + 4'd1, 4'd0};
     end
     if (starting_q[1]) arriving_o <= {4'(!dithers_i && !moved_q && !blends), 4'd0};
     owed_q <= rst_i ? 8'd0 : owed_q + 8'(granted) - 8'(arrives_i) - 8'(taken_i);

@@ -189,7 +189,8 @@ module dlpc_video_parse (
     `AFTER(CountBits) = n_q == 4'd1 ? sign : to(CountBits, Plain);
     `AFTER(Sign) = !in_levels_q ? after_axis : !dct ? after_place :
         to(Last, AtE | 10'({last_kind, component_q != '0, index[5:2]}));
-    `AFTER(Residual) = !node_q[1] ? to(Residual, (Bit ? AtR3 : AtR2) | 10'({prediction_q, beside})) :
+    `AFTER(Residual) = !node_q[1] ?
+        to(Residual, (Bit ? AtR3 : AtR2) | 10'({prediction_q, beside})) :
         to(Masked, AtM | 10'({prediction_q, node_q[0] || Bit, masked_around}));
     `AFTER(Masked) = Bit || prediction_q == dlpc_pkg::Flat ?
         to(Colour, AtC | 10'({Bit, 2'd0})) : after_mask;

@@ -19,7 +19,7 @@ module dlpc_video_rebuild (
     input  logic start_i,
     output logic busy_o,
 
-    output logic [10:0] code_place_o,   // a row, a mirror and a channel; `code_i` is 4 clocks behind
+    output logic [10:0] code_place_o,   // see dlpc_video_buffers
     input  logic [ 7:0] code_i,
     output logic [ 7:0] value_place_o,
     input  logic [15:0] value_i,
@@ -74,22 +74,38 @@ module dlpc_video_rebuild (
     place1_q <= {y[2:0], x[2:0], channel_q};
   end
 
-  dlpc_video_delay #(2, 2) u_channel3 (clk_i, place1_q[1:0], channel3);
-  dlpc_video_delay #(1, 3) u_indent4 (clk_i, indent1_q, indent4);
-  dlpc_video_delay #(1, 2) u_indent6 (clk_i, indent4, indent6);
-  dlpc_video_delay #(8, 5) u_place6 (clk_i, place1_q, place6);
-  dlpc_video_delay #(8, 5) u_place11 (clk_i, place6, place11);
-  dlpc_video_delay #(1, 10) u_valid11 (clk_i, valid1_q, valid11);
+  dlpc_video_delay #(2, 2) u_channel3 (.clk_i, .data_i(place1_q[1:0]), .data_o(channel3));
+  dlpc_video_delay #(1, 3) u_indent4 (.clk_i, .data_i(indent1_q), .data_o(indent4));
+  dlpc_video_delay #(1, 2) u_indent6 (.clk_i, .data_i(indent4), .data_o(indent6));
+  dlpc_video_delay #(8, 5) u_place6 (.clk_i, .data_i(place1_q), .data_o(place6));
+  dlpc_video_delay #(8, 5) u_place11 (.clk_i, .data_i(place6), .data_o(place11));
+  dlpc_video_delay #(1, 10) u_valid11 (.clk_i, .data_i(valid1_q), .data_o(valid11));
 
   // Two codes are mixed by p, into quarters.
   logic [7:0] code_before, code_above, code_above_left, older5_q, newer5_q;
   logic [9:0] mixed6_q, mixed_above_right, mixed_above;
 
-  dlpc_video_delay #(8, Channels) u_code_before (clk_i, code_i, code_before);
-  dlpc_video_delay #(8, Row - Channels) u_code_above (clk_i, code_before, code_above);
-  dlpc_video_delay #(8, Channels) u_code_above_left (clk_i, code_above, code_above_left);
-  dlpc_video_delay #(10, Row - Channels) u_mixed_above_right (clk_i, mixed6_q, mixed_above_right);
-  dlpc_video_delay #(10, Channels) u_mixed_above (clk_i, mixed_above_right, mixed_above);
+  dlpc_video_delay #(8, Channels) u_code_before (.clk_i, .data_i(code_i), .data_o(code_before));
+  dlpc_video_delay #(8, Row - Channels) u_code_above (
+      .clk_i,
+      .data_i(code_before),
+      .data_o(code_above)
+  );
+  dlpc_video_delay #(8, Channels) u_code_above_left (
+      .clk_i,
+      .data_i(code_above),
+      .data_o(code_above_left)
+  );
+  dlpc_video_delay #(10, Row - Channels) u_mixed_above_right (
+      .clk_i,
+      .data_i(mixed6_q),
+      .data_o(mixed_above_right)
+  );
+  dlpc_video_delay #(10, Channels) u_mixed_above (
+      .clk_i,
+      .data_i(mixed_above_right),
+      .data_o(mixed_above)
+  );
 
   always_ff @(posedge clk_i) begin
     newer5_q <= code_i;
@@ -132,7 +148,8 @@ module dlpc_video_rebuild (
     second7_q  <= mixed6_q;
     weight7_q  <= slants_q ? {2'd1, place6[4:2]} - 5'(place6[7:5]) : weight_q;
     if (black_q) first7_q <= '0;
-    else if (flat_q || blends_q) first7_q <= {flat_q ? colour6 : sides[{place6[7:5], place6[1:0]}], 2'd0};
+    else if (flat_q) first7_q <= {colour6, 2'd0};
+    else if (blends_q) first7_q <= {sides[{place6[7:5], place6[1:0]}], 2'd0};
     else first7_q <= indent6 ? mixed_above : mixed_above_right;
 
     {first8_q, weight8_q} <= {first7_q, weight7_q};
@@ -156,7 +173,7 @@ module dlpc_video_rebuild (
   assign coded = block_i.coded;
   assign mask  = block_i.mask;
 
-  dlpc_video_delay #(1, 4) u_masked11 (clk_i, masked7_q, masked11);
+  dlpc_video_delay #(1, 4) u_masked11 (.clk_i, .data_i(masked7_q), .data_o(masked11));
 
   always_ff @(posedge clk_i) begin
     value3_q <= value_i;
@@ -165,9 +182,10 @@ module dlpc_video_rebuild (
     if (place6[1:0] == 2'd0) outer_q <= 17'(value6_q) + 17'(value4_q);
     masked7_q <= block_i.masked && mask[place6[7:2]];
 
-    term8_q      <= channel7_q[0] ? 18'(value8_q) : 18'(outer_q);
+    term8_q <= channel7_q[0] ? 18'(value8_q) : 18'(outer_q);
     if (channel7_q[1]) other8_q <= ~{{2{value8_q[15]}}, value8_q};
-    else other8_q <= channel7_q[0] ? ~{value6_q[15], value6_q, 1'b0} : {{2{value6_q[15]}}, value6_q};
+    else if (channel7_q[0]) other8_q <= ~{value6_q[15], value6_q, 1'b0};
+    else other8_q <= {{2{value6_q[15]}}, value6_q};
     subtracts8_q <= channel7_q != '0;
 
     change9_q  <= term8_q + other8_q + 18'(subtracts8_q);

@@ -55,19 +55,29 @@ module dlpc_video_residual (
   // In the second pass of the DCT, a place is x and then y.
   logic [63:0] mask;
   logic [17:0] last_indices;
-  logic [5:0] place1_q, place4, place7, place8_q, place19, index1_q, last1_q, fine_q, mantissa1_q;
+  logic [5:0] place1_q, place4, place7, place19, index1_q, last1_q, fine_q, mantissa1_q;
   logic [1:0] component1_q, component7, component19;
   logic valid1_q, valid6, valid7_q, valid19, second1_q, second7, second19, masked1_q, masked6;
 
   assign mask         = block_i.mask;
   assign last_indices = block_i.last_indices;
 
-  dlpc_video_delay #(6, 3) u_place4 (clk_i, place1_q, place4);
-  dlpc_video_delay #(6, 3) u_place7 (clk_i, place4, place7);
-  dlpc_video_delay #(2, 5) u_valid6 (clk_i, {valid1_q, masked1_q}, {valid6, masked6});
-  dlpc_video_delay #(3, 6) u_pass7 (clk_i, {second1_q, component1_q}, {second7, component7});
+  dlpc_video_delay #(6, 3) u_place4 (.clk_i, .data_i(place1_q), .data_o(place4));
+  dlpc_video_delay #(6, 3) u_place7 (.clk_i, .data_i(place4), .data_o(place7));
+  dlpc_video_delay #(2, 5) u_valid6 (
+      .clk_i,
+      .data_i({valid1_q, masked1_q}),
+      .data_o({valid6, masked6})
+  );
+  dlpc_video_delay #(3, 6) u_pass7 (
+      .clk_i,
+      .data_i({second1_q, component1_q}),
+      .data_o({second7, component7})
+  );
   dlpc_video_delay #(10, 12) u_result (
-      clk_i, {valid7_q, second7, component7, place7}, {valid19, second19, component19, place19}
+      .clk_i,
+      .data_i({valid7_q, second7, component7, place7}),
+      .data_o({valid19, second19, component19, place19})
   );
 
   (* no_rw_check, ram_style = "block" *) logic [13:0] levels[512];
@@ -117,18 +127,19 @@ module dlpc_video_residual (
 
   // DPCM's near places are the last value, or those 7, 8 or 9 before.
   logic [8*16-1:0] earlier_q;
-  logic signed [15:0] value7_q, near_a, near_b, near6_q;
+  logic signed [15:0] value7_q, seventh, eighth, ninth, near_a, near_b, near6_q;
   logic signed [16:0] near_sum;
   logic signed [18:0] sum;
   logic [1:0] indents;
   logic a_is_last_q, a_is_ninth_q, b_is_last_q, b_is_seventh_q, predicts_q, indent, top, leftmost;
 
+  assign {ninth, eighth, seventh} = earlier_q[5*16+:3*16];
   assign indents  = array_i.indents;
   assign indent   = indents[place4[3]];
   assign top      = place4[5:3] == '0;
   assign leftmost = place4[2:0] == '0;
-  assign near_a   = a_is_last_q ? value7_q : a_is_ninth_q ? earlier_q[16*7+:16] : earlier_q[16*6+:16];
-  assign near_b = b_is_last_q ? value7_q : b_is_seventh_q ? earlier_q[16*5+:16] : earlier_q[16*6+:16];
+  assign near_a   = a_is_last_q ? value7_q : a_is_ninth_q ? ninth : eighth;
+  assign near_b   = b_is_last_q ? value7_q : b_is_seventh_q ? seventh : eighth;
   assign near_sum = 17'(near_a) + 17'(near_b);
   assign sum      = 19'(scaled6_q) + 19'(near6_q);
 
@@ -153,11 +164,12 @@ module dlpc_video_residual (
   (* no_rw_check, ram_style = "block" *) logic [15:0] values[512];
   logic signed [15:0] input8_q, result19;
   logic [7:0] written;
+  logic [2:0] number8_q;
 
   assign written = dct_q ? {component19, place19[2:0], place19[5:3]} : {component7, place7};
 
   always_ff @(posedge clk_i) begin
-    place8_q <= place7;
+    number8_q <= place7[2:0];
     input8_q <= second7 ? firsts[{place7[2:0], place7[5:3]}] : value7_q;
     if (valid19 && !second19) firsts[place19] <= result19;
     if (busy_o && (dct_q ? valid19 && second19 : valid7_q)) begin
@@ -168,11 +180,11 @@ module dlpc_video_residual (
 
   dlpc_video_idct u_idct (
       .clk_i,
-      .number_i(place8_q[2:0]),
+      .number_i(number8_q),
       .value_i (input8_q),
       .result_o(result19)
   );
 
   logic unused;
-  assign unused = ^{array_i, block_i, unit4_q[5:0], near_sum[0], place8_q[5:3]};
+  assign unused = ^{array_i, block_i, unit4_q[5:0], near_sum[0]};
 endmodule

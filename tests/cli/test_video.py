@@ -26,16 +26,17 @@ class Video(Case):
         for part in PARTS:
             with self.subTest(part):
                 packed = self.pack(SAMPLE, "--start", "1.5", "--duration", "0.05", *VIDEO,
-                                   "--strict", part=part)
+                                   "--strict", "--fps", 25, part=part)
                 self.assertEqual((packed["format_version"], packed["profile"]), ("2.0", "video"))
                 self.dlpc("verify", "out.bin")
                 self.assertEqual(len(self.checksums()), packed["clips"][0]["frames"])
-                # Two frames, each of 26 planes and 24 bits of codes, and a little for contexts.
+                # Two frames, each of 26 planes and 24 bits of codes. The core pads a plane's rows.
                 positions = packed["sequences"][0]["planes"] // 26
                 least = 2 * positions * packed["columns"] * packed["rows"] * (26 + 24) // 8
-                self.assertTrue(least < packed["needs"]["memory_bytes"] < 1.01 * least)
+                self.assertTrue(least < packed["needs"]["memory_bytes"] < 1.05 * least)
                 told = re.search(r"Memory +([\d.]+) MiB", self.dlpc("inspect", "out.bin").stdout)
-                self.assertAlmostEqual(float(told[1]), least / 2**20, delta=0.1)
+                self.assertAlmostEqual(float(told[1]), packed["needs"]["memory_bytes"] / 2**20,
+                                       delta=0.1)
 
     def test_settings_give_the_light_that_they_give_in_planes(self):
         mount = ("--mount-height", 0.5, "--throw-ratio", 1.2, "--mount-tilt", 30)
@@ -82,7 +83,7 @@ class Video(Case):
     def test_a_slow_flash_gets_advice_that_works(self):
         options = (self.clouds(3), *SMALL, *VIDEO, "--flash-bytes-per-s", 100_000)
         done = self.dlpc(*options, "--part", "DLP2010", status=3)
-        self.assertRegex(done.stderr, r"frame \d takes .* a lower --quality or --fps")
+        self.assertRegex(done.stderr, r"frame \d takes .* a lower --fps or --quality")
         for remedy in (("--quality", 30), ("--fps", 5), ("--shrink", )):
             self.pack(*options, *remedy, part="DLP2010")
             self.dlpc("play", "out.bin")

@@ -49,9 +49,9 @@ def hard_pictures(shape, grid, planes, kind, rng):
             for n in range(4)]
 
 
-def timed_video(shape, grid, frames, planes, slots, controller):
+def timed_video(shape, grid, frames, planes, slots, controller, share=1):
     """One clip, whose slots are as short as the model allows. With 0 `slots`, each is only as long
-    as a show, and there are as many as it takes."""
+    as a show, and there are as many as it takes. A lower `share` leaves too little time."""
     recipe = "".join(f"{key}={value}\n" for key, value in controller.keys().items()).encode()
     padded = recipe + bytes(-len(recipe) % 4)
     at = 80 + 56 + 12 + 12 * planes + len("TEST") + len(padded)
@@ -65,7 +65,7 @@ def timed_video(shape, grid, frames, planes, slots, controller):
         return video_image(shape, grid, frames, planes, patches=patches, recipe=padded + table)
 
     model = VideoModel(image(1, 10**6))
-    work = max(map(sum, model.frames(0))) + model.tables(0, 0)
+    work = share * max(map(sum, model.frames(0))) + model.tables(0, 0)
     each = model.slot + model.hold
     count = slots or min(int(work / max(model.show - each, 1)) + 1, MOST_SLOTS)
     return image(count, model.ticks(int(max(work / count + each, model.show))) + 2)

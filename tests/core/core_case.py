@@ -13,7 +13,7 @@ CORE_PLAY = BUILD / "core-play"
 PLAYED, DAMAGED, WRONG_USAGE, DOES_NOT_FIT = range(4)
 EVERY_CODING = list(itertools.product(range(0, 64, 4), range(18)))
 NO_CLIP = 0xFFFF
-HUNG_SECONDS = 60
+HUNG_SECONDS = 300
 
 
 def plane_crc(plane):

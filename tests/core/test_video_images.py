@@ -85,6 +85,13 @@ class Builds(CoreCase):
 
 
 class PackedImages(CoreCase):
+    def test_the_memory_that_the_summary_states_is_enough(self):
+        for profile in "store", "video":
+            needs = self.pack(SAMPLE, "--profile", profile, "--start", 1.5, "--duration", 0.01,
+                              "--fps", 100, "--columns", 130, "--rows", 61)["needs"]
+            self.assert_agrees("--memory-bytes", needs["memory_bytes"])
+            self.core("--memory-bytes", needs["memory_bytes"] - 1, status=DOES_NOT_FIT)
+
     def test_default_settings_play_on_the_reference_controller(self):
         self.pack(SAMPLE, "--profile", "video", "--start", 1.5, "--duration", 0.08)
         result = self.assert_agrees(

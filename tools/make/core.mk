@@ -4,7 +4,7 @@
 # make synth-engine the same for dlpc_engine, with every input in use
 # make synth-store the same for the build with a frame memory, which has no target of size
 # make synth-video the same for the build that plays `video` alone, which it also routes for an ECP5
-# make test-core-corpus CORPUS=dir [FRAMES=all] [OPTIONS='--duration 1']
+# make test-core-corpus CORPUS=dir [FRAMES=all] [PROFILES=video] [OPTIONS='--duration 1']
 #                  pack each file in dir/content for the automotive parts, and play it in real time
 # Each installs what is missing.
 
@@ -12,6 +12,7 @@
 
 CORE_PACKAGES := verilator g++ make zlib1g-dev
 CORE_LOGIC := lib/core/dlpc_pkg.sv $(filter-out %_pkg.sv,$(sort $(wildcard lib/core/*.sv)))
+PROFILES ?= stream,store,video
 CORE_PLAY := $(BUILD)/core-play
 CORE_BUILD := $(BUILD)/core
 CORE_MODEL := $(CORE_BUILD)/Vboard__ALL.a
@@ -43,7 +44,8 @@ test-core-play: $(PROGRAM) $(CORE_PLAY)
 test-core-corpus: setup-test-core
 	@test -d "$(CORPUS)/content" || { echo "Name a folder that has content/: CORPUS=dir" >&2; exit 1; }
 	@$(MAKE) --no-print-directory -j$(JOBS) all $(CORE_PLAY)
-	$(PYTHON) -B tools/core_corpus.py $(BUILD) "$(CORPUS)/content" $(or $(FRAMES),tightest) $(OPTIONS)
+	$(PYTHON) -B tools/core_corpus.py $(BUILD) "$(CORPUS)/content" $(or $(FRAMES),tightest) \
+		$(PROFILES) $(OPTIONS)
 
 # Building the benches lints each build of the core and every reader. The analyser gets a tenth
 # of its usual steps, most of which it would spend inside the C++ library.

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "player/player.h"
+#include "player/video/rebuild.h"
 #include "targets/open/calibration.h"
 
 #include <stdarg.h>
@@ -38,9 +39,33 @@ dlpc_status dlpc_openfmt_explain(dlpc_result result, dlpc_error *error, const ch
     return dlpc_fail(error, DLPC_BAD_INPUT, "%s %s; copy or pack the image again", name, cause);
 }
 
+/* As under "Frame memory" in docs/controller.md. */
+static uint32_t core_memory_bytes(const dlpc_image *image)
+{
+    enum {
+        BURST_BYTES = 128
+    };
+    const dlpc_settings *settings = &image->info.settings;
+    const dlpc_array *array = &settings->part.array;
+    uint32_t planes = 0;
+    uint32_t positions = 0;
+    for (uint32_t i = 0; i < image->info.clip_count; i++) {
+        const dlpc_sequence *sequence = &image->info.sequences[image->info.clips[i].sequence];
+        planes = sequence->planes > planes ? sequence->planes : planes;
+        positions = sequence->positions > positions ? sequence->positions : positions;
+    }
+    const uint32_t bursts =
+        (dlpc_plane_words(array) * DLPC_ROW_WORD_BYTES + BURST_BYTES - 1) / BURST_BYTES;
+    const uint32_t picture = DLPC_VIDEO_CHANNELS * dlpc_video_whole_blocks(array->columns) *
+                             dlpc_video_whole_blocks(array->rows);
+    return 2 * planes * bursts * BURST_BYTES +
+           (settings->profile == DLPC_PROFILE_VIDEO ? 2 * positions * picture + BURST_BYTES : 0);
+}
+
 uint32_t dlpc_openfmt_memory_bytes(const dlpc_image *image)
 {
-    return dlpc_player_memory_bytes(&dlpc_openfmt_reader_of(image)->rom);
+    const uint32_t player = dlpc_player_memory_bytes(&dlpc_openfmt_reader_of(image)->rom);
+    return player && core_memory_bytes(image) > player ? core_memory_bytes(image) : player;
 }
 
 static dlpc_status allocate_frames(dlpc_image *image, dlpc_error *error)
@@ -54,7 +79,7 @@ static dlpc_status allocate_frames(dlpc_image *image, dlpc_error *error)
             planes = image->info.sequences[i].planes;
     /* A frame, which a `stream` player would not keep, and room for the rest planes before it. */
     const size_t plane_bytes = dlpc_plane_bytes(&image->info.settings.part.array);
-    const size_t kept_bytes = dlpc_openfmt_memory_bytes(image) / 2;
+    const size_t kept_bytes = dlpc_player_memory_bytes(&dlpc_openfmt_reader_of(image)->rom) / 2;
     const size_t bytes =
         (kept_bytes ? kept_bytes : planes * plane_bytes) + DLPC_OPEN_MAX_REST_PLANES * plane_bytes;
     if (!self->current)
