@@ -70,28 +70,28 @@ class Proof(Case):
 
 class LateFrames(Case):
     def setUp(self):
-        """Frame 2 of five is grainy, and the others are smooth."""
+        """Frame 5 of seven, which is one that is scored, is grainy, and the others are smooth."""
         super().setUp()
-        for n in range(5):
-            grain = np.random.default_rng(n).normal(0, 14 * (n == 2), (108, 192, 3))
+        for n in range(7):
+            grain = np.random.default_rng(n).normal(0, 14 * (n == 5), (108, 192, 3))
             self.picture(f"f{n}.png", np.clip(np.linspace(60, 200, 192)[:, None] + 5 * n + grain, 0, 255))
         self.clip = "f%d.png", *SMALL, "--fit", "stretch", "--tick-hz", 1_000_000, "--bits", 6
         self.free = self.pack(*self.clip, "--score", "--decoder-hz", 20_000_000)["clips"][0]
         model = VideoModel((self.dir / "out.bin").read_bytes())
         others = model.tables(0, 0) + len(model.sequence(0).slots) * model.hold
-        self.slow = "--decoder-hz", int(25 * (0.8 * sum(model.frames(0)[2]) + others))
+        self.slow = "--decoder-hz", int(25 * (0.8 * sum(model.frames(0)[5]) + others))
 
     def planes(self, frame):
         return self.mirrors("--frames", f"{frame}:{frame}")[0]
 
     def test_only_a_late_frame_is_made_coarser_and_a_note_says_so(self):
-        before = [self.planes(frame) for frame in range(3)]
+        before = [self.planes(frame) for frame in (0, 4, 5)]
         packed = self.pack(*self.clip, *self.slow, "--score", "--strict")
         clip = packed["clips"][0]
         self.assertNotIn("coarsened", self.free)
-        self.assertEqual((clip["coarsened"]["frames"], clip["coarsened"]["worst_frame"]), (1, 2))
-        self.assertRegex(" ".join(packed["notes"]), r"1 frame of 'f'.* more coarsely: frame 2 ")
-        self.assertEqual([np.array_equal(self.planes(n), was) for n, was in enumerate(before)],
+        self.assertEqual((clip["coarsened"]["frames"], clip["coarsened"]["worst_frame"]), (1, 5))
+        self.assertRegex(" ".join(packed["notes"]), r"1 frame of 'f'.* more coarsely: frame 5 ")
+        self.assertEqual([np.array_equal(self.planes(n), was) for n, was in zip((0, 4, 5), before)],
                          [True, True, False])
         self.assertLess(clip["close_score_db"], self.free["close_score_db"] - 0.1)
         self.assertFalse(packed["needs"]["ideal_decoder"])
