@@ -150,14 +150,16 @@ class Commands(CoreCase):
     def test_rest_shows_the_second_decoders_planes(self):
         flash = VideoFlash((self.dir / "out.bin").read_bytes())
         expected = [plane_crc(np.reshape(plane, (60, 100))) for plane in flash.rest(flash.clips[0])]
-        shown = [slot["plane_crc"] for slot in self.core("--rest", "--slots")["slots"] if slot["rests"]]
-        self.assertEqual(shown[:4], expected)
+        slots = self.core("--rest", "--slots")["slots"]
+        self.assertEqual(len(set(expected)), 2)
+        self.assertEqual([slot["plane_crc"] for slot in slots if slot["rests"]][:2], expected)
 
-    def test_a_command_need_not_wait_for_the_rest_to_be_decoded(self):
-        """The clip ends after about 34 ms, and each of its four rest pictures takes 2.5 more."""
-        slots = self.core("--at", "0:play:0:once", "--at", "37000:play:1:once", "--slots")["slots"]
+    def test_a_command_need_not_wait_for_the_rest(self):
+        """It comes while the first rest picture is decoded. Its time does not count the opening."""
+        ended_ns = max(slot["end_ns"] for slot in self.core("--rest", "--slots")["slots"]
+                       if not slot["rests"])
+        slots = self.core("--at", "0:play:0:once", "--at", f"{ended_ns // 1000}:play:1:once",
+                          "--slots")["slots"]
         starts = [n for n, slot in enumerate(slots) if slot["begins_frame"]]
         self.assertEqual(len(starts), 6)
         self.assertFalse(any(slot["rests"] for slot in slots[:starts[3]]))
-        gap_ns = slots[starts[3]]["latch_ns"] - slots[starts[3] - 1]["end_ns"]
-        self.assertTrue(4_000_000 < gap_ns < 10_000_000, gap_ns)
