@@ -52,7 +52,8 @@ def keep_only(path: pathlib.Path, frame: int) -> None:
     path.write_bytes(image)
 
 
-def play_video(core_play: pathlib.Path, image: pathlib.Path, checksums: list[str]) -> tuple[bool, str]:
+def play_video(core_play: pathlib.Path, image: pathlib.Path,
+               checksums: list[str]) -> tuple[bool, str]:
     frames = len(checksums) if sys.argv[3] == "all" else min(len(checksums), 2)
     core = json.loads(output_of(core_play, image, *VIDEO_CONTROLLER, "--frames", frames, "--slots"))
     if core["checksums"] != checksums[:frames]:

@@ -77,7 +77,7 @@ class VideoModel(Model):
             stages[beat + 2].append(204 if block.vector == STILL else 282)
             memory[beat + 1] += self.patch(block, row, key)
             memory[beat + 3] += self.put(8, 3)
-        return [4 + max(*stages[beat], 12 + memory[beat]) for beat in range(apart * len(blocks) + 3)]
+        return [4 + max(*stages[n], 12 + memory[n]) for n in range(apart * len(blocks) + 3)]
 
     def dither(self, planes: int) -> float:
         return (-(-self.words // 4) + 2) * (

@@ -21,7 +21,8 @@ class Proof(Case):
         (self.dir / "out.bin").write_bytes(image)
         model = VideoModel(image)
         margin_ns = model.margin_ticks() * 10**9 // model.catalog.tick_hz
-        self.assertLess(model.margin_ticks(), model.sequence(0).slots[0].ticks - model.ticks(model.show))
+        show_margin = model.sequence(0).slots[0].ticks - model.ticks(model.show)
+        self.assertLess(model.margin_ticks(), show_margin)
         verdict = json.loads(self.dlpc("verify", "out.bin", "--json").stdout)
         self.assertEqual(verdict["flash_margin_ns"], margin_ns)
 
@@ -38,7 +39,8 @@ class Proof(Case):
     def test_two_positions_a_held_frame_and_a_record_that_comes_again(self):
         rng, contexts = random.Random(1), [{}, {}]
         first, second = ([head(key, 9, (1, 1, 0)) + random_data((24, 40), 1, kept, rng, odds)
-                          for kept in contexts] for key, odds in ((True, {"P": [0.2]}), (False, {})))
+                          for kept in contexts]
+                         for key, odds in ((True, {"P": [0.2]}), (False, {})))
         frames = [first, HELD, second, HELD, first, second]
         image = video_image((24, 40), 1, frames, 2, 2, recipe=b"decoder-hz=2000000\n")
         costs = VideoModel(image).frames(0)
@@ -56,7 +58,8 @@ class Proof(Case):
 
     def test_the_specifications_example(self):
         page = (ROOT / "formats/open/VIDEO.md").read_text()
-        payloads = [bytes.fromhex(line)[1:-4] for line in re.findall(r"^\w\w {6}\w\w {12}.*", page, re.M)]
+        payloads = [bytes.fromhex(line)[1:-4]
+                    for line in re.findall(r"^\w\w {6}\w\w {12}.*", page, re.M)]
         model = VideoModel(video_image(
             (8, 16), 0, [[payload] for payload in payloads], 16,
             recipe=b"decoder-hz=90000000\nmemory-bytes-per-s=200000000\n",
@@ -74,7 +77,8 @@ class LateFrames(Case):
         super().setUp()
         for n in range(7):
             grain = np.random.default_rng(n).normal(0, 14 * (n == 5), (108, 192, 3))
-            self.picture(f"f{n}.png", np.clip(np.linspace(60, 200, 192)[:, None] + 5 * n + grain, 0, 255))
+            ramp = np.linspace(60, 200, 192)[:, None] + 5 * n
+            self.picture(f"f{n}.png", np.clip(ramp + grain, 0, 255))
         self.clip = "f%d.png", *SMALL, "--fit", "stretch", "--tick-hz", 1_000_000, "--bits", 6
         self.free = self.pack(*self.clip, "--score", "--decoder-hz", 20_000_000)["clips"][0]
         model = VideoModel((self.dir / "out.bin").read_bytes())
@@ -98,7 +102,8 @@ class LateFrames(Case):
         self.assertGreaterEqual(VideoModel((self.dir / "out.bin").read_bytes()).margin_ticks(), 0)
 
     def test_the_same_bytes_with_any_number_of_threads(self):
-        hashes = {self.pack(*self.clip, *self.slow, "--threads", n)["content_sha256"] for n in (1, 3)}
+        hashes = {self.pack(*self.clip, *self.slow, "--threads", n)["content_sha256"]
+                  for n in (1, 3)}
         self.assertEqual(len(hashes), 1)
 
     def test_a_minimum_score_is_not_given_up_in_silence(self):

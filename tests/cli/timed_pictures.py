@@ -1,4 +1,4 @@
-"""Video images from the second writer for tests of timing, with pictures that are hard on each stage."""
+"""Video images from the second writer for tests of timing, which are hard on each stage."""
 import struct
 import typing
 
@@ -33,7 +33,8 @@ HARD_ODDS = {
     "mixed": {},
     "skipped": {"P": [0]},
     "far motion": {"P": [(1, 0)], "V": [0], "D": [0.9], "R": [0], "M": [0]},
-    "sparse transforms": {"P": [1], "R": [(0, 1)], "M": [0], "Y": [1], "Z": [1], "S": [0], "E": [1]},
+    "sparse transforms": {"P": [1], "R": [(0, 1)], "M": [0], "Y": [1], "Z": [1], "S": [0],
+                          "E": [1]},
     "small levels": {"P": [1], "R": [1], "M": [0], "Y": [1], "Z": [1], "S": [0]},
     "large levels": {"P": [1], "Y": [1], "Z": [0.3], "S": [0.93], "E": [0.05]},
     "masks": {"P": [1], "R": [1], "M": [1], "K": [0.5, 0.9, 1], "Y": [1], "Z": [0, 0.5]},

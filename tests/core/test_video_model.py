@@ -74,7 +74,7 @@ class Pictures(VideoComparison):
 
 
 class Shows(VideoComparison):
-    """Planes that are longer than the shower's queue, and so many slots that one is always loading."""
+    """Planes that outlast the shower's queue, and so many slots that one is always loading."""
 
     def crowded(self, **figures):
         self.tightest(REFERENCE._replace(**figures), ["far motion"], (800, 17), planes=3, slots=0,

@@ -67,9 +67,6 @@ static dlpc_result cost_frame(const dlpc_cost_model *model, dlpc_frame_in_image 
     const dlpc_rom_sequence *sequence = &stored.clip->sequence;
     dlpc_parsed_frame *parsed = &cost->parsed;
     const bool known = parsed->clip == stored.clip && parsed->record == stored.frame->record;
-    /* A clip that does not begin with a key picture still needs contexts that are safe to use. */
-    for (uint32_t i = 0; !parsed->clip && i < DLPC_MAX_POSITIONS; i++)
-        dlpc_video_contexts_reset(&parsed->contexts[i]);
     parsed->clip = stored.clip;
     parsed->record = stored.frame->record;
     cost->planes = sequence->planes;
