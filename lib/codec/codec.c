@@ -33,6 +33,8 @@ dlpc_status dlpc_encode_body(dlpc_coded_body *body, const dlpc_cost_model *model
                                       .fps = settings->fps,
                                       .quality = pass->quality};
     body->coded.coarsened = (dlpc_coarsening){0};
+    body->coded.lost_quality = 0;
+    body->stuck.total_clocks = 0;
     memset(body->worst, 0, sizeof body->worst);
     memset(body->curves, 0, sizeof body->curves);
     const dlpc_status status = model->codec->encode(body, model, budget, error);

@@ -95,6 +95,7 @@ typedef struct dlpc_coded_body {
     dlpc_openfmt_clip entry; /* all but its address; it borrows the clip's name and `sequence` */
     uint64_t offset;         /* in the store */
     dlpc_worst_frame worst[DLPC_FRAME_KINDS];
+    dlpc_worst_frame stuck; /* the first that was late however coarse; no clocks if none was */
     dlpc_cost_curve curves[DLPC_MAX_PLANES]; /* if not decoded ahead: the most in any frame */
 } dlpc_coded_body;
 

@@ -65,9 +65,15 @@ typedef struct dlpc_coded_clip {
     dlpc_scores scores;
     dlpc_grain grain;
     dlpc_coarsening coarsened;
+    double lost_quality;     /* by that, in the mean over the frames */
     bool late;               /* a target's `fix_late` failed, and a lower quality would help */
     const char *waived_clip; /* a kept clip that `fix_late` let be late beside this one, or NULL */
 } dlpc_coded_clip;
+
+static inline double dlpc_coded_quality(const dlpc_coded_clip *coded)
+{
+    return coded->pass.quality - coded->lost_quality;
+}
 
 /* A pass that writes nothing, and gives the scores at each of `count` qualities: 0 to
  * DLPC_MAX_MEASURED of them. */

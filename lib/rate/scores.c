@@ -270,22 +270,19 @@ static dlpc_status report_scores(dlpc_rate *rate, uint32_t index, dlpc_error *er
     dlpc_clip_result *result = &rate->plan->results[index];
     const dlpc_coded_clip *coded = rate->plan->coded[index];
     dlpc_scores scores = clip->asked_scores;
-    if (result->quality < clip->asked) {
+    if (result->quality < clip->asked || coded->coarsened.frames) {
         result->asked_score_db = scores.score_db;
         result->asked_close_score_db = scores.close_score_db;
         scores = coded->scores;
         if (!coded->scored)
             DLPC_TRY(measure(rate, index, DLPC_ALL_PICTURES, &result->quality, 1, &scores, error));
-    } else if (coded->coarsened.frames) {
-        const dlpc_job_clip *asked = &rate->plan->job->clips[index];
-        scores = coded->scores;
-        if (spare_db(&asked->settings, scores) < 0)
-            return dlpc_fail(
-                error, DLPC_NO_FIT,
-                "%s: with its frames coarse enough to be decoded in time, it scores "
-                "only %.2f dB, and %.2f dB close up; ask for less, or for a lower --fps",
-                asked->source, scores.score_db, scores.close_score_db);
     }
+    const dlpc_job_clip *asked = &rate->plan->job->clips[index];
+    if (coded->coarsened.frames && spare_db(&asked->settings, scores) < 0)
+        return dlpc_fail(error, DLPC_NO_FIT,
+                         "%s: with its frames coarse enough to be decoded in time, it scores only "
+                         "%.2f dB, and %.2f dB close up; ask for less, or for a lower --fps",
+                         asked->source, scores.score_db, scores.close_score_db);
     result->scored = true;
     result->score_db = scores.score_db;
     result->close_score_db = scores.close_score_db;
@@ -300,7 +297,7 @@ dlpc_status dlpc_scores_report(dlpc_rate *rate, dlpc_error *error)
     const dlpc_plan *plan = rate->plan;
     for (uint32_t i = 0; i < plan->job->clip_count; i++) {
         const dlpc_clip_plan *clip = &plan->clips[i];
-        plan->results[i].quality = plan->coded[i]->pass.quality;
+        plan->results[i].quality = dlpc_coded_quality(plan->coded[i]);
         plan->results[i].coarsened = plan->coded[i]->coarsened;
         plan->results[i].look = dlpc_look_of_grade(
             clip->settings,

@@ -81,9 +81,13 @@ class LateFrames(Case):
             self.picture(f"f{n}.png", np.clip(ramp + grain, 0, 255))
         self.clip = "f%d.png", *SMALL, "--fit", "stretch", "--tick-hz", 1_000_000, "--bits", 6
         self.free = self.pack(*self.clip, "--score", "--decoder-hz", 20_000_000)["clips"][0]
+        self.slow = "--decoder-hz", self.clock_for(5, 0.8)
+
+    def clock_for(self, frame, share):
+        """At which this frame of out.bin has about this share of the time that it takes."""
         model = VideoModel((self.dir / "out.bin").read_bytes())
         others = model.tables(0, 0) + len(model.sequence(0).slots) * model.hold
-        self.slow = "--decoder-hz", int(25 * (0.8 * sum(model.frames(0)[5]) + others))
+        return int(25 * (share * sum(model.frames(0)[frame]) + others))
 
     def planes(self, frame):
         return self.mirrors("--frames", f"{frame}:{frame}")[0]
@@ -94,12 +98,35 @@ class LateFrames(Case):
         clip = packed["clips"][0]
         self.assertNotIn("coarsened", self.free)
         self.assertEqual((clip["coarsened"]["frames"], clip["coarsened"]["worst_frame"]), (1, 5))
-        self.assertRegex(" ".join(packed["notes"]), r"1 frame of 'f'.* more coarsely: frame 5 ")
+        self.assertRegex(" ".join(packed["notes"]), r"'f' has 1 frame coded .* at worst frame 5 ")
         self.assertEqual([np.array_equal(self.planes(n), was) for n, was in zip((0, 4, 5), before)],
                          [True, True, False])
         self.assertLess(clip["close_score_db"], self.free["close_score_db"] - 0.1)
         self.assertFalse(packed["needs"]["ideal_decoder"])
         self.assertGreaterEqual(VideoModel((self.dir / "out.bin").read_bytes()).margin_ticks(), 0)
+
+    def test_the_quality_that_is_told_and_judged_is_what_is_left(self):
+        """Fourteen points double the step, and one frame of the seven is coarser."""
+        clip = self.pack(*self.clip, *self.slow)["clips"][0]
+        left = 80 - 14 * np.log2(clip["coarsened"]["most_times"]) / 7
+        self.assertAlmostEqual(clip["quality"], left, delta=0.02)
+        self.assertAlmostEqual(self.inspect()["clips"][0]["quality"], left, delta=0.02)
+        alone = "f5.png", *self.clip[1:], "--quality", 52, "--rest", "off"
+        self.assertEqual(self.pack(*alone, "--decoder-hz", 20_000_000)["warnings"], [])
+        warnings = self.pack(*alone, "--decoder-hz", self.clock_for(0, 0.97))["warnings"]
+        self.assertEqual([warning["name"] for warning in warnings], ["low-quality"])
+
+    def test_asking_for_more_does_not_get_it_refused(self):
+        for more in ("--quality", 100), ("--loop", "--start", 0.2):
+            self.assertIn("coarsened", self.pack(*self.clip, *self.slow, *more)["clips"][0])
+
+    def test_a_refusal_names_the_first_frame_that_cannot_be_helped(self):
+        for n, level in enumerate((0.5, 1)):
+            specks = np.random.default_rng(n).random((108, 96, 3)) < level / 2
+            self.picture(f"s{n}.png", 255 * specks)
+        done = self.dlpc("s%d.png", *self.clip[1:], *self.slow, "--part", "DLP2021",
+                         "--memory-latency", 20, status=3)
+        self.assertRegex(done.stderr, "frame 0 takes .* even when coded coarsely.* --memory-latency")
 
     def test_the_same_bytes_with_any_number_of_threads(self):
         hashes = {self.pack(*self.clip, *self.slow, "--threads", n)["content_sha256"]

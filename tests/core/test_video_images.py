@@ -86,11 +86,12 @@ class Builds(CoreCase):
 
 class PackedImages(CoreCase):
     def test_the_memory_that_the_summary_states_is_enough(self):
-        for profile in "store", "video":
-            needs = self.pack(SAMPLE, "--profile", profile, "--start", 1.5, "--duration", 0.01,
-                              "--fps", 100, "--columns", 130, "--rows", 61)["needs"]
-            self.assert_agrees("--memory-bytes", needs["memory_bytes"])
-            self.core("--memory-bytes", needs["memory_bytes"] - 1, status=DOES_NOT_FIT)
+        """The last has fewer planes in a frame than in its rest."""
+        for profile in ("store",), ("video",), ("video", "--mono", "--bits", 1):
+            needs = self.pack(SAMPLE, "--profile", *profile, "--start", 1.5, "--duration", 0.01,
+                              "--fps", 100, "--columns", 130, "--rows", 201)["needs"]
+            self.assert_agrees("--memory-bytes", needs["memory_bytes"], playing=("--rest",))
+            self.core("--memory-bytes", needs["memory_bytes"] - 1, "--rest", status=DOES_NOT_FIT)
 
     def test_default_settings_play_on_the_reference_controller(self):
         self.pack(SAMPLE, "--profile", "video", "--start", 1.5, "--duration", 0.08)

@@ -120,13 +120,11 @@ void note_clips(const description *self)
                          "--duration %.6g leaves it out",
                          clip->name, result->motion.loop_s);
         if (result && result->coarsened.frames)
-            console_note("%u frame%s of '%s' would be decoded too late, and so %s coded more "
-                         "coarsely: frame %u most, with %.2g times the step; a lower --fps or a "
-                         "faster controller would spare %s",
-                         result->coarsened.frames, plural(result->coarsened.frames), clip->name,
-                         result->coarsened.frames == 1 ? "is" : "are",
-                         result->coarsened.worst_frame, result->coarsened.most_times,
-                         result->coarsened.frames == 1 ? "it" : "them");
+            console_note("to be decoded in time, '%s' has %u frame%s coded more coarsely, at worst "
+                         "frame %u with %.2g times the step; a lower --fps or a faster controller "
+                         "would avoid that, and a lower --quality would be more even",
+                         clip->name, result->coarsened.frames, plural(result->coarsened.frames),
+                         result->coarsened.worst_frame, result->coarsened.most_times);
     }
     note_lost_black(self);
 }

@@ -23,17 +23,16 @@
  * share at its seam, over this many pictures on each side. */
 #define SEAM_SHARE 0.5F
 #define SEAM_PICTURES 4
+/* The step of a frame that would be late grows by this much at a time, to at most so many times its
+ * own or the default. Beyond that, blocks would be plain to see. */
+#define COARSENING 1.26F
+#define MOST_COARSENING 4
 
 /* A preview decodes from the key picture before it, so one comes after about this many mirrors. */
 enum {
     MIRRORS_BETWEEN_KEYS = 100000000,
     LEAST_PICTURES_BETWEEN_KEYS = 120,
 };
-
-/* What the step of a frame that would be late is multiplied by, in turn. Beyond the last, blocks
- * would be plain to see. */
-static const float coarsenings[] = {1.2F, 1.5F, 2, 3, 4};
-#define MOST_TRIES (sizeof coarsenings / sizeof *coarsenings)
 
 enum {
     CONVERTING_STEP,
@@ -55,6 +54,7 @@ typedef struct clip_writer {
     dlpc_body *body;
     uint32_t read; /* pictures */
     uint32_t coded;
+    double lost_points; /* of quality, summed over the frames */
     uint32_t until_key; /* pictures that differ */
     /* Of the last picture that was coded. */
     dlpc_buffer payloads[DLPC_MAX_POSITIONS];
@@ -128,15 +128,19 @@ static void dither(clip_writer *self)
 
 /* The oldest waiting picture's. Its neighbours in the lookahead show if the clip is about to end.
  */
-static float step_share(const clip_writer *self, const dlpc_analysed *source)
+static float seam_share(const clip_writer *self)
 {
     const dlpc_settings *settings = self->pass->clip->settings;
-    const float dim = fmaxf(fminf((float)source->brightest / DIM_CODE, 1), LEAST_DIM_SHARE);
     const uint32_t from_seam = dlpc_video_least(self->coded, self->read - 1 - self->coded);
     const bool loops = (settings->loop || settings->repeat > 1) && self->read > 1;
     if (!loops || from_seam >= SEAM_PICTURES)
-        return dim;
-    return dim * (SEAM_SHARE + (1 - SEAM_SHARE) * (float)from_seam / SEAM_PICTURES);
+        return 1;
+    return SEAM_SHARE + (1 - SEAM_SHARE) * (float)from_seam / SEAM_PICTURES;
+}
+
+static float step_share(const clip_writer *self, const dlpc_analysed *source)
+{
+    return fmaxf(fminf((float)source->brightest / DIM_CODE, 1), LEAST_DIM_SHARE) * seam_share(self);
 }
 
 /* Returns false if the frame is the same as the one before. Otherwise it fills the payloads and the
@@ -169,33 +173,50 @@ static bool code_frame(clip_writer *self, const dlpc_waiting_picture *own, float
     return differs;
 }
 
-static bool is_late(const clip_writer *self, uint32_t frame)
+static uint64_t frame_clocks(const clip_writer *self)
 {
     uint64_t clocks = 0;
     for (uint32_t i = 0; i < self->lookahead.positions; i++)
         clocks += self->cost.clocks[i];
-    return self->budget && clocks > self->budget->frame_clocks[dlpc_frame_kind(frame)];
+    return clocks;
 }
 
-/* As code_frame(), with as coarse a step as it takes to keep to the budget. Once a frame
- * is late even so, the clip is, and no later frame is made worse. */
+static bool is_late(const clip_writer *self, uint32_t frame)
+{
+    return self->budget && frame_clocks(self) > self->budget->frame_clocks[dlpc_frame_kind(frame)];
+}
+
+static void note_coarsening(clip_writer *self, const dlpc_waiting_picture *own, float times)
+{
+    dlpc_coarsening *told = &self->encoded->coded.coarsened;
+    told->frames++;
+    if (times > told->most_times) {
+        told->most_times = times;
+        told->worst_frame = own->first_frame;
+    }
+    self->lost_points += own->repeats * POINTS_PER_OCTAVE * fmax(log2(times * seam_share(self)), 0);
+}
+
+/* As code_frame(), with as coarse a step as it takes to keep to the budget. Once a frame is late
+ * even so, the clip is, and no later frame is made worse. */
 static bool code_in_time(clip_writer *self, const dlpc_waiting_picture *own, bool key)
 {
+    const float most_times =
+        MOST_COARSENING * fmaxf(DEFAULT_STEP_CODES / own->step_codes, 1) / seam_share(self);
     bool differs = code_frame(self, own, own->step_codes, key);
-    uint32_t tries = 0;
-    for (; differs && is_late(self, own->first_frame) && tries < MOST_TRIES; tries++) {
+    float times = 1;
+    while (differs && is_late(self, own->first_frame) && times < most_times) {
         for (uint32_t i = 0; i < self->lookahead.positions; i++)
             dlpc_picture_encoder_retract(self->encoders[i]);
-        differs = code_frame(self, own, own->step_codes * coarsenings[tries], key);
+        times = fminf(times * COARSENING, most_times);
+        differs = code_frame(self, own, own->step_codes * times, key);
     }
-    if (differs && is_late(self, own->first_frame))
+    if (times > 1)
+        note_coarsening(self, own, times);
+    if (differs && is_late(self, own->first_frame)) {
+        self->encoded->stuck =
+            (dlpc_worst_frame){own->first_frame, frame_clocks(self), {frame_clocks(self)}};
         self->budget = NULL;
-    dlpc_coarsening *told = &self->encoded->coded.coarsened;
-    if (tries)
-        told->frames++;
-    if (tries && coarsenings[tries - 1] > told->most_times) {
-        told->most_times = coarsenings[tries - 1];
-        told->worst_frame = own->first_frame;
     }
     return differs;
 }
@@ -301,7 +322,11 @@ static dlpc_status run(clip_writer *self, dlpc_error *error)
         return DLPC_OK;
     coded->grain = dlpc_grain_meter_read(self->grain);
     DLPC_TRY(write_rest(self, error));
-    return dlpc_body_finish(self->body, &self->encoded->entry, error);
+    dlpc_openfmt_clip *entry = &self->encoded->entry;
+    DLPC_TRY(dlpc_body_finish(self->body, entry, error));
+    coded->lost_quality = fmin(self->lost_points / entry->frames, entry->quality);
+    entry->quality -= coded->lost_quality;
+    return DLPC_OK;
 }
 
 dlpc_status dlpc_video_encode(dlpc_coded_body *body, const dlpc_cost_model *model,

@@ -14,7 +14,7 @@ typedef struct dlpc_coarsening {
 } dlpc_coarsening;
 
 typedef struct dlpc_clip_result {
-    double quality; /* as packed: below the settings' only after `shrink` or `min_score_db` */
+    double quality; /* as packed: lowered only by `shrink`, `min_score_db` or `coarsened` */
     bool scored;    /* the next three were measured */
     double score_db;
     double baseline_db;    /* of plain rounding, as docs/performance.md defines it */

@@ -29,8 +29,8 @@ void dlpc_clip_text_write(const dlpc_settings *clip, const dlpc_settings *image,
     if (clip->mount.height_m > 0 && millionths > 0)
         dlpc_buffer_printf(text, ASPECT_LINE "%lld.%06lld\n", millionths / 1000000,
                            millionths % 1000000);
-    const double stored_quality = round(coded->pass.quality * 100) / 100;
-    const dlpc_grade grade = dlpc_grade_of(clip, coded->pass.quality, coded->grain);
+    const double stored_quality = round(dlpc_coded_quality(coded) * 100) / 100;
+    const dlpc_grade grade = dlpc_grade_of(clip, dlpc_coded_quality(coded), coded->grain);
     if (dlpc_look_of_grade(clip, grade).words != dlpc_look_of(clip, stored_quality).words)
         dlpc_buffer_printf(text, LOOK_LINE "%s\n", grade_names[grade]);
 }

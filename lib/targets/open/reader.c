@@ -52,6 +52,8 @@ static uint32_t core_memory_bytes(const dlpc_image *image)
     for (uint32_t i = 0; i < image->info.clip_count; i++) {
         const dlpc_sequence *sequence = &image->info.sequences[image->info.clips[i].sequence];
         planes = sequence->planes > planes ? sequence->planes : planes;
+        const uint32_t rest = dlpc_openfmt_reader_of(image)->clips[i].rest_planes;
+        planes = settings->profile == DLPC_PROFILE_VIDEO && rest > planes ? rest : planes;
         positions = sequence->positions > positions ? sequence->positions : positions;
     }
     const uint32_t bursts =

@@ -169,17 +169,23 @@ static dlpc_status refuse_frame(const fixer *self, uint32_t index, dlpc_error *e
     uint32_t kind = (paced->frames < DLPC_FRAME_KINDS ? paced->frames : DLPC_FRAME_KINDS) - 1;
     while (kind > 0 && paced->worst[kind].total_clocks <= budget.frame_clocks[kind])
         kind--;
-    const dlpc_worst_frame *worst = &paced->worst[kind];
+    const dlpc_worst_frame *stuck = &dlpc_body_of(self->coded[index])->stuck;
+    const dlpc_worst_frame *worst = stuck->total_clocks ? stuck : &paced->worst[kind];
     const double takes = (double)dlpc_ticks_of_clocks(model, worst->total_clocks);
-    const double has = takes + (double)dlpc_frame_margin(&deadlines, kind, worst->plane_clocks);
+    const double has =
+        takes + (double)dlpc_frame_margin(&deadlines, worst == stuck ? stuck->frame : kind,
+                                          worst->plane_clocks);
     const double ms_per_tick = 1e3 / model->tick_hz;
     if (!model->codec->most_clocks)
         return dlpc_fail(
             error, DLPC_NO_FIT,
-            "%s: frame %u takes %.2f ms to read from flash%s, and has %.2f ms; check "
-            "--decoder-hz, --flash-bytes-per-s and --memory-bytes-per-s, or use a lower --fps%s",
+            "%s: frame %u takes %.2f ms to read from flash%s%s, and has %.2f ms; check "
+            "--decoder-hz, --flash-bytes-per-s%s and --memory-bytes-per-s, or use a "
+            "lower --fps%s",
             clip->source, worst->frame, takes * ms_per_tick,
-            dlpc_decoder_is_ideal(model) ? "" : " and decode", fmax(has, 0) * ms_per_tick,
+            dlpc_decoder_is_ideal(model) ? "" : " and decode",
+            worst == stuck ? ", even when coded coarsely" : "", fmax(has, 0) * ms_per_tick,
+            model->controller.memory_latency_clocks ? ", --memory-latency" : "",
             is_hopeless(self, index) ? "" : " or --quality");
     const double fps = safe_fps(model, *clip);
     char rate[128] = "check the flash's speed and the controller's figures, though";

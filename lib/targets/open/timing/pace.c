@@ -151,7 +151,9 @@ static void explain(const dlpc_cost_model *model, const dlpc_clip_plan *plan, ui
                           "this --row-bytes-per-s",
                           us, dlpc_counted_bus_s(model) * 1e6);
     else if (model->codec->decodes_ahead)
-        dlpc_error_prefix(error, "a plane takes %.0f us to load from the frame memory", us);
+        dlpc_error_prefix(error, "a plane takes %.0f us to load from the frame memory%s", us,
+                          model->controller.memory_latency_clocks ? " at this --memory-latency"
+                                                                  : "");
     else
         dlpc_error_prefix(error,
                           "a plane takes %.0f us to read from flash%s, which a lower --quality "
