@@ -117,8 +117,11 @@ class LateFrames(Case):
         self.assertEqual([warning["name"] for warning in warnings], ["low-quality"])
 
     def test_asking_for_more_does_not_get_it_refused(self):
-        for more in ("--quality", 100), ("--loop", "--start", 0.2):
-            self.assertIn("coarsened", self.pack(*self.clip, *self.slow, *more)["clips"][0])
+        """Each makes frame 5's step finer, so that four times that is too little."""
+        slower = "--decoder-hz", self.clock_for(5, 0.62)
+        for more in ("--quality", 100), ("--loop", "--duration", 0.24):
+            clip = self.pack(*self.clip, *slower, *more)["clips"][0]
+            self.assertGreater(clip["coarsened"]["most_times"], 4)
 
     def test_a_refusal_names_the_first_frame_that_cannot_be_helped(self):
         for n, level in enumerate((0.5, 1)):
