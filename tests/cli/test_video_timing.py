@@ -129,7 +129,7 @@ class LateFrames(Case):
             self.picture(f"s{n}.png", 255 * specks)
         done = self.dlpc("s%d.png", *self.clip[1:], *self.slow, "--part", "DLP2021",
                          "--memory-latency", 20, status=3)
-        self.assertRegex(done.stderr, "frame 0 takes .* even when coded coarsely.* --memory-latency")
+        self.assertRegex(done.stderr, "frame 0 takes .* when coded coarsely.* --memory-latency")
 
     def test_the_same_bytes_with_any_number_of_threads(self):
         hashes = {self.pack(*self.clip, *self.slow, "--threads", n)["content_sha256"]
