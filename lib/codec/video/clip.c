@@ -194,7 +194,8 @@ static void note_coarsening(clip_writer *self, const dlpc_waiting_picture *own, 
         told->most_times = times;
         told->worst_frame = own->first_frame;
     }
-    self->lost_points += own->repeats * POINTS_PER_OCTAVE * fmax(log2(times * seam_share(self)), 0);
+    const double over_asked = (double)times * seam_share(self);
+    self->lost_points += own->repeats * POINTS_PER_OCTAVE * fmax(log2(over_asked), 0);
 }
 
 /* As code_frame(), with as coarse a step as it takes to keep to the budget. Once a frame is late
