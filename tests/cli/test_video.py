@@ -1,5 +1,6 @@
 """The video profile beside the rest of the product. Other files test its pictures and format."""
 import json
+import math
 import re
 
 import numpy as np
@@ -25,18 +26,21 @@ class Video(Case):
     def test_every_part_verifies_plays_and_tells_its_memory(self):
         for part in PARTS:
             with self.subTest(part):
+                # The core of the DLP3020's preset is too slow for its 60 frames a second.
                 packed = self.pack(SAMPLE, "--start", "1.5", "--duration", "0.05", *VIDEO,
-                                   "--strict", "--fps", 25, part=part)
+                                   "--strict", *("--fps", 25) * (part == "DLP3020"), part=part)
                 self.assertEqual((packed["format_version"], packed["profile"]), ("2.0", "video"))
                 self.dlpc("verify", "out.bin")
                 self.assertEqual(len(self.checksums()), packed["clips"][0]["frames"])
-                # Two frames, each of 26 planes and 24 bits of codes. The core pads a plane's rows.
+                # Two frames, each of 26 planes and a picture, padded as docs/controller.md says.
                 positions = packed["sequences"][0]["planes"] // 26
-                least = 2 * positions * packed["columns"] * packed["rows"] * (26 + 24) // 8
-                self.assertTrue(least < packed["needs"]["memory_bytes"] < 1.05 * least)
+                columns, rows = packed["columns"], packed["rows"]
+                plane = math.ceil(rows * math.ceil(columns / 64) * 8 / 128) * 128
+                picture = 3 * 64 * math.ceil(columns / 8) * math.ceil(rows / 8)
+                needed = 2 * positions * (26 * plane + picture) + 128
+                self.assertEqual(packed["needs"]["memory_bytes"], needed)
                 told = re.search(r"Memory +([\d.]+) MiB", self.dlpc("inspect", "out.bin").stdout)
-                self.assertAlmostEqual(float(told[1]), packed["needs"]["memory_bytes"] / 2**20,
-                                       delta=0.1)
+                self.assertAlmostEqual(float(told[1]), needed / 2**20, delta=0.1)
 
     def test_settings_give_the_light_that_they_give_in_planes(self):
         mount = ("--mount-height", 0.5, "--throw-ratio", 1.2, "--mount-tilt", 30)

@@ -13,7 +13,6 @@ CORE_PLAY = BUILD / "core-play"
 PLAYED, DAMAGED, WRONG_USAGE, DOES_NOT_FIT = range(4)
 EVERY_CODING = list(itertools.product(range(0, 64, 4), range(18)))
 NO_CLIP = 0xFFFF
-HUNG_SECONDS = 300
 
 
 def plane_crc(plane):
@@ -41,13 +40,15 @@ def random_image(shape, planes, codings, store, rng, **options):
 
 
 class CoreCase(Case):
+    HUNG_SECONDS = 60
+
     def write(self, image):
         (self.dir / "out.bin").write_bytes(image)
 
     def outcome(self, *command):
         """The exit code, and the JSON with the errors' text added."""
         done = subprocess.run([*map(str, command), "--json"], cwd=self.dir, text=True,
-                              capture_output=True, timeout=HUNG_SECONDS)
+                              capture_output=True, timeout=self.HUNG_SECONDS)
         return done.returncode, {**json.loads(done.stdout or "{}"), "stderr": done.stderr}
 
     def core(self, *options, image="out.bin", status=PLAYED):

@@ -85,6 +85,8 @@ class Builds(CoreCase):
 
 
 class PackedImages(CoreCase):
+    HUNG_SECONDS = 300  # two frames of the DLP3310 take most of a minute
+
     def test_the_memory_that_the_summary_states_is_enough(self):
         """The last has fewer planes in a frame than in its rest."""
         for profile in ("store",), ("video",), ("video", "--mono", "--bits", 1):
