@@ -10,6 +10,7 @@ from harness import ROOT, SAMPLE
 from second_decoder import Cursor, Refused
 from second_video_decoder import (BLEND, DCT, DPCM, FLAT, LIGHT, MOTION, NONE, PCM, PLACES, SKIP,
                                   WAVE, Position, RangeDecoder, VideoFlash, dither)
+from second_video_model import VideoModel
 from second_video_writer import head, noise_data, random_data, random_frames, video_image
 from second_writer import HELD, number, with_crc
 
@@ -219,6 +220,18 @@ class WorkedExample(VideoCase):
         drawn = [tuple("".join(".#"[int(on)] for on in planes[plane, row]) for planes in played)
                  for row in (first, last)]
         self.assertEqual(drawn, self.figures(r"^([.#]{16}) +([.#]{16})$"))
+
+    def test_the_cost_of_the_second_picture(self):
+        payloads = self.payloads()
+        model = VideoModel(video_image(
+            TINY, 0, [[payload] for payload in payloads], 16,
+            recipe=b"decoder-hz=90000000\nmemory-bytes-per-s=200000000\n",
+            patches=[("catalog", 20, "I", 20_000_000)]))
+        contexts = {}
+        beats = [model.beats(Cursor(payload), contexts) for payload in payloads][1]
+        told, = self.figures(r"Its beats last .*\n.*", self.PAGE)
+        np.testing.assert_allclose([float(n) for n in re.findall(r"\d+(?:\.\d)?", told)],
+                                   [*beats, model.dither(16), *model.frames(0)[1]])
 
     def test_the_decisions_and_the_blocks(self):
         class Tracer(RangeDecoder):

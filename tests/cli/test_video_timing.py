@@ -1,12 +1,10 @@
 """The video profile's proof of timing, and what the packer does about a late frame."""
 import json
 import random
-import re
 
 import numpy as np
 
-from harness import ROOT, SAMPLE, Case
-from second_decoder import Cursor
+from harness import SAMPLE, Case
 from second_video_model import VideoModel
 from second_video_writer import head, random_data, video_image
 from second_writer import HELD
@@ -55,20 +53,6 @@ class Proof(Case):
         (self.dir / "out.bin").write_bytes(image)
         late_us = -VideoModel(image).margin_ticks() * 10**6 / TICK_HZ
         self.assertIn(f"{late_us:.1f} us late", self.dlpc("verify", "out.bin", status=3).stderr)
-
-    def test_the_specifications_example(self):
-        page = (ROOT / "formats/open/VIDEO.md").read_text()
-        payloads = [bytes.fromhex(line)[1:-4]
-                    for line in re.findall(r"^\w\w {6}\w\w {12}.*", page, re.M)]
-        model = VideoModel(video_image(
-            (8, 16), 0, [[payload] for payload in payloads], 16,
-            recipe=b"decoder-hz=90000000\nmemory-bytes-per-s=200000000\n",
-            patches=[("catalog", 20, "I", 20_000_000)]))
-        contexts = {}
-        beats = [model.beats(Cursor(payload), contexts) for payload in payloads][1]
-        told = re.search(r"Its beats last (.*)\n(.*)", page)[0]
-        np.testing.assert_allclose([float(n) for n in re.findall(r"\d+(?:\.\d)?", told)],
-                                   [*beats, model.dither(16), *model.frames(0)[1]])
 
 
 class LateFrames(Case):

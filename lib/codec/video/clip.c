@@ -106,7 +106,7 @@ static dlpc_status aim(dlpc_stages *stages, const dlpc_work *work, dlpc_error *e
 static dlpc_status store_frame(clip_writer *self, uint32_t first_frame, dlpc_error *error)
 {
     const uint32_t positions = self->lookahead.positions;
-    uint32_t offsets[DLPC_MAX_POSITIONS];
+    uint32_t *offsets = self->cost.offsets;
     if (!self->model)
         return DLPC_OK;
     for (uint32_t i = 0; i < positions; i++)

@@ -67,7 +67,8 @@ static uint32_t core_memory_bytes(const dlpc_image *image)
 uint32_t dlpc_openfmt_memory_bytes(const dlpc_image *image)
 {
     const uint32_t player = dlpc_player_memory_bytes(&dlpc_openfmt_reader_of(image)->rom);
-    return player && core_memory_bytes(image) > player ? core_memory_bytes(image) : player;
+    const uint32_t core = player ? core_memory_bytes(image) : 0;
+    return core > player ? core : player;
 }
 
 static dlpc_status allocate_frames(dlpc_image *image, dlpc_error *error)

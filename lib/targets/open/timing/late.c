@@ -173,8 +173,7 @@ static dlpc_status refuse_frame(const fixer *self, uint32_t index, dlpc_error *e
     const dlpc_worst_frame *worst = stuck->total_clocks ? stuck : &paced->worst[kind];
     const double takes = (double)dlpc_ticks_of_clocks(model, worst->total_clocks);
     const double has =
-        takes + (double)dlpc_frame_margin(&deadlines, worst == stuck ? stuck->frame : kind,
-                                          worst->plane_clocks);
+        takes + (double)dlpc_frame_margin(&deadlines, worst->frame, worst->plane_clocks);
     const double ms_per_tick = 1e3 / model->tick_hz;
     if (!model->codec->most_clocks)
         return dlpc_fail(
